@@ -1,0 +1,11 @@
+"""The flexible job shop problem: instances, schedules, bounds and a feasibility check."""
+
+from fjsp.bounds import lower_bound
+from fjsp.errors import InputError
+from fjsp.feasibility import check
+from fjsp.instance import Instance
+from fjsp.reading import read_instance
+from fjsp.schedule import Schedule
+from fjsp.schedule_csv import read_schedule
+
+__all__ = ["InputError", "Instance", "Schedule", "check", "lower_bound", "read_instance", "read_schedule"]

@@ -1,0 +1,5 @@
+import sys
+
+from fjsp.cli import main
+
+sys.exit(main())

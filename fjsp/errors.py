@@ -1,0 +1,26 @@
+"""The error for anything the user can mend, and how a command shows it."""
+
+import re
+import sys
+
+BAD_INPUT = 2
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+class InputError(ValueError):
+    """Bad input or config. The message names the file, the place and the cause."""
+
+
+def printable(text: object) -> str:
+    """Spell out the characters that would steer a terminal."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], str(text).replace("\r\n", "\n"))
+
+
+def quoted(text: object) -> str:
+    """A piece of the user's input, short enough for a message."""
+    shown = str(text)
+    return repr(shown if len(shown) <= 40 else shown[:40] + "...")
+
+
+def print_error(error: object) -> None:
+    print(f"error: {printable(error)}", file=sys.stderr)

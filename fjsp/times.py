@@ -1,0 +1,13 @@
+"""Times are whole ticks inside the program, so that decimal times add up exactly."""
+
+from decimal import Decimal
+
+
+def to_number(ticks: float, decimals: int) -> int | float:
+    """Ticks in the user's unit, for JSON and arithmetic."""
+    return ticks / 10**decimals if decimals else ticks
+
+
+def to_text(ticks: int, decimals: int) -> str:
+    """Ticks in the user's unit, exactly and without trailing zeros."""
+    return format(Decimal(ticks).scaleb(-decimals).normalize(), "f")
