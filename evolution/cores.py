@@ -1,0 +1,44 @@
+"""Spread a kernel's rows over threads."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from evolution.compiled import Array
+from evolution.decoding import new_scratch
+from evolution.shop import Shop
+
+_LEAST_GENES_A_THREAD = 10_000  # below this, waking a thread costs more than it saves
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class Cores:
+    def __init__(self, shop: Shop, threads: int) -> None:
+        self.threads = threads
+        self._shop = shop
+        self._scratch = [new_scratch(shop) for _ in range(threads)]
+        self._helpers = ThreadPoolExecutor(max(threads - 1, 1), "kernel")
+
+    def run(self, kernel: Callable[..., None], rows: Array, *arguments: Any) -> None:
+        """Call kernel(some rows, scratch, shop, *arguments) for all the rows."""
+        threads = max(1, min(self.threads, len(rows) * self._shop.operation_count // _LEAST_GENES_A_THREAD))
+        parts = np.array_split(rows, threads) if threads > 1 else [rows]
+        self.each(lambda thread: kernel(parts[thread], self._scratch[thread], self._shop, *arguments), threads)
+
+    def each(self, work: Callable[[int], None], threads: int) -> None:
+        """Call work(thread) on that many threads at once, this one included."""
+        others = [self._helpers.submit(work, thread) for thread in range(1, threads)]
+        work(0)
+        for other in others:
+            other.result()
+
+    def close(self) -> None:
+        self._helpers.shutdown()

@@ -1,0 +1,55 @@
+"""Critical operation swapping, the paper's Algorithm 5."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evolution.compiled import Array, inner, kernel
+from evolution.cores import Cores
+from evolution.decoding import Scratch, decode_rows
+from evolution.encoding import Solutions
+from evolution.gene_selection import Gamma, draw_selected
+from evolution.shop import Shop
+from evolution.steering import Steering
+
+
+@dataclass
+class CriticalSwap:
+    cores: Cores
+
+    def improve(self, children: Solutions, steering: Steering, streams: Array) -> None:
+        """Swap two genes of the critical path, and go on for as long as that shortens the schedule."""
+        rows = np.arange(children.size)
+        trials = children.take(rows)
+        while len(rows):
+            self.cores.run(swap_rows, rows, trials, steering.gamma(children, rows), streams)
+            self.cores.run(decode_rows, rows, trials)
+            rows = rows[trials.makespan[rows] < children.makespan[rows]]
+            children.put(rows, trials.take(rows))
+
+
+@kernel
+def swap_rows(rows: Array, scratch: Scratch, shop: Shop, trials: Solutions, gamma: Gamma, streams: Array) -> None:
+    path, position = scratch.genes, scratch.spare
+    for row in rows:
+        length = _critical_path(shop, trials, row, path, position)
+        if length < 2:
+            continue
+        index = draw_selected(gamma.operation[row], path[:length], streams[row])
+        first, path[index] = path[index], path[length - 1]
+        second = path[draw_selected(gamma.operation[row], path[: length - 1], streams[row])]
+        trials.sequence[row, position[first]], trials.sequence[row, position[second]] = second, first
+
+
+@inner
+def _critical_path(shop: Shop, solutions: Solutions, row: int, path: Array, position: Array) -> int:
+    """Walk back from the end. Each operation on the path ends just as the next one starts."""
+    length, time, job, machine = 0, solutions.makespan[row], -1, -1
+    for place in range(len(shop.job) - 1, -1, -1):
+        operation = solutions.sequence[row, place]
+        option, start = solutions.choice[row, operation], solutions.start[row, operation]
+        linked = length == 0 or shop.job[operation] == job or shop.machine[option] == machine
+        if linked and start + shop.duration[option] == time:
+            path[length], position[operation] = operation, place
+            length, time, job, machine = length + 1, start, shop.job[operation], shop.machine[option]
+    return length

@@ -1,0 +1,49 @@
+"""The two-vector encoding."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evolution.compiled import Array
+from evolution.shop import Shop
+from fjsp.instance import Instance
+from fjsp.schedule import Placement, Schedule
+
+
+class Solutions(NamedTuple):
+    """One solution a row. `start` and `makespan` are filled in by decoding."""
+
+    sequence: Array  # the paper's OSV: operations, each after the one before it in its job
+    choice: Array  # the paper's MAV: each operation's option
+    start: Array
+    makespan: Array
+
+    @property
+    def size(self) -> int:
+        return len(self.makespan)
+
+    def take(self, rows: Array | list[int]) -> "Solutions":
+        """A copy of some rows."""
+        return Solutions(*(field[rows] for field in self))
+
+    def put(self, rows: Array | list[int], source: "Solutions") -> None:
+        for field, values in zip(self, source, strict=True):
+            field[rows] = values
+
+    def joined(self, other: "Solutions") -> "Solutions":
+        return Solutions(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
+
+    def best(self) -> "Solutions":
+        return self.take([int(self.makespan.argmin())])
+
+
+def blank_solutions(shop: Shop, count: int) -> Solutions:
+    sequence, choice, start = (np.zeros((count, shop.operation_count), np.int64) for _ in range(3))
+    return Solutions(sequence, choice, start, np.zeros(count, np.int64))
+
+
+def to_schedule(instance: Instance, shop: Shop, solutions: Solutions, row: int = 0) -> Schedule:
+    choice, start = solutions.choice[row], solutions.start[row]
+    step = np.arange(shop.operation_count) - shop.first_operation[shop.job]
+    columns = (shop.job, step, shop.machine[choice], start, start + shop.duration[choice])
+    return Schedule(instance, tuple(Placement(*placed) for placed in np.column_stack(columns).tolist()))

@@ -1,0 +1,35 @@
+"""What an operator sees. This one table feeds the prompts, the GP terminals and the docs."""
+
+from typing import Literal, NamedTuple
+
+FeatureSet = Literal["paper", "extended"]
+
+
+class Feature(NamedTuple):
+    owner: str  # jobs, operations or options
+    name: str
+    meaning: str
+    set: FeatureSet = "extended"
+    is_index: bool = False
+
+
+FEATURES = (
+    Feature("jobs", "span", "time from the job's first start to its last end", "paper"),
+    Feature("jobs", "min_span", "sum of the shortest durations of its operations", "paper"),
+    Feature("jobs", "size", "number of its operations (integers)", "paper"),
+    Feature("jobs", "end", "when the job ends; the largest is the makespan"),
+    Feature("jobs", "slack", "least slack of its operations; 0 if a critical path runs through it"),
+    Feature("operations", "start", "start time", "paper"),
+    Feature("operations", "earliest_start", "end of the job's previous operation, or 0", "paper"),
+    Feature("operations", "duration", "processing time on its present machine", "paper"),
+    Feature("operations", "flexibility", "number of machines that can run it", "paper"),
+    Feature("operations", "job", "index into the job arrays (integers)", "paper", is_index=True),
+    Feature("operations", "slack", "how long it could wait without raising the makespan; 0 if critical"),
+    Feature("operations", "min_duration", "its shortest processing time on any machine"),
+    Feature("operations", "machine_load", "total processing time on its present machine"),
+    Feature("operations", "machine", "index of its present machine (integers)", is_index=True),
+)
+
+
+def features_of(owner: str, feature_set: FeatureSet) -> list[Feature]:
+    return [each for each in FEATURES if each.owner == owner and each.set in ("paper", feature_set)]

@@ -1,0 +1,84 @@
+"""The first population, by the rules of Pezzella, Morganti and Ciaschetti (2008)."""
+
+import heapq
+
+import numpy as np
+
+from evolution.compiled import Array, inner, kernel
+from evolution.cores import Cores
+from evolution.decoding import Scratch, decode_rows
+from evolution.encoding import Solutions, blank_solutions
+from evolution.random_streams import below, child_streams
+from evolution.shop import Shop
+
+GLOBAL_MINIMUM_SHARE = 0.1  # the others get machines by shuffled least load
+RANDOM, MOST_WORK_LEFT, MOST_OPERATIONS_LEFT = range(3)
+ORDER_SHARES = (0.2, 0.4, 0.4)
+
+
+def first_population(shop: Shop, size: int, random: np.random.Generator, cores: Cores) -> Solutions:
+    population = blank_solutions(shop, size)
+    by_global_minimum = max(1, round(size * GLOBAL_MINIMUM_SHARE))
+    population.choice[:by_global_minimum] = global_minimum(shop)
+    for row in range(by_global_minimum, size):
+        population.sequence[row] = np.argsort(random.permutation(shop.job_count)[shop.job], kind="stable")
+    cores.run(_least_load_rows, np.arange(by_global_minimum, size), population, child_streams(random, size))
+    for row, rule in enumerate(random.choice(3, size, p=ORDER_SHARES)):
+        population.sequence[row] = dispatch_order(shop, population.choice[row], rule, random)
+    cores.run(decode_rows, np.arange(size), population)
+    return population
+
+
+def global_minimum(shop: Shop) -> Array:
+    """Again and again, fix the option whose time plus its machine's load is least of all."""
+    operation = np.repeat(np.arange(shop.operation_count), np.diff(shop.first_option)).tolist()
+    duration = shop.duration.tolist()
+    queues = [iter(part.tolist()) for part in np.split(np.lexsort((shop.duration, shop.machine)), shop.first_slot[1:-1])]
+    choice, load = [-1] * shop.operation_count, [0] * shop.machine_count
+    offers: list[tuple[int, int, int]] = []  # each machine's shortest open option
+
+    def offer(machine: int) -> None:
+        option = next((option for option in queues[machine] if choice[operation[option]] < 0), None)
+        if option is not None:
+            heapq.heappush(offers, (load[machine] + duration[option], machine, option))
+
+    for machine in range(shop.machine_count):
+        offer(machine)
+    while offers:
+        finish, machine, option = heapq.heappop(offers)
+        if choice[operation[option]] < 0:
+            choice[operation[option]], load[machine] = option, finish
+        offer(machine)
+    return np.array(choice)
+
+
+@kernel
+def _least_load_rows(rows: Array, scratch: Scratch, shop: Shop, solutions: Solutions, streams: Array) -> None:
+    load = scratch.queue_length
+    for row in rows:
+        load[:] = 0
+        for operation in solutions.sequence[row]:
+            option = _least_loaded(shop, shop.first_option[operation], shop.flexibility[operation], load, streams[row])
+            solutions.choice[row, operation] = option
+            load[shop.machine[option]] += shop.duration[option]
+
+
+@inner
+def _least_loaded(shop: Shop, first: int, count: int, load: Array, stream: Array) -> int:
+    offset = below(stream, count)  # breaks ties
+    best = first + offset
+    for step in range(1, count):
+        option = first + (offset + step) % count
+        if load[shop.machine[option]] + shop.duration[option] < load[shop.machine[best]] + shop.duration[best]:
+            best = option
+    return best
+
+
+def dispatch_order(shop: Shop, choice: Array, rule: int, random: np.random.Generator) -> Array:
+    """What is left of a job only shrinks, so dispatching by it is one sort."""
+    if rule == RANDOM:
+        return random.permutation(shop.operation_count)
+    weight = shop.duration[choice] if rule == MOST_WORK_LEFT else np.ones(shop.operation_count, np.int64)
+    done = np.cumsum(weight)
+    left = done[shop.first_operation[shop.job + 1] - 1] - done + weight
+    return np.lexsort((random.random(shop.operation_count), -left))

@@ -1,0 +1,71 @@
+"""The operators in use, their fitness, and the roulette that draws them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from evolution.compiled import Array
+from evolution.operators import UNIFORM, Operator
+
+_RETIRED_KEPT = 12  # what the Analyst reads; the trace has them all
+
+
+@dataclass
+class Member:
+    operator: Operator
+    entered: int  # generation
+    uses: int = 0  # since the last swap
+    successes: float = 0
+    total_uses: int = 0
+    total_successes: float = 0
+    new_bests: int = 0
+
+    @property
+    def fitness(self) -> float:
+        """Successes over uses, smoothed so that a newcomer is drawn and 0/0 cannot occur."""
+        return (self.successes + 1) / (self.uses + 2)
+
+
+@dataclass
+class OperatorPool:
+    capacity: int
+    members: list[Member] = field(default_factory=list)
+    retired: list[Member] = field(default_factory=list)
+    stand_in: Member = field(default_factory=lambda: Member(UNIFORM, 0))
+
+    @property
+    def active(self) -> list[Member]:
+        """An empty pool selects genes uniformly."""
+        return self.members or [self.stand_in]
+
+    def draw(self, count: int, random: np.random.Generator, pressure: float = 1) -> Array:
+        """Indices into `active`, by roulette on fitness ** pressure."""
+        wheel = np.cumsum([member.fitness**pressure for member in self.active])
+        return np.searchsorted(wheel[:-1], random.random(count) * wheel[-1], side="right")
+
+    def credit(self, drawn: Array, successes: Array) -> None:
+        uses = np.bincount(drawn, minlength=len(self.active)).tolist()
+        wins = np.bincount(drawn, successes, minlength=len(self.active)).tolist()
+        for member, used, won in zip(self.active, uses, wins, strict=True):
+            member.uses += used
+            member.total_uses += used
+            member.successes += won
+            member.total_successes += won
+
+    def make_room(self, newcomers: Sequence[Operator]) -> list[tuple[Operator, str | None]]:
+        """Whom each newcomer replaces: nobody while there is room, then the least fit."""
+        free: list[str | None] = [None] * (self.capacity - len(self.members))
+        worst_first = [member.operator.name for member in sorted(self.members, key=lambda member: member.fitness)]
+        return list(zip(newcomers, free + worst_first, strict=False))
+
+    def swap(self, operator: Operator, replaced: str | None, generation: int) -> None:
+        """Counts restart, so that all members are judged on the same stage of the search."""
+        if replaced is not None:
+            self.retired = [*self.retired, self.remove(replaced)][-_RETIRED_KEPT:]
+        self.members.append(Member(operator, generation))
+        for member in self.members:
+            member.uses, member.successes = 0, 0
+
+    def remove(self, name: str) -> Member:
+        return self.members.pop([member.operator.name for member in self.members].index(name))

@@ -1,0 +1,44 @@
+"""An operator, and what the search needs from whoever runs its code."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from evolution.compiled import Array
+from evolution.feature_values import Table
+
+
+@dataclass(frozen=True)
+class Operator:
+    """To the search, `source` is only text."""
+
+    name: str
+    thought: str
+    source: str
+    cycle: int = 0  # 0 for the first pool
+    has_option_cost: bool = False
+
+
+UNIFORM = Operator("uniform", "Every gene is as likely as any other.", "")
+
+
+class Call(NamedTuple):
+    """Call one function of an operator on several solutions."""
+
+    operator: Operator
+    function: str
+    arguments: tuple[Table, ...]
+    rows: int
+    results: dict[str, int]  # the name and length of each array it returns
+    seed: int
+
+
+class OperatorFailure(Exception):
+    def __init__(self, operator: Operator, reason: str, detail: str) -> None:
+        super().__init__(f"{operator.name}: {detail}")
+        self.operator, self.reason, self.detail = operator, reason, detail
+
+
+class OperatorRunner(Protocol):
+    def run(self, calls: Sequence[Call]) -> list[list[Array]]:
+        """For each call, its finite results with a row for each solution. Raises OperatorFailure."""

@@ -1,0 +1,20 @@
+"""The search's parameters, with every default filled in."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from evolution.features import FeatureSet
+
+LocalSearchName = Literal["critical_swap", "none"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int = 0
+    local_search: LocalSearchName = "critical_swap"
+    population: int = 100
+    crossover: float = 0.9
+    mutation: float = 0.9
+    threads: int = 1
+    features: FeatureSet = "extended"
+    pool: int = 3

@@ -1,0 +1,36 @@
+"""Everything that one generation hands to the next."""
+
+from dataclasses import dataclass
+
+from evolution.encoding import Solutions
+from evolution.operator_pool import OperatorPool
+
+
+@dataclass
+class SearchState:
+    population: Solutions
+    best: Solutions  # one row: the first solution that reached the best makespan
+    pool: OperatorPool
+    generation: int = 0  # generations finished
+    improved_at: int = 0
+    # The last swap or failed cycle: its generation, and the population's makespans then.
+    marked_at: int = 0
+    marked_best: float = 0
+    marked_mean: float = 0
+    progress: float = 0  # from 0 to 1; how far the population may have converged
+
+    @property
+    def makespan(self) -> int:
+        return int(self.best.makespan[0])
+
+    @property
+    def mean(self) -> float:
+        return float(self.population.makespan.mean())
+
+    @property
+    def stalled(self) -> int:
+        """The paper's Δt. It restarts at a mark, or the trigger would fire in nearly every generation."""
+        return self.generation - max(self.improved_at, self.marked_at)
+
+    def mark(self) -> None:
+        self.marked_at, self.marked_best, self.marked_mean = self.generation, self.makespan, self.mean
