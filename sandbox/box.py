@@ -1,0 +1,121 @@
+"""The main process's handle on one worker. It trusts nothing that the worker says."""
+
+import contextlib
+import math
+import signal
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sandbox import messages
+from sandbox.confinement import GUARDS
+from sandbox.launcher import Launcher
+from sandbox.messages import Array, SandboxError
+from sandbox.watchdog import Watchdog
+
+_START_SECONDS = 60  # no untrusted code runs yet
+_BYTES_A_SECOND = 20e6  # large requests get more time
+_WORKER_REASONS = ("syntax", "exception", "shape", "memory")
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float = 1.0  # for one request
+    memory_mb: int = 1024
+    guards: tuple[str, ...] = tuple(GUARDS)
+
+
+class Box:
+    """One worker. Every method raises SandboxError when the code in it misbehaves."""
+
+    def __init__(self, launcher: Launcher, limits: Limits) -> None:
+        self._limits, self._seconds = limits, float(_START_SECONDS)
+        self._process = launcher.launch()
+        self._exit_code: int | None = None
+        self._killing = threading.Lock()
+        self._watchdog = Watchdog(self.kill)
+        self._expected: dict[str, tuple[int, ...]] = {}
+        applied = self._ask_flags({"memory_mb": limits.memory_mb, "guards": limits.guards}, len(limits.guards))
+        self.guards = [name for name, held in zip(limits.guards, applied, strict=True) if held]
+
+    @property
+    def pid(self) -> int:
+        return self._process.pid
+
+    def load(self, source: str, functions: Sequence[str]) -> set[str]:
+        """Run the source, and return those of `functions` that it defines."""
+        self._seconds = self._limits.seconds
+        defined = self._ask_flags({"source": source, "functions": functions, "seed": 0}, len(functions))
+        return {name for name, found in zip(functions, defined, strict=True) if found}
+
+    def send(
+        self,
+        function: str,
+        tables: Sequence[Mapping[str, Array]],
+        rows: int,
+        results: dict[str, int],
+        seed: int,
+    ) -> None:
+        """Have the function called once a row, with one argument for each table. A flat array serves all rows."""
+        arrays = [array for table in tables for array in table.values()]
+        self._seconds = self._limits.seconds + sum(8 * rows * array.shape[-1] for array in arrays) / _BYTES_A_SECOND
+        header = {"function": function, "tables": [list(table) for table in tables]}
+        self._expected = {name: (rows, size) for name, size in results.items()}
+        self._write(header | {"rows": rows, "results": results, "seed": seed}, arrays)
+
+    def receive(self) -> list[Array]:
+        """The results of what was sent: finite floats in the shapes that were asked for."""
+        pipe, size = self._process.replies, sum(8 * math.prod(shape) for shape in self._expected.values())
+        with self._deadline():
+            kind, length = messages.REPLY_HEAD.unpack(messages.read_exactly(pipe, messages.REPLY_HEAD.size))
+            if kind == messages.ERROR and length <= messages.MOST_ERROR_BYTES:
+                reason, _, detail = messages.read_exactly(pipe, length).decode(errors="replace").partition(" ")
+                raise SandboxError(reason if reason in _WORKER_REASONS else "exception", detail)
+            if kind != messages.NUMBERS or length != size:
+                self.kill()
+                raise SandboxError("crash", "its worker sent a malformed reply")
+            results = [messages.read_array(pipe, shape) for shape in self._expected.values()]
+        for name, values in zip(self._expected, results, strict=True):
+            if not np.isfinite(values).all():
+                raise SandboxError("not_finite", f"{name} holds NaN or infinity")
+        return results
+
+    def kill(self) -> int:
+        """From any thread. Whoever waits for the worker gets a SandboxError."""
+        with self._killing:
+            if self._exit_code is None:
+                self._exit_code = self._process.kill()
+            return self._exit_code
+
+    def close(self) -> None:
+        self._watchdog.close()
+        self.kill()
+        for pipe in (self._process.requests, self._process.replies):
+            with contextlib.suppress(OSError):
+                pipe.close()
+
+    def _ask_flags(self, header: dict[str, Any], count: int) -> Array:
+        self._expected = {"flags": (count,)}
+        self._write(header, [])
+        return self.receive()[0]
+
+    def _write(self, header: dict[str, Any], arrays: list[Array]) -> None:
+        with self._deadline():
+            messages.write_request(self._process.requests, header, arrays)
+
+    @contextlib.contextmanager
+    def _deadline(self) -> Iterator[None]:
+        self._watchdog.arm(self._seconds)
+        try:
+            yield
+        except (EOFError, OSError, ValueError):
+            code = self.kill()
+            if self._watchdog.has_bitten:
+                raise SandboxError("timeout", f"it did not answer within {self._seconds:.1f} s") from None
+            cause = signal.strsignal(-code) if code < 0 else f"exit status {code}"
+            raise SandboxError("crash", f"its worker died ({cause})") from None
+        finally:
+            self._watchdog.disarm()

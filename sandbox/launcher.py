@@ -1,0 +1,125 @@
+"""Start and end worker processes."""
+
+import contextlib
+import os
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any, BinaryIO, NamedTuple, Protocol, cast
+
+_PIPE_BYTES = 1 << 20
+
+
+class Process(NamedTuple):
+    pid: int
+    requests: BinaryIO
+    replies: BinaryIO
+    kill: Callable[[], int]  # returns the exit code; to be called once
+
+
+class Launcher(Protocol):
+    def launch(self) -> Process: ...
+
+    def close(self) -> None: ...
+
+
+def _start_python(entry: str, **pipes: Any) -> "subprocess.Popen[bytes]":
+    # The worker clears even these before it loads any code.
+    environment = {
+        "OPENBLAS_NUM_THREADS": "1",
+        "OMP_NUM_THREADS": "1",
+        "PYTHONHASHSEED": "0",
+        "PYTHONUTF8": "1",
+    }
+    environment |= {name: os.environ[name] for name in ("SYSTEMROOT", "LD_LIBRARY_PATH") if name in os.environ}
+    path = [os.path.dirname(os.path.dirname(__file__)), *map(os.path.abspath, sys.path)]
+    code = f"import sys; sys.path[:] = sys.argv[1:]; from sandbox import child; child.{entry}"
+    return subprocess.Popen(
+        [sys.executable, "-s", "-P", "-c", code, *path],
+        env=environment,
+        cwd=os.path.abspath(os.sep),
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,  # Ctrl-C is for the main process to handle
+        **pipes,
+    )
+
+
+class SpawnLauncher:
+    """A new interpreter for each worker. It works everywhere, but loads NumPy each time."""
+
+    def launch(self) -> Process:
+        child = _start_python(f"single_worker({os.getpid()})", stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+        def kill() -> int:
+            child.kill()
+            return child.wait()
+
+        return Process(child.pid, cast(BinaryIO, child.stdin), cast(BinaryIO, child.stdout), kill)
+
+    def close(self) -> None:
+        """Each worker is ended by its owner."""
+
+
+class ForkLauncher:
+    """Linux: workers are forked in milliseconds from a clean process that has NumPy loaded."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._start_server()
+
+    def _start_server(self) -> None:
+        self._control, theirs = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+        self._control.settimeout(60)
+        with theirs:
+            self._server = _start_python("fork_server()", stdin=theirs, stdout=subprocess.DEVNULL)
+
+    def launch(self) -> Process:
+        import fcntl
+
+        (request_out, request_in), (reply_out, reply_in) = os.pipe(), os.pipe()
+        requests, replies = open(request_in, "wb"), open(reply_out, "rb")  # noqa: SIM115
+        with contextlib.suppress(OSError):  # a whole phase then fits, and nobody waits to write
+            fcntl.fcntl(request_in, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+            fcntl.fcntl(reply_in, fcntl.F_SETPIPE_SZ, _PIPE_BYTES // 4)
+        with self._lock, open(request_out, "rb"), open(reply_in, "wb"):
+            if self._server.poll() is not None:
+                self._control.close()
+                self._start_server()
+            control = self._control
+            socket.send_fds(control, [b"fork"], [request_out, reply_in])
+            pid = int(control.recv(32))
+        return Process(pid, requests, replies, lambda: self._kill(control, pid))
+
+    def _kill(self, control: socket.socket, pid: int) -> int:
+        with self._lock:
+            try:
+                control.send(str(pid).encode())
+                return int(control.recv(32))
+            except (OSError, ValueError):  # its server has gone, and took it along
+                return -9
+
+    def close(self) -> None:
+        self._control.close()
+        self._server.kill()
+        self._server.wait()
+
+
+_sharing = threading.Lock()
+_users: list[Launcher] = []
+
+
+@contextlib.contextmanager
+def shared_launcher() -> Iterator[Launcher]:
+    """One launcher serves all who hold it, and ends with the last."""
+    with _sharing:
+        launcher = _users[0] if _users else ForkLauncher() if sys.platform == "linux" else SpawnLauncher()
+        _users.append(launcher)
+    try:
+        yield launcher
+    finally:
+        with _sharing:
+            _users.pop()
+            if not _users:
+                launcher.close()

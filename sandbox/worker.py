@@ -1,0 +1,87 @@
+"""The worker's side: load one source and answer calls. This is the only place where such code runs."""
+
+import math
+import os
+import random
+import traceback
+import warnings
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from sandbox.confinement import confine
+from sandbox.messages import Array, SandboxError, read_request, write_error, write_reply
+
+_FILENAME = "<operator>"
+
+
+def serve(requests_fd: int, replies_fd: int) -> None:
+    with open(requests_fd, "rb") as requests, open(replies_fd, "wb") as replies:
+        os.environ.clear()
+        warnings.simplefilter("ignore")
+        np.seterr(all="ignore")
+        # Without this, default_rng() would seed itself from the system and a run could not be replayed.
+        np.random.bit_generator.randbits = random.getrandbits  # type: ignore[attr-defined]
+        start, _ = read_request(requests)
+        write_reply(replies, [np.array(confine(start["memory_mb"], start["guards"]), float)])
+        namespace: dict[str, Any] = {}
+        while True:
+            try:
+                header, arrays = read_request(requests)
+                random.seed(header["seed"])
+                np.random.seed(header["seed"])
+                results = _load(namespace, header) if "source" in header else _call(namespace, header, arrays)
+            except BaseException as error:
+                write_error(replies, _explain(error))  # raises once the other end has gone
+            else:
+                write_reply(replies, results)
+
+
+def _load(namespace: dict[str, Any], header: dict[str, Any]) -> list[Array]:
+    namespace.clear()
+    namespace.update(__name__="operator_code", np=np, numpy=np, math=math)
+    exec(compile(header["source"], _FILENAME, "exec"), namespace)
+    return [np.array([callable(namespace.get(name)) for name in header["functions"]], float)]
+
+
+def _call(namespace: dict[str, Any], header: dict[str, Any], arrays: list[Array]) -> list[Array]:
+    function: Callable[..., Any] = namespace[header["function"]]
+    rows, sizes = header["rows"], header["results"]
+    # Every call gets memory of its own, so it may write to its arguments.
+    columns = iter(array if array.ndim == 2 else array[None].repeat(rows, 0) for array in arrays)
+    arguments = [[SimpleNamespace() for _ in range(rows)] for _ in header["tables"]]
+    for tables, names in zip(arguments, header["tables"], strict=True):
+        for name in names:
+            for table, values in zip(tables, next(columns), strict=True):
+                setattr(table, name, values)
+    answers = [function(*tables) for tables in zip(*arguments, strict=True)]
+    if len(sizes) == 1:
+        answers = [(answer,) for answer in answers]
+    if any(not isinstance(answer, tuple | list) or len(answer) != len(sizes) for answer in answers):
+        raise SandboxError("shape", f"{header['function']} must return ({', '.join(sizes)})")
+    return [_stack([answer[index] for answer in answers], *each) for index, each in enumerate(sizes.items())]
+
+
+def _stack(rows: list[Any], name: str, size: int) -> Array:
+    try:
+        stacked = np.array(rows)
+    except ValueError:
+        raise SandboxError("shape", f"{name} must be a flat array of length {size}") from None
+    if stacked.dtype.kind not in "biuf":
+        raise SandboxError("shape", f"{name} must hold real numbers, not {type(rows[0]).__name__} of {stacked.dtype}")
+    if stacked.shape[1:] != (size,):
+        raise SandboxError("shape", f"{name} has shape {stacked.shape[1:]}, but must have shape ({size},)")
+    return stacked.astype(float, copy=False)
+
+
+def _explain(error: BaseException) -> SandboxError:
+    if isinstance(error, SandboxError):
+        return error
+    lines = [line for frame, line in traceback.walk_tb(error.__traceback__) if frame.f_code.co_filename == _FILENAME]
+    place = f"line {lines[-1]}: " if lines else ""
+    if isinstance(error, MemoryError):
+        return SandboxError("memory", f"{place}it went over the memory limit")
+    reason = "syntax" if isinstance(error, SyntaxError) else "exception"
+    return SandboxError(reason, f"{place}{type(error).__name__}: {error}")
