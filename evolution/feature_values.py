@@ -54,14 +54,24 @@ _OWNERS = ("jobs", "operations", "options")
 
 @kernel
 def _times(
-    shop: Shop, solutions: Solutions, rows: Array, start: Array, ready: Array, duration: Array, span: Array, end: Array
+    shop: Shop,
+    solutions: Solutions,
+    rows: Array,
+    start: Array,
+    ready: Array,
+    duration: Array,
+    span: Array,
+    end: Array,
 ) -> None:
     for index, row in enumerate(rows):
         for job in range(len(shop.first_operation) - 1):
             time = 0.0
             for operation in range(shop.first_operation[job], shop.first_operation[job + 1]):
                 ready[index, operation] = time
-                begin, length = solutions.start[row, operation], shop.duration[solutions.choice[row, operation]]
+                begin, length = (
+                    solutions.start[row, operation],
+                    shop.duration[solutions.choice[row, operation]],
+                )
                 start[index, operation] = begin / shop.ticks_per_unit
                 duration[index, operation] = length / shop.ticks_per_unit
                 time = (begin + length) / shop.ticks_per_unit

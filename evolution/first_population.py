@@ -33,7 +33,9 @@ def global_minimum(shop: Shop) -> Array:
     """Again and again, fix the option whose time plus its machine's load is least of all."""
     operation = np.repeat(np.arange(shop.operation_count), np.diff(shop.first_option)).tolist()
     duration = shop.duration.tolist()
-    queues = [iter(part.tolist()) for part in np.split(np.lexsort((shop.duration, shop.machine)), shop.first_slot[1:-1])]
+    queues = [
+        iter(part.tolist()) for part in np.split(np.lexsort((shop.duration, shop.machine)), shop.first_slot[1:-1])
+    ]
     choice, load = [-1] * shop.operation_count, [0] * shop.machine_count
     offers: list[tuple[int, int, int]] = []  # each machine's shortest open option
 

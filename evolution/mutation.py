@@ -10,7 +10,13 @@ from evolution.shop import Shop
 
 @kernel
 def mutate_rows(
-    rows: Array, scratch: Scratch, shop: Shop, children: Solutions, on_sequence: Array, gamma: Gamma, streams: Array
+    rows: Array,
+    scratch: Scratch,
+    shop: Shop,
+    children: Solutions,
+    on_sequence: Array,
+    gamma: Gamma,
+    streams: Array,
 ) -> None:
     """The children must be decoded afterwards."""
     genes = scratch.genes

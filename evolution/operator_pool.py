@@ -54,10 +54,11 @@ class OperatorPool:
             member.total_successes += won
 
     def make_room(self, newcomers: Sequence[Operator]) -> list[tuple[Operator, str | None]]:
-        """Whom each newcomer replaces: nobody while there is room, then the least fit."""
+        """Whom each newcomer replaces: nobody while there is room, then the least fit of an earlier cycle."""
+        cycles = {operator.cycle for operator in newcomers}
+        ranked = sorted(self.members, key=lambda member: (member.operator.cycle in cycles, member.fitness))
         free: list[str | None] = [None] * (self.capacity - len(self.members))
-        worst_first = [member.operator.name for member in sorted(self.members, key=lambda member: member.fitness)]
-        return list(zip(newcomers, free + worst_first, strict=False))
+        return list(zip(newcomers, free + [member.operator.name for member in ranked], strict=False))
 
     def swap(self, operator: Operator, replaced: str | None, generation: int) -> None:
         """Counts restart, so that all members are judged on the same stage of the search."""

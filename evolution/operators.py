@@ -37,6 +37,7 @@ class OperatorFailure(Exception):
     def __init__(self, operator: Operator, reason: str, detail: str) -> None:
         super().__init__(f"{operator.name}: {detail}")
         self.operator, self.reason, self.detail = operator, reason, detail
+        self.others: list[OperatorFailure] = []  # that failed in the same phase
 
 
 class OperatorRunner(Protocol):

@@ -35,5 +35,3 @@ def uniform(stream: Array) -> float:
 def below(stream: Array, limit: int) -> int:
     """A whole number in [0, limit)."""
     return int(uniform(stream) * limit)
-
-

@@ -13,6 +13,7 @@ class SearchState:
     pool: OperatorPool
     generation: int = 0  # generations finished
     improved_at: int = 0
+    swapped: int = 0  # evolved operators that entered the pool
     # The last swap or failed cycle: its generation, and the population's makespans then.
     marked_at: int = 0
     marked_best: float = 0

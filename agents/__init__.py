@@ -1,0 +1,5 @@
+"""The roles that read a stalled search and write operators for it."""
+
+from agents.role import Turn
+
+__all__ = ["Turn"]

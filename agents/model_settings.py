@@ -1,0 +1,63 @@
+"""The config keys that describe a model and its endpoint."""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+
+class Section(BaseModel):
+    """A frozen part of the config that refuses unknown keys."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+class Price(Section):
+    """US dollars for a million tokens."""
+
+    input: float = Field(ge=0)
+    output: float = Field(ge=0)
+
+
+class ModelSettings(Section):
+    model: str | None = Field(None, min_length=1)
+    base_url: str | None = None
+    api_key_env: str = "OPENAI_API_KEY"
+    api_version: str | None = None
+    timeout: float = Field(120, gt=0)
+    retries: int = Field(5, ge=0, le=100)
+    temperature: float | None = Field(None, ge=0, le=2)
+    max_tokens: int | None = Field(None, ge=1)
+    extra_body: dict[str, Any] = {}
+    headers: dict[str, str] = {}
+    price: Price | None = None
+
+    @field_validator("base_url")
+    @classmethod
+    def _is_url(cls, url: str | None) -> str | None:
+        if url is not None and not url.startswith(("http://", "https://")):
+            raise ValueError("should start with http:// or https://")
+        return url
+
+    @field_validator("api_key_env")
+    @classmethod
+    def _is_variable_name(cls, name: str) -> str:
+        if not name.isidentifier():
+            raise ValueError("should be the name of an environment variable, not the key itself")
+        return name
+
+    @field_validator("api_version", mode="before")
+    @classmethod
+    def _date_as_text(cls, version: object) -> str | None:
+        return None if version is None else str(version)  # YAML reads 2024-10-21 as a date
+
+    def with_overrides(self, role: "ModelSettings") -> "ModelSettings":
+        given = [name for name in ModelSettings.model_fields if name in role.model_fields_set]
+        changes = {name: getattr(role, name) for name in given if name != "model" or role.model}
+        if changes.get("model", self.model) != self.model:
+            changes.setdefault("price", None)  # a price belongs to its model
+        return self.model_copy(update=changes)
+
+
+class LlmSettings(ModelSettings):
+    max_calls: int | None = Field(200, ge=0)
+    max_cost: float | None = Field(None, ge=0)

@@ -1,0 +1,51 @@
+"""Genetic programming: one variation step on a fit operator."""
+
+from random import Random
+
+from agents.offline.formulas import FUNCTIONS, Genome, Tree, read_symbols, subtree_end, terminals, to_source
+from agents.offline.heuristics import HEURISTICS, first_pool
+from evolution.settings import Settings
+
+_MOST_SYMBOLS = 21
+
+
+class GeneticProgramming:
+    name = "gp"
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._classics = [HEURISTICS[name] for name in first_pool(settings.local_search)]
+
+    def design(self, index: int, random: Random) -> tuple[str, str]:
+        """The thought and source of a member of the first pool."""
+        if index < len(self._classics):
+            return self._classics[index].thought, self._classics[index].source
+        return self.vary([], random)
+
+    def vary(self, ranked: list[tuple[str, str]], random: Random) -> tuple[str, str]:
+        """`ranked` holds the pool's names and sources, the fittest first."""
+        known = [(name, read_symbols(source, "tree", self._settings.features)) for name, source in ranked]
+        parents = [(name, genome) for name, genome in known if genome]
+        classics = [("a classical rule", classic.genome) for classic in self._classics]
+        name, parent = (parents or classics)[0]
+        mate_name, mate = random.choice(parents[1:] or classics)
+        owner = random.choice(["jobs", "operations", "operations"])
+        if random.random() < 0.5:
+            start = random.randrange(len(mate[owner]))
+            branch, step = mate[owner][start : subtree_end(mate[owner], start)], f"crossed with {mate_name}"
+        else:
+            branch, step = self._random_tree(owner, 2, random), "mutated"
+        child: Genome = parent | {owner: _graft(parent[owner], branch, random)}
+        return f"GP: {name}, {step} in its formula for {owner}.", to_source(child)
+
+    def _random_tree(self, owner: str, depth: int, random: Random) -> Tree:
+        if depth == 0 or random.random() < 0.4:
+            return [random.choice(terminals(owner, self._settings.features))]
+        left, right = (self._random_tree(owner, depth - 1, random) for _ in range(2))
+        return [random.choice(list(FUNCTIONS)), *left, *right]
+
+
+def _graft(tree: Tree, branch: Tree, random: Random) -> Tree:
+    """Replace a subtree, at a place that keeps the tree small."""
+    results = [[*tree[:start], *branch, *tree[subtree_end(tree, start) :]] for start in range(len(tree))]
+    return random.choice([result for result in results if len(result) <= _MOST_SYMBOLS] or [branch])

@@ -1,0 +1,77 @@
+"""Prompt templates: check them early, and fill them in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from jinja2 import FileSystemLoader, StrictUndefined, TemplateSyntaxError, meta
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+
+from agents.team import RoleSpec, TeamError
+from evolution.features import features_of
+from evolution.settings import Settings
+from evolution.snapshot import Facts
+
+PROMPTS = Path(__file__).parent / "prompts"
+
+# Sandboxed, since a prompt may come with somebody else's run folder.
+_JINJA = ImmutableSandboxedEnvironment(
+    loader=FileSystemLoader(PROMPTS), undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+)
+_JINJA.filters["figure"] = lambda value: f"{value:.2f}".rstrip("0").rstrip(".")
+
+
+@dataclass(frozen=True)
+class Briefing:
+    """What all roles know in one cycle."""
+
+    facts: Facts
+    settings: Settings
+    cycle: int
+
+    def variables(self, replies: Mapping[str, str], slot: int = 1) -> dict[str, Any]:
+        owners = ("jobs", "operations", "options")
+        return {
+            **vars(self.facts),
+            "engine": self.settings.local_search,
+            "features": {owner: features_of(owner, self.settings.features) for owner in owners},
+            "cycle": self.cycle,
+            "slot": slot,
+            "replies": dict(replies),
+        }
+
+
+class Prompt:
+    def __init__(self, name: str, role: RoleSpec, source: str, settings: Settings) -> None:
+        """Raises TeamError if the template could not be filled in later."""
+        self._writes_operator = role.output == "operator"
+        example = Briefing(Facts(), settings, 1).variables(dict.fromkeys(role.after, "a reply"))
+        place = f"roles.{name}.prompt"
+        try:
+            used = meta.find_undeclared_variables(_JINJA.parse(source))
+            self._template, self._places_replies = _JINJA.from_string(source), "replies" in used
+            if unknown := sorted(used - set(example)):
+                raise NameError(f"unknown variable {unknown[0]!r}; a template may use {', '.join(example)}")
+            self.render(example)
+        except TemplateSyntaxError as error:
+            raise TeamError(f"{place}, line {error.lineno}: {error.message}") from None
+        except Exception as error:
+            hint = " (`replies` holds the roles listed under `after`)" if "dict object" in str(error) else ""
+            raise TeamError(f"{place}: {error}{hint}") from None
+
+    def render(self, variables: Mapping[str, Any]) -> str:
+        """What a role needs is added at the end if its template leaves it out."""
+        parts = [self._template.render(variables)]
+        if not self._places_replies:
+            parts += [f"## From the {name}\n{text}" for name, text in variables["replies"].items() if text]
+        if self._writes_operator and "def calculate_priority" not in self._without_replies(variables):
+            parts.append(_JINJA.get_template("operator_format.md").render(variables))
+        return "\n\n".join(part.strip() for part in parts if part.strip())
+
+    def _without_replies(self, variables: Mapping[str, Any]) -> str:
+        return self._template.render({**variables, "replies": dict.fromkeys(variables["replies"], "")})
+
+
+def repair_request(detail: str, writes_operator: bool) -> str:
+    return _JINJA.get_template("repair.md").render(detail=detail, writes_operator=writes_operator).strip()

@@ -1,0 +1,173 @@
+"""Find the answer in a reply, however the model has dressed it."""
+
+import ast
+import re
+import textwrap
+import warnings
+from typing import NamedTuple
+
+from agents.role import Reply
+
+_REASONING_END = re.compile(r"</(?:think|thinking|reasoning)>", re.I)
+_REASONING_START = re.compile(r"^\s*<(?:think|thinking|reasoning)>", re.I | re.M)
+_FENCE = re.compile(r"^(?P<before>[^`]*?)(?:`{3,}|~{3,})(?P<after>[ \t]*[\w+-]*[ \t]*)$")
+_CODE_START = re.compile(r"^[ \t]*(?:import \w|from [\w.]+ import |def \w+\(|@\w|[A-Z_]+ = )", re.M)
+_LABEL = re.compile(r"^[\s#*_>-]*(?:thought|idea|description)\b[\s*_]*:?[\s*_]*", re.I)
+_MOST_CHARACTERS = 200_000
+_PRIORITY = "calculate_priority"
+
+
+class Unusable(Exception):
+    """`reason` is one word to count by, and `detail` tells the author why."""
+
+    def __init__(self, reason: str, detail: str) -> None:
+        super().__init__(detail)
+        self.reason, self.detail = reason, detail
+
+
+class Candidate(NamedTuple):
+    thought: str
+    source: str
+
+
+def answer_text(reply: Reply) -> str:
+    """The reply without its reasoning."""
+    if reply.cut_off:
+        raise Unusable("cut_off", "it was cut off at the token limit")
+    # Some servers put the opening tag in the prompt, so only the closing one comes back.
+    text = _REASONING_START.split(_REASONING_END.split(reply.text)[-1])[0].strip()
+    if not text and (reply.text.strip() or reply.reasoning):
+        raise Unusable("only_reasoning", "it held only reasoning, and no answer")
+    if not text:
+        raise Unusable("empty", "it was empty")
+    if len(text) > _MOST_CHARACTERS:
+        raise Unusable("too_long", f"it is longer than {_MOST_CHARACTERS} characters")
+    return text.replace("\r\n", "\n")
+
+
+def parse_candidate(text: str) -> Candidate:
+    pieces = _split_fences(text)
+    if not any(f"def {_PRIORITY}" in block for block in pieces[1::2]):
+        pieces = _split_unfenced("\n".join(pieces))
+    blocks = pieces[1::2]
+    defining = [index for index, block in enumerate(blocks) if f"def {_PRIORITY}" in block]
+    if not defining:
+        raise Unusable("no_code", f"it has no code that defines {_PRIORITY}")
+    # The last version is the answer, unless it is only a sketch or an excerpt.
+    chosen = ([index for index in defining if _is_complete(blocks[index])] or defining)[-1]
+    source = _with_helpers(blocks[chosen], blocks[:chosen] + blocks[chosen + 1 :])
+    prose = pieces[::2]
+    return Candidate(_thought(prose[: chosen + 1], prose[chosen + 1 :], source), source)
+
+
+def _split_fences(text: str) -> list[str]:
+    """Prose and code in turns, starting with prose."""
+    pieces: list[list[str]] = [[]]
+    for line in text.split("\n"):
+        if fence := _FENCE.match(line):
+            pieces[-1].append(fence["before"])
+            pieces.append([])
+        else:
+            pieces[-1].append(line)
+    return [textwrap.dedent("\n".join(piece)).strip("\n") for piece in pieces]
+
+
+def _split_unfenced(text: str) -> list[str]:
+    start = _CODE_START.search(text)
+    if not start:
+        return [text]
+    lines = text[start.start() :].split("\n")[:500]
+    # Prose may follow. Only an unindented line can start it, so a broken function is never cut short.
+    indent = len(lines[0]) - len(lines[0].lstrip())
+    ends = [index for index, line in enumerate(lines) if line[indent : indent + 1].strip()] + [len(lines)]
+    for end in reversed(ends):
+        code = textwrap.dedent("\n".join(lines[:end]))
+        if f"def {_PRIORITY}" in code and parse_python(code):
+            return [text[: start.start()], code, "\n".join(lines[end:])]
+    return [text[: start.start()], textwrap.dedent("\n".join(lines))]
+
+
+def parse_python(code: str) -> ast.Module | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.parse(code)
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None
+
+
+def _is_complete(code: str) -> bool:
+    return "return" in code and not re.search(r"(?:^|=)\s*\.\.\.\s*(?:#.*)?$", code, re.M)
+
+
+def _defined(statement: ast.stmt) -> set[str]:
+    if isinstance(statement, ast.FunctionDef | ast.ClassDef):
+        return {statement.name}
+    if isinstance(statement, ast.Import | ast.ImportFrom):
+        return {(alias.asname or alias.name).split(".")[0] for alias in statement.names}
+    return _names(statement, ast.Store)
+
+
+def _names(tree: ast.AST, context: type) -> set[str]:
+    return {node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and isinstance(node.ctx, context)}
+
+
+def _needs(statement: ast.stmt) -> set[str]:
+    if not isinstance(statement, ast.FunctionDef):
+        return _names(statement, ast.Load)
+    shared = {name for node in ast.walk(statement) if isinstance(node, ast.Global) for name in node.names}
+    local = _names(statement, ast.Store) | {node.arg for node in ast.walk(statement) if isinstance(node, ast.arg)}
+    return (_names(statement, ast.Load) - local) | shared
+
+
+def _with_helpers(code: str, others: list[str]) -> str:
+    """Add what the code needs from other blocks, and drop a usage example at its end."""
+    tree = parse_python(code)
+    if tree is None:
+        return code.strip() + "\n"  # validation will name the line
+    code = _without_example(code, tree)
+    have = {name for statement in tree.body for name in _defined(statement)} | {"np", "math"}
+    wanted = {name for statement in tree.body for name in _needs(statement)} | {"option_cost"}
+    offers = [(block, statement) for block in others for statement in getattr(parse_python(block), "body", ())]
+    taken: dict[int, str] = {}
+    while missing := [index for index, (_, offer) in enumerate(offers) if _defined(offer) & (wanted - have)]:
+        block, statement = offers[missing[-1]]
+        have, wanted = have | _defined(statement), wanted | _needs(statement)
+        taken[missing[-1]] = ast.get_source_segment(block, statement) or ""
+    return "\n\n".join([*(taken[index] for index in sorted(taken)), code.strip()]) + "\n"
+
+
+def _without_example(code: str, tree: ast.Module) -> str:
+    functions = [index for index, statement in enumerate(tree.body) if isinstance(statement, ast.FunctionDef)]
+    if not functions:
+        return code
+    tail = tree.body[functions[-1] + 1 :]
+    if not any(_names(statement, ast.Load) & {_PRIORITY, "option_cost", "__name__"} for statement in tail):
+        return code
+    needed = {name for index in functions for name in _needs(tree.body[index])}
+    keep = max(index for index, each in enumerate(tree.body) if index in functions or _defined(each) & needed)
+    tree.body[keep + 1 :] = []
+    return "\n".join(code.split("\n")[: tree.body[keep].end_lineno])
+
+
+def _thought(before: list[str], after: list[str], source: str) -> str:
+    places = [*reversed(before), *after]
+    braced = (_braced(prose) for prose in places)
+    lines = [line.strip() for prose in places for line in prose.split("\n") if line.strip()]
+    labelled = (_LABEL.sub("", line) for line in lines if _LABEL.match(line))
+    sentences = (line for line in lines if len(line.split()) > 3 and not line.endswith(":"))
+    noted = re.findall(r'(?:"""|#)\s*(\S.*?)(?:"""|$)', source, re.M)
+    thought = next(filter(None, (*braced, *labelled, *sentences, *noted, *lines)), "No thought was given.")
+    return " ".join(thought.split())[:500]
+
+
+def _braced(prose: str) -> str:
+    """The last outermost {...} that reads as a sentence."""
+    found, depth, start = [], 0, 0
+    for brace in re.finditer("[{}]", prose):
+        if brace[0] == "{":
+            start, depth = start if depth else brace.end(), depth + 1
+        elif depth and not (depth := depth - 1):
+            found.append(prose[start : brace.start()].strip())
+    found = [text[1:-1] if text.startswith("{") and text.endswith("}") else text for text in found]
+    sentences = [text for text in found if len(text.split()) > 2 and not re.match(r"""["']?\w+["']?:\s*\d""", text)]
+    return (sentences or found or [""])[-1]

@@ -1,0 +1,55 @@
+"""What a role is given, and what it gives back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+Log = Callable[..., None]
+"""Writes one event to the trace: log("name", field=value, ...)."""
+
+
+class Message(NamedTuple):
+    speaker: str  # user or assistant
+    text: str
+
+
+@dataclass(frozen=True)
+class Turn:
+    """One request to a role."""
+
+    messages: tuple[Message, ...]
+    """The prompt, then each rejected reply and the reason that came back."""
+    variables: Mapping[str, Any]
+    """What a prompt template may use, `replies` included."""
+    seed: int
+    """The same for the same turn of the same seeded run."""
+
+    @property
+    def prompt(self) -> str:
+        return self.messages[0].text
+
+    @property
+    def attempt(self) -> int:
+        """1, or more after a rejection."""
+        return len(self.messages) // 2 + 1
+
+
+@dataclass(frozen=True)
+class Reply:
+    text: str
+    author: str  # a model's name, gp, gep, or a Python class
+    from_model: bool = False
+    cut_off: bool = False
+    reasoning: str = ""  # sent apart from the text by some servers
+    input_tokens: int | None = 0  # None when the server does not say
+    output_tokens: int | None = 0
+    cost: float | None = 0.0
+
+
+class NoReply(Exception):
+    """The role could not answer. The cause is in the trace already."""
+
+
+class Role(Protocol):
+    async def answer(self, turn: Turn, log: Log) -> Reply:
+        """Raises NoReply."""

@@ -1,0 +1,143 @@
+"""What the search tells the agents: plain figures, frozen at one generation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evolution.distance import diversity
+from evolution.encoding import Solutions
+from evolution.feature_values import FeatureReader
+from evolution.operator_pool import Member
+from evolution.operators import Operator
+from evolution.state import SearchState
+from fjsp.instance import Instance
+
+_SAMPLE = 6  # solutions that a candidate is tried on
+_MACHINES_SHOWN = 15
+
+
+@dataclass(frozen=True)
+class ShopFacts:
+    name: str = "example"
+    jobs: int = 1
+    machines: int = 1
+    operations: int = 1
+    factories: int = 1
+    flexibility: float = 1
+    mean_duration: float = 1
+
+
+@dataclass(frozen=True)
+class SearchFacts:
+    generation: int = 0
+    stalled: int = 0
+    best: float = 1
+    mean: float = 1
+    worst: float = 1
+    since: int = 0  # the generation of the last swap or failed cycle
+    best_change: float = 0  # per cent, since then
+    mean_change: float = 0
+    lower_bound: float = 1
+    gap: float = 0
+    diversity: float = 0
+    critical_operations: int = 1
+    critical_flexible: int = 0
+
+
+@dataclass(frozen=True)
+class MachineFacts:
+    name: str = "1"
+    load: float = 1
+    utilisation: float = 1
+    critical_operations: int = 1
+
+
+@dataclass(frozen=True)
+class OperatorFacts:
+    name: str = "example"
+    thought: str = ""
+    source: str = ""
+    fitness: float = 0.5
+    uses: int = 0
+    success_rate: float = 0
+    new_bests: int = 0
+
+
+@dataclass(frozen=True)
+class Facts:
+    """The defaults are an example, to try a prompt on before the search starts."""
+
+    shop: ShopFacts = ShopFacts()
+    search: SearchFacts = SearchFacts()
+    machines: tuple[MachineFacts, ...] = (MachineFacts(),)
+    pool: tuple[OperatorFacts, ...] = (OperatorFacts(),)
+    retired: tuple[OperatorFacts, ...] = (OperatorFacts(),)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    facts: Facts
+    operators: tuple[Operator, ...]
+    sample: Solutions
+
+
+def take_snapshot(instance: Instance, reader: FeatureReader, state: SearchState, lower_bound: int) -> Snapshot:
+    shop, population = reader.shop, state.population
+    unit = shop.ticks_per_unit
+    (slack,), (load,) = reader.slack_and_load(state.best, np.zeros(1, np.int64))
+    critical = slack == 0
+    critical_on = np.bincount(shop.machine[state.best.choice[0]][critical], minlength=shop.machine_count)
+    size = (len(instance.jobs), len(instance.machines), shop.operation_count, instance.factories)
+    facts = Facts(
+        ShopFacts(instance.name, *size, float(shop.flexibility.mean()), float(shop.duration.mean()) / unit),
+        SearchFacts(
+            generation=state.generation,
+            stalled=state.stalled,
+            best=state.makespan / unit,
+            mean=state.mean / unit,
+            worst=int(population.makespan.max()) / unit,
+            since=state.marked_at,
+            best_change=_change(state.makespan, state.marked_best),
+            mean_change=_change(state.mean, state.marked_mean),
+            lower_bound=lower_bound / unit,
+            gap=_change(state.makespan, lower_bound),
+            diversity=diversity(shop, population),
+            critical_operations=int(critical.sum()),
+            critical_flexible=int((shop.flexibility[critical] > 1).sum()),
+        ),
+        tuple(
+            MachineFacts(
+                _machine_name(instance, machine),
+                float(load[machine]),
+                float(load[machine]) * unit / max(state.makespan, 1),
+                int(critical_on[machine]),
+            )
+            for machine in np.argsort(-load, kind="stable")[:_MACHINES_SHOWN]
+        ),
+        tuple(map(_operator_facts, state.pool.members)),
+        tuple(map(_operator_facts, state.pool.retired)),
+    )
+    rows = np.linspace(0, population.size - 1, min(_SAMPLE, population.size)).astype(np.int64)
+    return Snapshot(facts, tuple(member.operator for member in state.pool.members), population.take(rows))
+
+
+def _machine_name(instance: Instance, machine: int) -> str:
+    factory, index = divmod(machine, len(instance.machines))
+    return instance.machines[index] + (f" in factory {factory + 1}" if instance.factories > 1 else "")
+
+
+def _change(value: float, base: float) -> float:
+    return 100 * (value - base) / base if base else 0.0
+
+
+def _operator_facts(member: Member) -> OperatorFacts:
+    operator, rate = member.operator, member.total_successes / max(member.total_uses, 1)
+    return OperatorFacts(
+        operator.name,
+        operator.thought,
+        operator.source,
+        member.fitness,
+        member.total_uses,
+        rate,
+        member.new_bests,
+    )
