@@ -38,7 +38,10 @@ def read_schedule(path: str | PathLike[str], instance: Instance) -> Schedule:
     for row in reader:
         place = f"{path}, line {reader.line_num}"
         job = _index(jobs, row, "job", place)
-        operation, machine = _index(steps[job], row, "operation", place), _index(machines, row, "machine", place)
+        operation, machine = (
+            _index(steps[job], row, "operation", place),
+            _index(machines, row, "machine", place),
+        )
         start, end = (_ticks(row[column], instance.decimals, place) for column in ("start", "end"))
         factory = _ticks(row.get("factory", "1"), 0, place) - 1
         placements.append(Placement(job, operation, machine, start, end, factory))

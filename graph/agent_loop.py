@@ -1,0 +1,114 @@
+"""The agents' side of a run: one cycle at a time, on the event loop."""
+
+import contextlib
+import importlib
+import time
+from collections.abc import AsyncIterator, Callable
+from dataclasses import dataclass
+
+import anyio
+
+from agents.budget import Budget
+from agents.offline.roles import BREEDERS, OfflineRole
+from agents.role import Log, Role
+from evolution.operators import Operator
+from graph.conversation import Conversations
+from graph.exchange import Cycle, Exchange
+from graph.plan import Plan
+from graph.validation import Validator
+
+
+def load_libraries(plan: Plan) -> None:
+    """These take seconds to import, so a run does it in a thread, and only if it has agents."""
+    if plan.team.roles:
+        importlib.import_module("graph.flow")
+    if plan.models:
+        importlib.import_module("agents.model_role")
+        importlib.import_module("openai.resources.chat")
+        importlib.import_module("genai_prices.data")
+
+
+@dataclass
+class AgentLoop:
+    plan: Plan
+    exchange: Exchange
+    validator: Validator
+    budget: Budget
+    log: Log
+    keep: Callable[[Operator], None]  # writes an accepted operator down
+    give_up: Callable[[str], None]  # ends the run as badly configured
+    has_stopped: bool = False
+
+    @property
+    def is_available(self) -> bool:
+        return not (self.has_stopped or self.budget.is_resting)
+
+    async def run(self) -> None:
+        from graph.flow import build_flow
+
+        async def speak(name: str, cycle: Cycle, replies: dict[str, str]) -> str:
+            spent = name in self.plan.models and (self.budget.spent or name in self.budget.refusals)
+            return "" if spent else await conversations.speak(name, cycle, replies)
+
+        flow = build_flow(self.plan.team, speak)
+        async with self._cast() as cast:
+            async for cycle in self.exchange.cycles:
+                conversations = Conversations(self.plan, cast, self.validator, self.log, self._deliver)
+                began, outcome = time.monotonic(), "cancelled"
+                try:
+                    state = {
+                        "phase": "stagnation" if cycle.number else "start",
+                        "cycle": cycle,
+                        "replies": {},
+                    }
+                    await flow.ainvoke(state, {"recursion_limit": len(self.plan.team.roles) + 2})
+                    outcome = "accepted" if conversations.accepted else "failed"
+                finally:
+                    took = round(time.monotonic() - began, 3)
+                    self.log("cycle_finished", cycle=cycle.number, outcome=outcome, took=took)
+                self._stop_if_spent()
+                self.exchange.inbox.put(None)
+
+    def _deliver(self, operator: Operator) -> None:
+        self.keep(operator)
+        self.exchange.inbox.put(operator)
+
+    def _stop_if_spent(self) -> None:
+        refusals, authors = self.budget.refusals, self.plan.team.authors("stagnation")
+        if self.plan.models and self.budget.spent:
+            self._stop(*self.budget.spent)
+        elif refusals and all(name in refusals for name in authors):
+            self._stop(*list(refusals.values())[-1])
+
+    def _stop(self, cause: str, detail: str) -> None:
+        self.has_stopped = True
+        self.log("agents_stopped", cause=cause, detail=detail)
+
+    def _on_refusal(self) -> None:
+        if not self.budget.has_replied:
+            cause, detail = list(self.budget.refusals.values())[-1]
+            self._stop(cause, detail)
+            self.give_up(detail)
+
+    @contextlib.asynccontextmanager
+    async def _cast(self) -> AsyncIterator[dict[str, Role]]:
+        plan = self.plan
+        cast: dict[str, Role] = {}
+        if plan.config.designer in BREEDERS:
+            breeder = BREEDERS[plan.config.designer](plan.settings)
+            cast |= {name: OfflineRole(name, breeder) for name in plan.team.roles}
+        cast |= plan.python_roles
+        if not plan.models:
+            yield cast
+            return
+        from agents.chat_model import ChatModel, new_http_client
+        from agents.model_role import ModelRole
+
+        client = new_http_client()
+        try:
+            for name, settings in plan.models.items():
+                cast[name] = ModelRole(name, ChatModel(settings, client), self.budget, self._on_refusal)
+            yield cast
+        finally:
+            with anyio.move_on_after(0.5, shield=True):
+                await client.aclose()

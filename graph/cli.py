@@ -1,0 +1,23 @@
+"""The `llm4eo` console script."""
+
+import argparse
+import importlib
+import sys
+
+_COMMANDS = {
+    "run": ("graph.run", "schedule a shop"),
+    "traces": ("traces.cli", "read a run"),
+    "check": ("fjsp.cli", "describe an instance, verify a schedule"),
+}
+
+
+def main() -> int:
+    listing = "\n".join(f"  {name:<8}{about}" for name, (_, about) in _COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        prog="llm4eo", description=f"commands:\n{listing}", formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("command", choices=_COMMANDS, metavar="COMMAND", help="each has its own --help")
+    command = parser.parse_args(sys.argv[1:2]).command
+    module = _COMMANDS[command][0]
+    arguments, prog = (sys.argv[1:], "llm4eo") if module == "fjsp.cli" else (sys.argv[2:], f"llm4eo {command}")
+    return int(importlib.import_module(module).main(arguments, prog))

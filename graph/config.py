@@ -1,0 +1,96 @@
+"""A run's config. docs/config.md explains each key."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from agents.model_settings import LlmSettings, Section
+from agents.team import DEFAULT_ROLES, RoleSpec
+from evolution.features import FeatureSet
+from evolution.settings import LocalSearchName
+
+DEFAULT_SECONDS = 20
+
+
+def _no_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("should be a number, not true or false")
+    return value
+
+
+Count = Annotated[int, BeforeValidator(_no_boolean)]
+Amount = Annotated[float, BeforeValidator(_no_boolean)]
+
+
+class Stop(Section):
+    seconds: Amount | None = Field(None, gt=0, le=1e9)
+    generations: Count | None = Field(None, ge=0)
+    makespan: Amount | None = Field(None, ge=0)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_rule(cls, given: Any) -> Any:
+        if isinstance(given, dict) and all(value is None for value in given.values()):
+            return given | {"seconds": DEFAULT_SECONDS}
+        return given
+
+
+class SearchSection(Section):
+    local_search: LocalSearchName = "critical_swap"
+    population: Count | None = Field(None, ge=2, le=100_000)
+    crossover: Amount = Field(0.9, ge=0, le=1)
+    mutation: Amount = Field(0.9, ge=0, le=1)
+    threads: Count | None = Field(None, ge=1, le=1024)
+
+
+class Operators(Section):
+    designer: Literal["llm", "gp", "uniform"] | None = None
+    initial: tuple[str, ...] = ()
+    features: FeatureSet = "extended"
+    pool: Count = Field(3, ge=1, le=64)
+    evolve: bool = True
+    epsilon: Amount | None = Field(None, gt=0)
+    swap: Literal["async", "blocking"] = "async"
+    attempts: Count = Field(3, ge=1, le=20)
+
+
+class SandboxSection(Section):
+    seconds: Amount = Field(1, ge=0.1)
+    memory_mb: Count = Field(1024, ge=64, le=1 << 20)
+
+
+class Config(Section):
+    instance: str = Field(min_length=1)
+    factories: Count = Field(1, ge=1, le=1)
+    seed: Count = Field(0, ge=0)
+    out: Path | None = None
+    stop: Stop = Stop()
+    search: SearchSection = SearchSection()
+    operators: Operators = Operators()
+    sandbox: SandboxSection = SandboxSection()
+    llm: LlmSettings = LlmSettings()
+    roles: dict[str, RoleSpec] = Field({}, validate_default=True)
+
+    @field_validator("stop", "search", "operators", "sandbox", "llm", mode="before")
+    @classmethod
+    def _empty_section(cls, given: object) -> object:
+        return {} if given is None else given
+
+    @field_validator("roles", mode="before")
+    @classmethod
+    def _over_default_team(cls, given: Any) -> Any:
+        if not isinstance(given := given or {}, dict):
+            return given
+        table = DEFAULT_ROLES | {name: role or {} for name, role in given.items()}
+        return {name: DEFAULT_ROLES.get(name, {}) | r if isinstance(r, dict) else r for name, r in table.items()}
+
+    @model_validator(mode="after")
+    def _designer_has_model(self) -> Self:
+        if self.operators.designer == "llm" and not self.llm.model:
+            raise ValueError("operators.designer is llm, so llm.model must be set")
+        return self
+
+    @property
+    def designer(self) -> str:
+        return self.operators.designer or ("llm" if self.llm.model else "gp")

@@ -1,0 +1,32 @@
+"""All that the search thread and the agents share: a snapshot going out, and an inbox coming in."""
+
+import math
+import queue
+from typing import NamedTuple
+
+import anyio
+import anyio.from_thread
+
+from evolution.operators import Operator
+from evolution.snapshot import Snapshot
+
+
+class Cycle(NamedTuple):
+    """One round of the agents' work. Cycle 0 designs the first pool."""
+
+    number: int
+    snapshot: Snapshot
+
+
+class Exchange:
+    def __init__(self) -> None:
+        self._post, self.cycles = anyio.create_memory_object_stream[Cycle](math.inf)
+        self.inbox: queue.SimpleQueue[Operator | None] = queue.SimpleQueue()  # None ends a cycle
+
+    def request(self, cycle: Cycle) -> None:
+        """From the search thread."""
+        anyio.from_thread.run_sync(self._post.send_nowait, cycle)
+
+    def close(self) -> None:
+        self._post.close()
+        self.cycles.close()

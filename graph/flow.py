@@ -1,0 +1,46 @@
+"""The LangGraph state machine: one node for each role, wired by `after`."""
+
+import operator
+from collections.abc import Awaitable, Callable
+from typing import Annotated, Any, TypedDict
+
+from langgraph.graph import END, START, StateGraph
+
+from agents.team import Phase, Team
+from graph.exchange import Cycle
+
+
+class CycleState(TypedDict, total=False):
+    phase: Phase
+    cycle: Cycle
+    replies: Annotated[dict[str, str], operator.or_]
+
+
+Speak = Callable[[str, Cycle, dict[str, str]], Awaitable[str]]
+"""Has a role answer, given the replies that it reads. An operator is validated and repaired within."""
+
+
+def build_flow(team: Team, speak: Speak) -> Any:
+    graph = StateGraph(CycleState)
+    for name in team.roles:
+        graph.add_node(name, _node(name, team.reads(name), speak))
+    for name in team.roles:
+        if team.reads(name):
+            graph.add_edge(team.reads(name), name)  # a list waits for all
+        if not any(name in team.reads(other) for other in team.roles):
+            graph.add_edge(name, END)
+    openers = [name for name in team.roles if not team.reads(name)]
+
+    def by_phase(state: CycleState) -> list[str]:
+        return [name for name in openers if team.roles[name].when == state["phase"]] or [END]
+
+    graph.add_conditional_edges(START, by_phase, [*openers, END])
+    return graph.compile()
+
+
+def _node(name: str, reads: list[str], speak: Speak) -> Any:
+    async def node(state: CycleState) -> CycleState:
+        reply = await speak(name, state["cycle"], {other: state["replies"][other] for other in reads})
+        return {"replies": {name: reply}}
+
+    return node

@@ -1,0 +1,66 @@
+"""Call the agents when the search stalls, and swap in what they send."""
+
+import contextlib
+import queue
+from dataclasses import dataclass
+
+from evolution.operators import Operator
+from evolution.snapshot import take_snapshot
+from evolution.stagnation import is_stagnant
+from graph.agent_loop import AgentLoop
+from graph.exchange import Cycle
+from graph.plan import Plan
+from graph.search_loop import SearchLoop
+
+
+@dataclass
+class LiveDirector:
+    plan: Plan
+    agents: AgentLoop
+    lower_bound: int
+    cycles: int = 0
+    is_designed: bool = False  # whether the first pool's cycle is over
+    _in_flight: bool = False
+
+    def before_generation(self, loop: SearchLoop) -> None:
+        if not self._in_flight and self.agents.is_available:
+            self._start_cycle_if_due(loop)
+        if self._in_flight:
+            self._collect(loop)
+
+    def after_generation(self, loop: SearchLoop) -> None:
+        """Nothing to check in a live run."""
+
+    def _start_cycle_if_due(self, loop: SearchLoop) -> None:
+        plan, state = self.plan, loop.state
+        if not (plan.team.authors("start") and len(state.pool.members) < plan.settings.pool):
+            self.is_designed = True
+        if self.is_designed:
+            if not (plan.evolves and is_stagnant(state.stalled, plan.epsilon, plan.settings.seed, state.generation)):
+                return
+            self.cycles += 1
+        number = self.cycles if self.is_designed else 0
+        loop.recorder.cycle(state, number)
+        snapshot = take_snapshot(plan.instance, loop.search.reader, state, self.lower_bound)
+        self.agents.exchange.request(Cycle(number, snapshot))
+        self._in_flight = True
+
+    def _collect(self, loop: SearchLoop) -> None:
+        inbox, waits = self.agents.exchange.inbox, self.plan.config.operators.swap == "blocking"
+        arrived: list[Operator] = []
+        while self._in_flight and (waits or not inbox.empty()):
+            if loop.halt_reason:
+                return
+            with contextlib.suppress(queue.Empty):
+                if operator := inbox.get(timeout=0.05):
+                    arrived.append(operator)
+                else:
+                    self._in_flight = False
+                continue
+            loop.save_if_due()
+        # By name, so that the order of arrival cannot change a blocking run.
+        for operator, replaced in loop.state.pool.make_room(sorted(arrived, key=lambda each: each.name)):
+            loop.swap(operator, replaced)
+        if not self._in_flight:
+            self.is_designed = True
+            loop.state.mark()

@@ -1,0 +1,32 @@
+"""Say why the agents did less than the user may expect, and what to change."""
+
+from evolution.state import SearchState
+from graph.plan import Plan
+from traces.tally import Tally
+
+
+def notes_on(plan: Plan, tally: Tally, state: SearchState, stop_reason: str) -> list[str]:
+    notes = []
+    if tally.agents_stopped:
+        notes.append(f"The agents stopped early, and the search kept the operators it had: {tally.agents_stopped}")
+    elif tally.failed_calls:
+        count = tally.failed_calls.total()
+        notes.append(
+            f"{count} calls failed, and the search went on with the operators it had. Last: {tally.last_failure}"
+        )
+    if tally.dropped:
+        notes.append(f"Operators dropped for failing while in use: {tally.dropped}.")
+    expected_more = plan.team.roles and stop_reason in ("seconds", "generations") and not tally.agents_stopped
+    if expected_more and not (state.swapped if plan.evolves else tally.entered):
+        notes.append(_why_none(tally))
+    return notes
+
+
+def _why_none(tally: Tally) -> str:
+    if tally.rejected and (tally.cycles or not tally.entered):
+        reason = tally.rejected.most_common(1)[0][0]
+        return f"No new operator got in; most were rejected as {reason}. `python -m traces --rejected` shows why."
+    if tally.entered and not tally.cycles:
+        return "No operator was evolved, since the search never stalled. Run longer, or raise operators.epsilon."
+    kind = "evolved operator" if tally.entered else "operator"
+    return f"No {kind} arrived in time. Raise stop.seconds, use a faster model, or set operators.swap: blocking."

@@ -1,0 +1,147 @@
+"""Everything that a run needs, read and checked before anything starts or is written."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from agents import credentials
+from agents.model_settings import ModelSettings
+from agents.pricing import cost_of
+from agents.prompting import PROMPTS, Prompt
+from agents.python_role import PythonRole
+from agents.team import DEFAULT_ROLES, Team, TeamError
+from evolution.cores import usable_cores
+from evolution.operators import Operator
+from evolution.settings import Settings
+from fjsp.decoding import read_text
+from fjsp.errors import InputError
+from fjsp.instance import Instance
+from fjsp.reading import read_instance
+from graph.config import Config
+from graph.config_loading import is_inline
+from graph.initial_operators import initial_operators
+from traces.folder import INSTANCE, check_unused
+from traces.writing import hide
+
+
+@dataclass(frozen=True)
+class Plan:
+    config: Config
+    instance: Instance
+    settings: Settings
+    epsilon: float
+    team: Team
+    prompts: dict[str, Prompt]
+    python_roles: dict[str, PythonRole]
+    models: dict[str, ModelSettings]  # of the roles that a model plays
+    initial: list[Operator]
+
+    @property
+    def evolves(self) -> bool:
+        return self.config.operators.evolve and bool(self.team.roles)
+
+    @property
+    def secrets(self) -> set[str]:
+        llm = self.config.llm
+        every = (llm, *(llm.with_overrides(role) for role in self.config.roles.values()))
+        return {secret for settings in every for secret in credentials.secrets(settings)}
+
+
+def make_plan(config: Config, instance: Instance | None = None) -> Plan:
+    if config.out:
+        check_unused(config.out)
+    instance = instance or read_instance(config.instance)
+    initial = initial_operators(config.operators.initial)
+    settings = _settings(config, len(initial))
+    try:
+        team = make_team(config)
+        prompts = {
+            name: Prompt(name, role, _template(name, role.prompt), settings) for name, role in team.roles.items()
+        }
+        classes = {name: PythonRole(name, role.python_class) for name, role in team.roles.items() if role.python_class}
+        models = _models(config, team)
+    except TeamError as error:
+        raise InputError(str(error)) from None
+    epsilon = config.operators.epsilon or 0.05
+    return Plan(config, instance, settings, epsilon, team, prompts, classes, models, initial)
+
+
+def make_team(config: Config) -> Team:
+    has_agents = config.designer != "uniform"
+    team = Team.of(config.roles, evolves=has_agents and config.operators.evolve)
+    if has_agents and not (team.authors("start") or config.operators.evolve or config.operators.initial):
+        raise TeamError("roles: no role yields an operator; enable the designer, or set operators.designer: uniform")
+    phases = ("start", "stagnation")[: has_agents * (1 + config.operators.evolve)]
+    return Team({name: role for name, role in team.roles.items() if role.when in phases})
+
+
+def _settings(config: Config, initial: int) -> Settings:
+    search = config.search
+    return Settings(
+        seed=config.seed,
+        local_search=search.local_search,
+        population=search.population or 100,
+        crossover=search.crossover,
+        mutation=search.mutation,
+        threads=search.threads or usable_cores(),
+        features=config.operators.features,
+        pool=max(config.operators.pool, initial),
+    )
+
+
+def _template(name: str, prompt: str | None) -> str:
+    if prompt is None:
+        return read_text(PROMPTS / f"{name}.md") if name in DEFAULT_ROLES else ""
+    return prompt if is_inline(prompt) else read_text(Path(prompt))
+
+
+def _models(config: Config, team: Team) -> dict[str, ModelSettings]:
+    models = {}
+    for name, role in team.roles.items():
+        if role.python_class:
+            continue
+        if config.designer == "llm":
+            models[name] = config.llm.with_overrides(role)
+            _check_model(models[name], config)
+        elif name not in DEFAULT_ROLES or (not config.llm.model and (role.model or role.prompt)):
+            raise TeamError(
+                f"roles.{name}: this role needs a model, but the designer is {config.designer}; "
+                "set llm.model, or give the role a `class`"
+            )
+    return models
+
+
+def _check_model(model: ModelSettings, config: Config) -> None:
+    url = credentials.base_url(model)
+    if model.api_version and not url:
+        raise TeamError("llm.base_url: Azure (llm.api_version) needs the resource's endpoint here")
+    key = credentials.api_key(model)
+    if not key and not url:
+        raise TeamError(
+            f"llm.api_key_env: the environment variable {model.api_key_env} is not set; "
+            "set it, or give llm.base_url for a local server"
+        )
+    try:
+        sent = [key or "", *credentials.headers(model).values()]
+    except KeyError as error:
+        raise TeamError(f"llm.headers: the environment variable {error.args[0]} is not set") from None
+    if not all(text.isascii() and text.isprintable() for text in sent):
+        raise TeamError(f"llm: {model.api_key_env} or a header holds a character that HTTP cannot carry")
+    if config.llm.max_cost is not None and cost_of(model, 1, 1) is None:
+        raise TeamError(f"llm.max_cost: the price of {model.model} is unknown; give llm.price, or use llm.max_calls")
+
+
+def resolved_config(plan: Plan) -> str:
+    """config.yaml: every default filled in, prompts inline, no secret, and paths within the run folder."""
+    config, settings = plan.config, plan.settings
+    data: dict[str, Any] = config.model_dump(mode="json") | {"instance": INSTANCE, "out": None}
+    data["search"] |= {"population": settings.population, "threads": settings.threads}
+    initial = [f"operators/{operator.name}.py" for operator in plan.initial]
+    data["operators"] |= {"designer": config.designer, "epsilon": plan.epsilon, "initial": initial}
+    for name, role in config.roles.items():
+        data["roles"][name] = role.model_dump(mode="json", by_alias=True, exclude_unset=True)
+        if role.prompt and name in plan.team.roles:
+            data["roles"][name]["prompt"] = _template(name, role.prompt).rstrip("\n") + "\n"
+    return yaml.safe_dump(hide(data, plan.secrets), sort_keys=False, allow_unicode=True)

@@ -1,0 +1,111 @@
+"""Show a run as it goes: a live status on a terminal, plain lines when piped."""
+
+import contextlib
+import os
+import sys
+import time
+
+from rich.console import Console, Group
+from rich.live import Live
+from rich.text import Text
+
+from fjsp.errors import printable
+from traces.reading import Event
+from traces.wording import designer_text, gap_text, result_rows
+
+_QUIET_SECONDS = 1.0  # between two lines about improvements
+
+
+class Progress:
+    """A trace listener."""
+
+    def __init__(self) -> None:
+        self._console = Console(highlight=False)
+        self._live = Live(console=self._console, transient=True, auto_refresh=True, refresh_per_second=4)
+        self._bound, self._best, self._generation = 0.0, 0.0, 0
+        self._origin = self._next_line = 0.0
+        self._busy: dict[tuple[str, int], str] = {}
+        self._agents = "starting"
+        self._thoughts: dict[str, str] = {}
+
+    def __call__(self, event: Event) -> None:
+        if event.get("replayed"):
+            return
+        self._origin = time.monotonic() - event.get("seconds", 0)
+        turn = event.get("role", ""), event.get("slot", 0)
+        match event["event"]:
+            case "compiling":
+                self.say("Compiling the search kernels. This happens once, and the time limit starts afterwards.")
+            case "run_started" | "resumed":
+                self._start(event)
+            case "generation":
+                self._best, self._generation = event["best"], event["generation"]
+            case "improvement" if not self._console.is_terminal and event["seconds"] >= self._next_line:
+                self._best, self._next_line = event["makespan"], event["seconds"] + _QUIET_SECONDS
+                self._line(event, f"generation {event['generation']}: {self._standing()}")
+            case "prompt":
+                self._busy[turn] = "is writing" if event["attempt"] == 1 else "is repairing"
+            case "reply":
+                self._busy.pop(turn, None)
+            case "call_failed" if event["cause"] != "cancelled":
+                self._busy[turn] = "is retrying" if event.get("retry_in") is not None else "gave up"
+                self._line(event, f"{event['role']} call failed ({event['cause']}): {event['detail']}", "yellow")
+            case "validation" if not event["accepted"]:
+                self._line(event, f"{event['role']} reply rejected ({event['reason']}): {event['detail']}", "dim")
+            case "operator":
+                self._thoughts[event["operator"]] = event["thought"]
+            case "swap":
+                change = f"swapped in for {event['replaced']}" if event["replaced"] else "joins the pool"
+                self._line(
+                    event,
+                    f"{event['operator']} {change}: {self._thoughts.pop(event['operator'], '')}",
+                    "cyan",
+                )
+            case "operator_dropped":
+                self._line(event, f"{event['operator']} dropped ({event['reason']}): {event['detail']}", "yellow")
+            case "cycle_finished":
+                self._busy, self._agents = {}, "waiting for the search to stall"
+            case "agents_stopped":
+                self._agents = "stopped"
+                self._line(event, f"the agents stop: {event['detail']}", "yellow")
+            case "run_finished":
+                self.close()
+                self.say("")
+                for label, value in result_rows(event["result"]):
+                    self.say(f"{label:<10} {value}", "bold" if label == "makespan" else "")
+
+    def say(self, text: str, style: str = "", one_line: bool = False) -> None:
+        if self._console.is_terminal:
+            self._console.print(
+                Text(printable(text), style), no_wrap=one_line, overflow="ellipsis" if one_line else None
+            )
+            return
+        try:
+            print(printable(text).encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding), flush=True)
+        except OSError:  # the reader has gone, as `head` does; the run goes on
+            with contextlib.suppress(OSError), open(os.devnull, "w") as nowhere:
+                os.dup2(nowhere.fileno(), sys.stdout.fileno())
+
+    def close(self) -> None:
+        self._live.stop()
+
+    def __rich__(self) -> Group:
+        elapsed = time.monotonic() - self._origin
+        doing = ", ".join(dict.fromkeys(f"{role} {state}" for (role, _), state in list(self._busy.items())))
+        status = f"{self._standing()}   generation {self._generation:,}   {elapsed:.0f} s"
+        return Group(Text(""), Text(status, "bold"), Text(printable(f"agents: {doing or self._agents}"), "green"))
+
+    def _start(self, event: Event) -> None:
+        self._bound = event["lower_bound"]
+        self._agents = "none" if event["designer"] == "uniform" else self._agents
+        size = f"{event['jobs']} jobs, {event['machines']} machines, {event['operations']} operations"
+        self.say(f"{event['instance']}: {size}. Engine: {event['local_search']}. Designer: {designer_text(event)}.")
+        if self._console.is_terminal:
+            self._live.update(self)
+            self._live.start()
+
+    def _standing(self) -> str:
+        return f"best makespan {self._best} ({gap_text(self._best, self._bound)} above the bound)"
+
+    def _line(self, event: Event, text: str, style: str = "") -> None:
+        self.say(f"{event['seconds']:6.1f} s  {' '.join(text.split())[:300]}", style, one_line=True)

@@ -1,0 +1,23 @@
+"""What a run returns."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from fjsp.schedule import Schedule
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The headline of result.json, the schedule, and the folder that holds the rest."""
+
+    makespan: int | float
+    lower_bound: int | float
+    generations: int
+    seconds: float
+    operators_swapped: int
+    designer: str
+    stop_reason: str
+    tokens: int | None
+    cost: float | None
+    schedule: Schedule
+    folder: Path

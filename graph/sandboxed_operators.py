@@ -1,0 +1,75 @@
+"""Run the search's operators in the sandbox, each in a long-lived worker of its own."""
+
+import contextlib
+import threading
+from collections.abc import Collection, Iterator, Sequence
+
+from evolution.compiled import Array
+from evolution.operators import Call, Operator, OperatorFailure
+from sandbox.box import Box, Limits
+from sandbox.launcher import Launcher
+from sandbox.messages import SandboxError
+
+PRIORITY, OPTION_COST = "calculate_priority", "option_cost"
+
+
+class SandboxedOperators:
+    def __init__(self, launcher: Launcher, limits: Limits) -> None:
+        self._launcher, self._limits = launcher, limits
+        self._boxes: dict[str, Box] = {}
+        self._lock = threading.Lock()
+        self._is_killed = False
+
+    def load(self, operator: Operator) -> set[str]:
+        """Start the operator's worker. Returns the functions that it defines."""
+        with _blaming(operator):
+            box = Box(self._launcher, self._limits)
+            with self._lock:
+                self._boxes[operator.name] = box
+                if self._is_killed:
+                    box.kill()
+            return box.load(operator.source, (PRIORITY, OPTION_COST))
+
+    def run(self, calls: Sequence[Call]) -> list[list[Array]]:
+        """All workers compute at once. Each is heard out, so that one's failure leaves the others in step."""
+        sent, results, failures = [], [], []
+        for call in calls:
+            try:
+                if call.operator.name not in self._boxes:
+                    self.load(call.operator)
+                with _blaming(call.operator):
+                    box = self._boxes[call.operator.name]
+                    box.send(call.function, call.arguments, call.rows, call.results, call.seed)
+                sent.append((call.operator, box))
+            except OperatorFailure as failure:
+                failures.append(failure)
+        for operator, box in sent:
+            try:
+                with _blaming(operator):
+                    results.append(box.receive())
+            except OperatorFailure as failure:
+                failures.append(failure)
+        if failures:
+            failures[0].others = failures[1:]
+            raise failures[0]
+        return results
+
+    def keep_only(self, names: Collection[str]) -> None:
+        with self._lock:
+            for name in set(self._boxes) - set(names):
+                self._boxes.pop(name).close()
+
+    def kill(self) -> None:
+        """From any thread: end every wait for a worker, now and later."""
+        with self._lock:
+            self._is_killed = True
+            for box in self._boxes.values():
+                box.kill()
+
+
+@contextlib.contextmanager
+def _blaming(operator: Operator) -> Iterator[None]:
+    try:
+        yield
+    except SandboxError as error:
+        raise OperatorFailure(operator, error.reason, error.detail) from None

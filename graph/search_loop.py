@@ -1,0 +1,78 @@
+"""The search's side of a run: generations in a thread, with pool changes between them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from evolution.operators import Operator, OperatorFailure
+from evolution.search import Search
+from evolution.state import SearchState
+from evolution.stop_rules import StopRule
+from graph.recorder import Recorder
+from graph.sandboxed_operators import SandboxedOperators
+
+
+class Director(Protocol):
+    """Decides what happens to the pool between generations."""
+
+    def before_generation(self, loop: "SearchLoop") -> None: ...
+
+    def after_generation(self, loop: "SearchLoop") -> None: ...
+
+
+@dataclass
+class SearchLoop:
+    search: Search
+    state: SearchState
+    workers: SandboxedOperators
+    recorder: Recorder
+    rules: Sequence[StopRule]
+    save_if_due: Callable[[], None]
+    halt_reason: str | None = None
+
+    def run(self, director: Director) -> str:
+        """Returns why it stopped."""
+        while not (reason := self.stop_reason()):
+            self.save_if_due()
+            director.before_generation(self)
+            if self._generation():
+                director.after_generation(self)
+        return reason
+
+    def stop_reason(self) -> str | None:
+        return next((rule.reason for rule in self.rules if rule.is_met(self.state)), self.halt_reason)
+
+    def halt(self, reason: str) -> None:
+        """From any thread: stop within moments, giving up the generation under way."""
+        self.halt_reason = self.halt_reason or reason
+        self.search.halt()
+        self.workers.kill()
+
+    def swap(self, operator: Operator, replaced: str | None) -> None:
+        leaving = next((each for each in self.state.pool.members if each.operator.name == replaced), None)
+        self.state.pool.swap(operator, replaced, self.state.generation)
+        self.state.mark()
+        self.state.swapped += operator.cycle > 0
+        self.recorder.swap(self.state, operator, leaving)
+        self._end_idle_workers()
+
+    def drop(self, name: str, reason: str, detail: str) -> None:
+        self.recorder.drop(self.state, self.state.pool.remove(name), reason, detail)
+        self._end_idle_workers()
+
+    def _generation(self) -> bool:
+        """Whether it was finished. After a failure it starts over, without the operator that failed."""
+        state, before = self.state, self.state.generation
+        while not self.halt_reason and state.generation == before:
+            try:
+                finder = self.search.step(state)
+            except OperatorFailure as failure:
+                for each in () if self.halt_reason else (failure, *failure.others):
+                    self.drop(each.operator.name, each.reason, each.detail)
+            else:
+                if state.generation > before:
+                    self.recorder.generation(state, finder)
+        return state.generation > before
+
+    def _end_idle_workers(self) -> None:
+        self.workers.keep_only([member.operator.name for member in self.state.pool.members])

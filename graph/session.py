@@ -1,0 +1,155 @@
+"""One run from start to end: the search thread, and the agents beside it."""
+
+import contextlib
+import threading
+from collections.abc import Sequence
+from decimal import Decimal
+
+import anyio
+import anyio.to_thread
+
+from agents.budget import Budget
+from agents.reply_parsing import Unusable
+from evolution.operators import Operator
+from evolution.search import Search
+from evolution.shop import flatten
+from evolution.state import SearchState
+from evolution.stop_rules import GenerationLimit, MakespanTarget, StopRule, TimeLimit
+from fjsp.bounds import lower_bound_ticks
+from fjsp.errors import InputError
+from graph.agent_loop import AgentLoop, load_libraries
+from graph.clock import Clock
+from graph.exchange import Exchange
+from graph.live_director import LiveDirector
+from graph.output import RunOutput
+from graph.plan import Plan
+from graph.result import Result
+from graph.sandboxed_operators import SandboxedOperators
+from graph.search_loop import Director, SearchLoop
+from graph.validation import Validator
+from graph.warm_up import warm_up
+from sandbox.box import Limits
+from sandbox.launcher import shared_launcher
+from traces.folder import RunFolder
+from traces.writing import Listener, hide
+
+
+class Session:
+    """`prepare` does all that can fail on bad input, `execute` searches, and `close` frees everything."""
+
+    def __init__(self, plan: Plan, listeners: Sequence[Listener] = ()) -> None:
+        self.plan, self.listeners = plan, listeners
+        self.clock, self.budget = Clock(), Budget(plan.config.llm)
+        self.resources = contextlib.ExitStack()
+        self._reason = "error"
+        self._bad_config: str | None = None
+
+    def prepare(self) -> None:
+        plan, resources = self.plan, self.resources
+        launcher = resources.enter_context(shared_launcher())
+        limits = Limits(plan.config.sandbox.seconds, plan.config.sandbox.memory_mb)
+        self._workers = SandboxedOperators(launcher, limits)
+        resources.callback(self._workers.keep_only, ())
+        warm_up(plan.settings, self._announce_compilation)
+        self.search = Search(flatten(plan.instance), plan.settings, self._workers)
+        resources.callback(self.search.close)
+        trials = SandboxedOperators(launcher, limits)
+        self._validator = Validator(trials, self.search.reader, plan.settings, limits.seconds)
+        resources.callback(self._validator.close)
+        self.lower_bound = lower_bound_ticks(plan.instance)
+        self.begin()
+
+    def begin(self) -> None:
+        """Make the first state, and open the folder."""
+        state = self.search.first_state()
+        initial = [self.vetted(operator, state, "operators.initial") for operator in self.plan.initial]
+        self.open(RunFolder.create(self.plan.config.out, self.plan.instance.name), state)
+        self.output.start(state)
+        for operator in initial:
+            self.output.keep(operator)
+            self.loop.swap(operator, None)
+
+    def open(self, folder: RunFolder, state: SearchState) -> None:
+        self.resources.callback(folder.close)
+        self.output = RunOutput(folder, self.plan, self.search.shop, self.lower_bound, self.clock, self.listeners)
+        self.resources.callback(self.output.close)
+        recorder, rules = self.output.recorder, self.stop_rules()
+        self.loop = SearchLoop(self.search, state, self._workers, recorder, rules, lambda: None)
+
+    def vetted(self, operator: Operator, state: SearchState, origin: str) -> Operator:
+        try:
+            return self._validator.validate(operator, state.population.take([0, 1]))
+        except Unusable as problem:
+            raise InputError(f"{origin}: {operator.name} cannot be used: {problem.detail}") from None
+
+    def stop_rules(self) -> list[StopRule]:
+        stop = self.plan.config.stop
+        rules: list[StopRule] = [MakespanTarget(self.lower_bound, "lower_bound")]
+        if stop.makespan is not None:
+            rules.append(MakespanTarget(int(Decimal(str(stop.makespan)).scaleb(self.plan.instance.decimals))))
+        if stop.generations is not None:
+            rules.append(GenerationLimit(stop.generations))
+        if stop.seconds is not None:
+            rules.append(TimeLimit(stop.seconds, self.clock))
+        return rules
+
+    def director(self, agents: AgentLoop) -> Director:
+        return LiveDirector(self.plan, agents, self.lower_bound)
+
+    async def execute(self) -> Result:
+        """If it is cancelled, it still writes the best schedule so far."""
+        output, exchange = self.output, Exchange()
+        agents = AgentLoop(self.plan, exchange, self._validator, self.budget, output.log, output.keep, self._give_up)
+        try:
+            async with anyio.create_task_group() as group:
+                group.start_soon(self._run_agents, agents)
+                group.start_soon(self._run_search, self.director(agents), group.cancel_scope)
+        except BaseExceptionGroup as failures:
+            self._reason = "error"
+            raise _first(failures) from None
+        finally:
+            exchange.close()
+            result = output.finish(self.loop.state, self._reason)
+        if self._bad_config:
+            raise InputError(self._bad_config)
+        return result
+
+    def interrupt(self) -> None:
+        self.loop.halt("interrupted")
+
+    def close(self) -> None:
+        self.resources.close()
+
+    async def _run_agents(self, agents: AgentLoop) -> None:
+        try:
+            if self.plan.team.roles:
+                await anyio.to_thread.run_sync(load_libraries, self.plan, abandon_on_cancel=True)
+                await agents.run()
+            await anyio.sleep_forever()
+        finally:
+            self.interrupt()  # a thread cannot be cancelled, only asked
+
+    async def _run_search(self, director: Director, everything: anyio.CancelScope) -> None:
+        limit = self.plan.config.stop.seconds
+        timer = threading.Timer((limit or 0) - self.clock(), self.loop.halt, ["seconds"])
+        self.clock.start()
+        if limit:
+            timer.start()
+        try:
+            self._reason = await anyio.to_thread.run_sync(self.loop.run, director)
+        finally:
+            timer.cancel()
+            self.clock.stop()
+        everything.cancel()
+
+    def _give_up(self, detail: str) -> None:
+        self._bad_config = hide(detail, self.plan.secrets)
+        self.loop.halt("model_refused")
+
+    def _announce_compilation(self) -> None:
+        for listener in self.listeners:
+            listener({"event": "compiling"})
+
+
+def _first(error: BaseException) -> BaseException:
+    return _first(error.exceptions[0]) if isinstance(error, BaseExceptionGroup) else error

@@ -1,0 +1,92 @@
+"""Try a candidate on the current population, in workers that the search does not use."""
+
+import contextlib
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from agents.reply_parsing import Unusable
+from evolution.compiled import Array
+from evolution.encoding import Solutions
+from evolution.feature_values import FeatureReader
+from evolution.operators import Operator, OperatorFailure
+from evolution.settings import Settings
+from evolution.steering import priority_call
+from graph.sandboxed_operators import PRIORITY, SandboxedOperators
+from sandbox.messages import SandboxError
+from sandbox.source_check import check_source
+
+_PHASE_SHARE = 0.4  # of the sandbox's deadline, were one operator to steer a whole generation
+
+
+class Validator:
+    def __init__(self, workers: SandboxedOperators, reader: FeatureReader, settings: Settings, seconds: float) -> None:
+        self._workers, self._reader, self._settings = workers, reader, settings
+        genes = reader.shop.operation_count
+        self._seconds_a_call = min(0.02, _PHASE_SHARE * seconds / settings.population) + 1.5e-6 * genes
+        self._one_at_a_time = threading.Lock()
+
+    def validate(self, candidate: Operator, sample: Solutions, rivals: Sequence[Operator] = ()) -> Operator:
+        """The candidate, ready for the pool. Raises Unusable with what its author should change."""
+        with self._one_at_a_time:
+            try:
+                check_source(candidate.source)
+                candidate = self._load(candidate)
+                results = self._try(candidate, sample)
+                self._check_speed(candidate, sample)
+                for rival in rivals:
+                    self._check_differs(results, rival, sample)
+            except (SandboxError, OperatorFailure) as error:
+                raise Unusable(error.reason, error.detail) from None
+            finally:
+                self._workers.keep_only(())
+        return candidate
+
+    def close(self) -> None:
+        """Cut a validation short, and wait for its workers to go."""
+        self._workers.kill()
+        with self._one_at_a_time:
+            self._workers.keep_only(())
+
+    def _load(self, candidate: Operator) -> Operator:
+        defined = self._workers.load(candidate)
+        if PRIORITY not in defined:
+            raise Unusable("no_code", f"the code does not define {PRIORITY}(jobs, operations) at the top level")
+        return replace(candidate, has_option_cost=False)
+
+    def _try(self, operator: Operator, sample: Solutions) -> list[Array]:
+        rows = np.arange(sample.size)
+        return self._workers.run([priority_call(operator, self._reader, sample, rows, seed=0)])[0]
+
+    def _check_speed(self, candidate: Operator, sample: Solutions) -> None:
+        # The best of three, so that a busy machine rejects nobody.
+        for _ in range(3):
+            began = time.perf_counter()
+            self._try(candidate, sample)
+            took = (time.perf_counter() - began) / sample.size
+            if took <= self._seconds_a_call:
+                return
+        raise Unusable(
+            "slow",
+            f"one call takes {1000 * took:.1f} ms, and the limit is {1000 * self._seconds_a_call:.1f} ms; "
+            "use whole-array operations, not loops",
+        )
+
+    def _check_differs(self, results: list[Array], rival: Operator, sample: Solutions) -> None:
+        with contextlib.suppress(OperatorFailure):  # a rival that fails is for the search to drop
+            theirs = self._try(rival, sample)
+            if all(np.array_equal(_ranks(a), _ranks(b)) for a, b in zip(results[:2], theirs[:2], strict=True)):
+                raise Unusable("duplicate", f"it ranks genes just as {rival.name} does; try another idea")
+
+
+def _ranks(priorities: Array) -> Array:
+    """Within each row, with values that differ only by rounding taken as equal."""
+    order = priorities.argsort(axis=1)
+    ordered = np.take_along_axis(priorities, order, axis=1) / 2  # halved, so that no difference overflows
+    rises = np.diff(ordered, axis=1, prepend=ordered[:, :1]) > 1e-11 * np.abs(ordered)
+    ranks = np.empty_like(order)
+    np.put_along_axis(ranks, order, rises.cumsum(axis=1), axis=1)
+    return ranks

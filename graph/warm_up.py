@@ -1,0 +1,51 @@
+"""Compile or load the kernels before the clock starts."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+from evolution.compiled import Array
+from evolution.operators import Call, Operator
+from evolution.search import Search
+from evolution.settings import Settings
+from evolution.shop import flatten
+from evolution.snapshot import take_snapshot
+from fjsp.instance import Instance, Job, Operation, Option
+
+_JOB = Job("1", (Operation("1", (Option(0, 1), Option(1, 2))),) * 2)
+_TINY = Instance("tiny", (_JOB, _JOB), ("1", "2"))
+_warmed: set[str] = set()
+
+
+class _Zeros:
+    def run(self, calls: Sequence[Call]) -> list[list[Array]]:
+        return [[np.zeros((call.rows, size)) for size in call.results.values()] for call in calls]
+
+
+class _FirstCompilation(event.Listener):
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._pending = [announce]
+
+    def on_start(self, event: Any) -> None:
+        if self._pending:
+            self._pending.pop()()
+
+    def on_end(self, event: Any) -> None:
+        """Only the start is of interest."""
+
+
+def warm_up(settings: Settings, announce: Callable[[], None]) -> None:
+    """Run one generation on a tiny shop. `announce` is called if the disk cache lacks a kernel."""
+    if settings.local_search in _warmed:
+        return
+    with event.install_listener("numba:compile", _FirstCompilation(announce)):
+        search = Search(flatten(_TINY), replace(settings, population=2, threads=1, features="extended"), _Zeros())
+        state = search.first_state()
+        state.pool.swap(Operator("zeros", "", "", has_option_cost=True), None, 0)
+        search.step(state)
+        take_snapshot(_TINY, search.reader, state, 1)
+        search.close()
+    _warmed.add(settings.local_search)

@@ -1,0 +1,45 @@
+"""Read a run's events back."""
+
+import json
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from fjsp.errors import InputError
+from traces.folder import FORMAT, RUNS, TRACE
+
+Event = dict[str, Any]
+
+
+def find_run(run: str | PathLike[str] | None) -> Path:
+    """The run's folder; with no name, the newest under runs/."""
+    if run is None:
+        traces = sorted(RUNS.glob(f"*/{TRACE}"), key=lambda trace: trace.stat().st_mtime)
+        if not traces:
+            raise InputError(f"{RUNS}: there is no run here; name a run folder")
+        return traces[-1].parent
+    folder = Path(run).parent if Path(run).name == TRACE else Path(run)
+    if not (folder / TRACE).is_file():
+        raise InputError(f"{folder}: not a run folder, since it has no {TRACE}")
+    return folder
+
+
+def read_events(run: str | PathLike[str] | None = None) -> list[Event]:
+    """A run's events as dicts, in order. The run may be live or crashed: a torn last line is left out."""
+    path = find_run(run) / TRACE
+    try:
+        with path.open("rb") as file:
+            return [parse_event(line, path, number) for number, line in enumerate(file, 1) if line.endswith(b"\n")]
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def parse_event(line: bytes, path: Path, number: int) -> Event:
+    try:
+        event = json.loads(line)
+        kind = event["event"]
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise InputError(f"{path}, line {number}: not an event; the trace is damaged") from None
+    if kind == "run_started" and event.get("format") != FORMAT:
+        raise InputError(f"{path}: format {event.get('format')} needs a newer llm4eo")
+    return dict(event)

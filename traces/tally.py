@@ -1,0 +1,76 @@
+"""Running totals over a run's events, for result.json and the summaries."""
+
+from collections import Counter, defaultdict
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from traces.reading import Event
+
+
+@dataclass
+class Usage:
+    """None means that some reply's figure is unknown."""
+
+    calls: int = 0
+    input_tokens: int | None = 0
+    output_tokens: int | None = 0
+    cost: float | None = 0.0
+
+    def add(self, event: Event) -> None:
+        self.calls += bool(event.get("from_model"))
+        for name in ("input_tokens", "output_tokens", "cost"):
+            total, amount = getattr(self, name), event.get(name, 0)
+            setattr(self, name, None if total is None or amount is None else total + amount)
+
+    @property
+    def tokens(self) -> int | None:
+        if self.input_tokens is None or self.output_tokens is None:
+            return None
+        return self.input_tokens + self.output_tokens
+
+
+class Tally:
+    def __init__(self) -> None:
+        self.total = Usage()
+        self.by_role: dict[str, Usage] = defaultdict(Usage)
+        self.accepted = self.cycles = self.entered = self.dropped = 0
+        self.rejected: Counter[str] = Counter()
+        self.failed_calls: Counter[str] = Counter()
+        self.last_failure: str | None = None
+        self.agents_stopped: str | None = None
+
+    def __call__(self, event: Event) -> None:
+        match event["event"]:
+            case "reply" | "call_failed" if not event.get("replayed"):
+                self.total.add(event)
+                self.by_role[event["role"]].add(event)
+                if event.get("cause", "cancelled") != "cancelled":
+                    self.failed_calls[event["cause"]] += 1
+                    self.last_failure = event["detail"]
+            case "validation" if event["accepted"]:
+                self.accepted += 1
+            case "validation":
+                self.rejected[event["reason"]] += 1
+            case "cycle_started":
+                self.cycles = max(self.cycles, event["cycle"])
+            case "swap":
+                self.entered += 1
+            case "operator_dropped":
+                self.dropped += 1
+            case "agents_stopped":
+                self.agents_stopped = event["detail"]
+            case "resumed":
+                self.agents_stopped = None
+
+    def fields(self) -> dict[str, Any]:
+        return {
+            "calls": self.total.calls,
+            "tokens": self.total.tokens,
+            "cost": self.total.cost,
+            "usage": {role: asdict(usage) for role, usage in self.by_role.items()},
+            "cycles": self.cycles,
+            "candidates": {"accepted": self.accepted, "rejected": dict(self.rejected)},
+            "failed_calls": dict(self.failed_calls),
+            "operators_dropped": self.dropped,
+            "agents_stopped": self.agents_stopped,
+        }
