@@ -5,10 +5,9 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-import numpy as np
-
 from evolution.compiled import Array
-from evolution.decoding import new_scratch
+from evolution.decoding import decode_rows, new_scratch
+from evolution.encoding import Solutions
 from evolution.shop import Shop
 
 _LEAST_GENES_A_THREAD = 10_000  # below this, waking a thread costs more than it saves
@@ -27,11 +26,17 @@ class Cores:
         self._scratch = [new_scratch(shop) for _ in range(threads)]
         self._helpers = ThreadPoolExecutor(max(threads - 1, 1), "kernel")
 
-    def run(self, kernel: Callable[..., None], rows: Array, *arguments: Any) -> None:
-        """Call kernel(some rows, scratch, shop, *arguments) for all the rows."""
+    def run(self, kernel: Callable[..., None], rows: Array, *arguments: Any, decode: Solutions | None = None) -> None:
+        """Call kernel(some rows, scratch, shop, *arguments) for all the rows, then decode them if asked."""
         threads = max(1, min(self.threads, len(rows) * self._shop.operation_count // _LEAST_GENES_A_THREAD))
-        parts = np.array_split(rows, threads) if threads > 1 else [rows]
-        self.each(lambda thread: kernel(parts[thread], self._scratch[thread], self._shop, *arguments), threads)
+
+        def work(thread: int) -> None:
+            part = rows[len(rows) * thread // threads : len(rows) * (thread + 1) // threads]
+            kernel(part, self._scratch[thread], self._shop, *arguments)
+            if decode:
+                decode_rows(part, self._scratch[thread], self._shop, decode)
+
+        self.each(work, threads)
 
     def each(self, work: Callable[[int], None], threads: int) -> None:
         """Call work(thread) on that many threads at once, this one included."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from evolution.compiled import Array, inner, kernel
 from evolution.cores import Cores
-from evolution.decoding import Scratch, decode_rows
+from evolution.decoding import Scratch
 from evolution.encoding import Solutions
 from evolution.gene_selection import Gamma, draw_selected
 from evolution.shop import Shop
@@ -22,8 +22,7 @@ class CriticalSwap:
         rows = np.arange(children.size)
         trials = children.take(rows)
         while len(rows):
-            self.cores.run(swap_rows, rows, trials, steering.gamma(children, rows), streams)
-            self.cores.run(decode_rows, rows, trials)
+            self.cores.run(swap_rows, rows, trials, steering.gamma(children, rows), streams, decode=trials)
             rows = rows[trials.makespan[rows] < children.makespan[rows]]
             children.put(rows, trials.take(rows))
 

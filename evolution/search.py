@@ -6,7 +6,6 @@ from evolution.compiled import Array
 from evolution.cores import Cores
 from evolution.critical_swap import CriticalSwap
 from evolution.crossover import cross_rows
-from evolution.decoding import decode_rows
 from evolution.encoding import Solutions
 from evolution.feature_values import FeatureReader
 from evolution.first_population import first_population
@@ -71,15 +70,15 @@ class Search:
         crossed, on_sequence = np.repeat(random.random((2, parents.size // 2)), 2, axis=1)
         rows = np.flatnonzero(crossed < self.settings.crossover)
         children = parents.take(np.arange(parents.size))
-        self._cores.run(cross_rows, rows, parents, children, on_sequence < 0.5, steering.gamma(parents, rows), streams)
-        self._cores.run(decode_rows, rows, children)
+        gamma = steering.gamma(parents, rows)
+        self._cores.run(cross_rows, rows, parents, children, on_sequence < 0.5, gamma, streams, decode=children)
         return children
 
     def _mutate(self, children: Solutions, steering: Steering, streams: Array, random: np.random.Generator) -> None:
         mutated, on_sequence = random.random((2, children.size))
         rows = np.flatnonzero(mutated < self.settings.mutation)
-        self._cores.run(mutate_rows, rows, children, on_sequence < 0.5, steering.gamma(children, rows), streams)
-        self._cores.run(decode_rows, rows, children)
+        gamma = steering.gamma(children, rows)
+        self._cores.run(mutate_rows, rows, children, on_sequence < 0.5, gamma, streams, decode=children)
 
     def halt(self) -> None:
         """From any thread: give up the generation under way."""

@@ -58,6 +58,8 @@ class Session:
         resources.callback(self._validator.close)
         self.lower_bound = lower_bound_ticks(plan.instance)
         self.begin()
+        if plan.config.operators.swap == "blocking":
+            load_libraries(plan)  # the search would only wait for them
 
     def begin(self) -> None:
         """Make the first state, and open the folder."""

@@ -79,7 +79,7 @@ class ForkLauncher:
         import fcntl
 
         (request_out, request_in), (reply_out, reply_in) = os.pipe(), os.pipe()
-        requests, replies = open(request_in, "wb"), open(reply_out, "rb")  # noqa: SIM115
+        requests, replies = open(request_in, "wb", _PIPE_BYTES), open(reply_out, "rb")  # noqa: SIM115
         with contextlib.suppress(OSError):  # a whole phase then fits, and nobody waits to write
             fcntl.fcntl(request_in, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
             fcntl.fcntl(reply_in, fcntl.F_SETPIPE_SZ, _PIPE_BYTES // 4)

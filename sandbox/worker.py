@@ -18,7 +18,7 @@ _FILENAME = "<operator>"
 
 
 def serve(requests_fd: int, replies_fd: int) -> None:
-    with open(requests_fd, "rb") as requests, open(replies_fd, "wb") as replies:
+    with open(requests_fd, "rb") as requests, open(replies_fd, "wb", 1 << 18) as replies:
         os.environ.clear()
         warnings.simplefilter("ignore")
         np.seterr(all="ignore")

@@ -38,14 +38,17 @@ HEURISTICS = {
         "div span min_span",
         f"mul add 1 {_WAIT} mul duration {_MOVABLE}",
     ),
-    "flexible": Heuristic(
-        "Disturb jobs that lose most time, and long operations with many machines.",
+    "delay": Heuristic(
+        "Disturb long-lived jobs, and operations by their wait times their length.", "span", f"mul {_WAIT} duration"
+    ),
+    "lost_time": Heuristic(
+        "Disturb jobs that lose most time, and operations that hold their job up longest.",
         "sub span min_span",
-        "mul duration flexibility",
+        f"add {_WAIT} duration",
     ),
 }
 
 
 def first_pool(local_search: str) -> list[str]:
     """Names, the most useful first."""
-    return ["waiting", "flexible", "lpt", "spt"]
+    return ["waiting", "delay", "lost_time", "lpt", "spt"]

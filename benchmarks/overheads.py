@@ -1,0 +1,114 @@
+"""What the machinery costs on mk10: kernels, sandbox, model latency, compilation and memory."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from statistics import median
+from typing import Any
+
+import numpy as np
+import psutil
+
+import fjsp
+from benchmarks.harness import PAPER, path_of, print_table, run
+from evolution.critical_swap import swap_rows
+from evolution.crossover import cross_rows
+from evolution.mutation import mutate_rows
+from tests.evolution.batches import Batch
+from tests.model_server import ModelServer
+
+MK10 = "brandimarte/mk10"
+
+
+def seconds_of(work: Callable[[], object], repeats: int) -> float:
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return median(times)
+
+
+def kernel_speedup() -> str:
+    """Crossover, mutation and critical swap of 100 solutions, each followed by decoding, on one thread."""
+    b = Batch(fjsp.read_instance(path_of(MK10)), 0, size=100)
+    on_sequence, oracle = np.arange(100) % 4 < 2, b.oracle
+    job_gamma, gamma = b.gamma.job.tolist(), b.gamma.operation.tolist()
+
+    def compiled() -> None:
+        children = b.solutions.take(b.rows)
+        b.cores.run(cross_rows, b.rows, b.solutions, children, on_sequence, b.gamma, b.streams, decode=children)
+        b.cores.run(mutate_rows, b.rows, children, on_sequence, b.gamma, b.streams, decode=children)
+        b.cores.run(swap_rows, b.rows, children, b.gamma, b.streams, decode=children)
+
+    def plain() -> None:
+        for row, stream in enumerate(b.plain_streams):
+            sequence, choice = b.sequence[row], b.choice[row]
+            if on_sequence[row]:
+                sequence = oracle.decode(oracle.pox(sequence, b.sequence[row ^ 1], job_gamma[row], stream), choice)[0]
+                sequence = oracle.shift(sequence, job_gamma[row], stream)
+            else:
+                choice = oracle.cross_machines(choice, b.choice[row ^ 1], gamma[row], stream)
+                sequence, choice = oracle.decode(sequence, choice)[0], oracle.reassign(choice, gamma[row], stream)
+            sequence, start, _ = oracle.decode(sequence, choice)
+            oracle.decode(oracle.swap_critical(sequence, choice, start, gamma[row], stream), choice)
+
+    fast, slow = seconds_of(compiled, 51), seconds_of(plain, 5)
+    return f"{slow / fast:.0f}× ({1000 * fast:.1f} ms against {1000 * slow:.0f} ms)"
+
+
+def sandbox_cost() -> str:
+    def milliseconds(designer: str, seed: int) -> float:
+        result = run(MK10, {"operators.designer": designer, "stop.generations": 150, "seed": seed}, PAPER)
+        return 1000 * result.seconds / result.generations
+
+    pairs = [(milliseconds("gp", seed), milliseconds("uniform", seed)) for seed in range(3)]
+    sandboxed, uniform = map(median, zip(*pairs, strict=True))
+    return f"{sandboxed / uniform:.1f}× ({sandboxed:.1f} ms against {uniform:.1f} ms)"
+
+
+def latency_cost() -> str:
+    """Every run starts on one pool, and the server's operators are as cheap as its members."""
+    with ModelServer() as server:
+        server.script = lambda request: server.closing.wait(5) and None
+
+        def rate(changes: dict[str, Any]) -> float:
+            settings = {"stop": {"generations": None, "seconds": 25}, "operators.swap": "async"}
+            settings |= {"operators.initial": ["waiting", "delay", "lost_time"]}
+            result = run(MK10, settings | {"llm": {"model": "scripted", "base_url": server.url}} | changes, PAPER)
+            return result.generations / result.seconds
+
+        rate({"stop": {"generations": 1}, "operators.swap": "blocking"})  # pays for the imports
+        still, beside, blocking = map(rate, ({"operators.evolve": False}, {}, {"operators.swap": "blocking"}))
+    return f"async {beside / still:.0%}, blocking {blocking / still:.0%} of {still:.0f} generations/s"
+
+
+def first_run(config: str) -> str:
+    """With an empty kernel cache. Memory is the peak sum of resident sizes, so shared pages count twice."""
+    with tempfile.TemporaryDirectory() as folder:
+        settings = (f"instance={path_of(MK10)}", f"out={folder}/run", "stop.seconds=5")
+        arguments = [sys.executable, "-m", "graph.run", config, *(f"--set={each}" for each in settings)]
+        began, started, peak = time.monotonic(), 0.0, 0
+        process = psutil.Popen(arguments, env=os.environ | {"NUMBA_CACHE_DIR": folder}, stdout=subprocess.DEVNULL)
+        while process.poll() is None:
+            if not started and os.path.exists(f"{folder}/run/trace.jsonl"):
+                started = time.monotonic() - began
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+            time.sleep(0.1)
+    return f"{started:.0f} s; {peak / 1e6:.0f} MB"
+
+
+if __name__ == "__main__":
+    rows = [
+        ("decoding and moves against plain Python", kernel_speedup()),
+        ("a generation with sandboxed operators against uniform", sandbox_cost()),
+        ("speed while each reply takes 5 s, against `evolve: false`", latency_cost()),
+        ("first start with compilation, and memory: paper preset", first_run(str(PAPER))),
+        ("the same: default config", first_run("config.yaml")),
+    ]
+    print_table(("what", "measured"), rows)

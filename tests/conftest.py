@@ -1,0 +1,61 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from sandbox.launcher import shared_launcher
+from tests.model_server import ModelServer
+from tests.shops import SHOP
+
+settings.register_profile(
+    "quick", max_examples=60, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+DATA = os.environ.get("FJSP_DATA")
+
+
+@pytest.fixture(autouse=True)
+def isolated(tmp_path, monkeypatch):
+    """No test sees the user's keys or endpoints, or writes into the checkout."""
+    for name in list(os.environ):
+        if name.startswith(("OPENAI_", "AZURE_OPENAI", "LANGSMITH_", "LANGCHAIN_")) or name.lower().endswith("_proxy"):
+            monkeypatch.delenv(name)
+    monkeypatch.delenv("FJSP_DATA", raising=False)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def launcher():
+    with shared_launcher() as shared:
+        yield shared
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not DATA:
+        pytest.skip("FJSP_DATA does not name a folder of public instances")
+    return Path(DATA)
+
+
+@pytest.fixture
+def server():
+    with ModelServer() as running:
+        yield running
+
+
+@pytest.fixture
+def config(tmp_path):
+    """A short run that stalls often and gives one schedule for a seed."""
+    return {
+        "instance": str(SHOP),
+        "out": str(tmp_path / "run"),
+        "stop": {"generations": 30},
+        "search": {"local_search": "critical_swap", "population": 12},
+        "operators": {"swap": "blocking", "epsilon": 1},
+    }
+
+
+@pytest.fixture
+def llm_config(config, server):
+    return config | {"llm": {"model": "scripted", "base_url": server.url}}

@@ -1,0 +1,11 @@
+import pytest
+
+from graph.sandboxed_operators import SandboxedOperators
+from sandbox.box import Limits
+
+
+@pytest.fixture
+def workers(launcher):
+    workers = SandboxedOperators(launcher, Limits())
+    yield workers
+    workers.keep_only(())

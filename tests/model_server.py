@@ -1,0 +1,121 @@
+"""An OpenAI-compatible server on loopback. Its replies are scripted, not a model's."""
+
+import contextlib
+import itertools
+import json
+import threading
+from dataclasses import dataclass, field
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+
+@dataclass
+class Request:
+    path: str
+    headers: dict
+    body: dict
+
+    @property
+    def prompt(self):
+        return self.body["messages"][0]["content"]
+
+    @property
+    def role(self):
+        signs = {"Reword it": "task_mutator", "Solution population": "analyst", "Other designers": "designer"}
+        signs["replaces the weakest"] = "evolver"
+        return next((role for sign, role in signs.items() if sign in self.prompt), "other")
+
+
+@dataclass
+class Response:
+    body: object
+    status: int = 200
+    headers: dict = field(default_factory=dict)
+    drip: float = 0  # seconds between bytes
+
+
+HANG_UP = Response(None)
+
+
+def completion(content, finish_reason="stop", usage=True, **message):
+    choice = {
+        "index": 0,
+        "finish_reason": finish_reason,
+        "message": {"role": "assistant", "content": content, **message},
+    }
+    counts = {"usage": {"prompt_tokens": 100, "completion_tokens": 20, "total_tokens": 120}} if usage else {}
+    return Response({"id": "1", "object": "chat.completion", "created": 0, "model": "m", "choices": [choice], **counts})
+
+
+def http_error(status, message="failed", code=None, headers=None):
+    return Response({"error": {"message": message, "code": code}}, status, headers or {})
+
+
+def operator_source(number=1, before="", body="pass"):
+    return (
+        f"import numpy as np\n{before}\ndef calculate_priority(jobs, operations):\n    {body}\n"
+        f"    return jobs.span, operations.duration + np.sin({number} * operations.start)\n"
+    )
+
+
+def operator_reply(source, thought="Disturb the long operations."):
+    return f"{{{thought}}}\n```python\n{source}```"
+
+
+class ModelServer:
+    """Set `script` to a function of the Request. It returns text, a Response, or None for a good reply."""
+
+    def __init__(self):
+        self.requests, self.script = [], lambda request: None
+        self.closing = threading.Event()
+        self._numbers = itertools.count(1)
+        outer = self
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_POST(self):
+                with contextlib.suppress(OSError, json.JSONDecodeError):  # the client may have given up
+                    body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+                    request = Request(self.path, {name.lower(): text for name, text in self.headers.items()}, body)
+                    outer.requests.append(request)
+                    outer._send(self, outer._respond(request))
+
+            def log_message(self, *arguments):
+                pass
+
+        self._http = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        self.url = f"http://127.0.0.1:{self._http.server_port}/v1"
+
+    def good_reply(self, request):
+        if "def calculate_priority" in request.prompt and "## Code template" in request.prompt:
+            return operator_reply(operator_source(next(self._numbers)))
+        return f"Scripted words of the {request.role}."
+
+    def _respond(self, request):
+        answer = self.script(request)
+        answer = self.good_reply(request) if answer is None else answer
+        return completion(answer) if isinstance(answer, str) else answer
+
+    def _send(self, handler, response):
+        if response is HANG_UP:
+            return
+        data = response.body if isinstance(response.body, bytes) else json.dumps(response.body).encode()
+        handler.send_response(response.status)
+        for name, value in {
+            "Content-Type": "application/json",
+            "Content-Length": len(data),
+            **response.headers,
+        }.items():
+            handler.send_header(name, str(value))
+        handler.end_headers()
+        while response.drip and data and not self.closing.wait(response.drip):
+            handler.wfile.write(data[:1])
+            data = data[1:]
+        handler.wfile.write(data)
+
+    def __enter__(self):
+        threading.Thread(target=self._http.serve_forever, args=(0.02,), daemon=True).start()
+        return self
+
+    def __exit__(self, *error):
+        self.closing.set()
+        self._http.shutdown()
+        self._http.server_close()
