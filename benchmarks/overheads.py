@@ -74,7 +74,7 @@ def sandbox_cost() -> str:
 def latency_cost() -> str:
     """Every run starts on one pool, and the server's operators are as cheap as its members."""
     with ModelServer() as server:
-        server.script = lambda request: server.closing.wait(5) and None
+        server.script = lambda request: time.sleep(5)
 
         def rate(changes: dict[str, Any]) -> float:
             settings = {"stop": {"generations": None, "seconds": 25}, "operators.swap": "async"}
