@@ -1,5 +1,7 @@
 """Compute the features of decoded solutions."""
 
+from functools import cached_property
+
 import numpy as np
 
 from evolution.compiled import Array, inner, kernel
@@ -38,6 +40,31 @@ class FeatureReader:
             operations["machine_load"] = np.take_along_axis(load, machine, axis=1)
         return self._only("jobs", jobs), self._only("operations", operations)
 
+    def options(self, solutions: Solutions, rows: Array) -> tuple[Table]:
+        """The argument of option_cost."""
+        machine, (_, load) = self.shop.machine, self.slack_and_load(solutions, rows)
+        options = self._fixed_options | {"machine_load": load[:, machine]}
+        if self._extended:
+            options["utilisation"] = _over_largest(load)[:, machine]
+            options["chosen"] = np.zeros((len(rows), len(machine)))
+            np.put_along_axis(options["chosen"], solutions.choice[rows], 1, axis=1)
+        return (self._only("options", options),)
+
+    @cached_property
+    def _fixed_options(self) -> Table:
+        shop = self.shop
+        operation = np.repeat(np.arange(shop.operation_count), np.diff(shop.first_option))
+        is_fastest = shop.duration == shop.min_duration[operation]
+        share = is_fastest / np.add.reduceat(is_fastest, shop.first_option[:-1], dtype=float)[operation]
+        return {
+            "duration": shop.duration / shop.ticks_per_unit,
+            "min_duration": self._min_duration[operation],
+            "flexibility": self._flexibility[operation],
+            "demand": _over_largest(np.bincount(shop.machine, share * shop.duration))[shop.machine],
+            "operation": operation,
+            "machine": shop.machine,
+        }
+
     def slack_and_load(self, solutions: Solutions, rows: Array) -> tuple[Array, Array]:
         """Slack by operation and load by machine, in time units."""
         shop = self.shop
@@ -50,6 +77,10 @@ class FeatureReader:
 
 
 _OWNERS = ("jobs", "operations", "options")
+
+
+def _over_largest(loads: Array) -> Array:
+    return loads / np.maximum(loads.max(axis=-1, keepdims=True), 1e-300)
 
 
 @kernel

@@ -28,6 +28,15 @@ FEATURES = (
     Feature("operations", "min_duration", "its shortest processing time on any machine"),
     Feature("operations", "machine_load", "total processing time on its present machine"),
     Feature("operations", "machine", "index of its present machine (integers)", is_index=True),
+    Feature("options", "duration", "processing time of the operation on this machine", "paper"),
+    Feature("options", "min_duration", "the operation's shortest processing time on any machine", "paper"),
+    Feature("options", "flexibility", "number of machines that can run the operation", "paper"),
+    Feature("options", "machine_load", "total processing time now on this machine", "paper"),
+    Feature("options", "utilisation", "this machine's load over the largest load, from 0 to 1"),
+    Feature("options", "demand", "this machine's load if all operations used their fastest, over the largest such"),
+    Feature("options", "chosen", "1 if the operation is on this machine now, else 0"),
+    Feature("options", "operation", "index of the operation (integers)", is_index=True),
+    Feature("options", "machine", "index of this machine (integers)", is_index=True),
 )
 
 

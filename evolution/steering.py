@@ -17,6 +17,11 @@ def priority_call(operator: Operator, reader: FeatureReader, solutions: Solution
     return Call(operator, "calculate_priority", reader.genes(solutions, rows), len(rows), results, seed)
 
 
+def cost_call(operator: Operator, reader: FeatureReader, solutions: Solutions, rows: Array, seed: int) -> Call:
+    results = {"cost": len(reader.shop.machine)}
+    return Call(operator, "option_cost", reader.options(solutions, rows), len(rows), results, seed)
+
+
 @dataclass
 class Steering:
     """One generation's operators: child `row` is steered by operators[drawn[row]]."""
@@ -37,6 +42,16 @@ class Steering:
             for priorities, chances in zip(results, gamma, strict=True):
                 normalise(priorities, own, chances)
         return gamma
+
+    def option_costs(self, solutions: Solutions) -> Array:
+        """In ticks, a row for each solution; 0 where its operator has no option_cost."""
+        shop = self.reader.shop
+        costs = np.zeros((solutions.size, len(shop.machine)))
+        groups = [group for group in self._groups(np.arange(solutions.size)) if group[0].has_option_cost]
+        calls = [cost_call(operator, self.reader, solutions, own, self._seed()) for operator, own in groups]
+        for (_, own), (cost,) in zip(groups, self.runner.run(calls), strict=True):
+            costs[own] = cost.clip(-1e100, 1e100) * shop.ticks_per_unit  # clipped, so that differences stay finite
+        return costs
 
     def _groups(self, rows: Array) -> Iterator[tuple[Operator, Array]]:
         for index, operator in enumerate(self.operators):

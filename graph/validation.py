@@ -14,8 +14,8 @@ from evolution.encoding import Solutions
 from evolution.feature_values import FeatureReader
 from evolution.operators import Operator, OperatorFailure
 from evolution.settings import Settings
-from evolution.steering import priority_call
-from graph.sandboxed_operators import PRIORITY, SandboxedOperators
+from evolution.steering import cost_call, priority_call
+from graph.sandboxed_operators import OPTION_COST, PRIORITY, SandboxedOperators
 from sandbox.messages import SandboxError
 from sandbox.source_check import check_source
 
@@ -25,7 +25,7 @@ _PHASE_SHARE = 0.4  # of the sandbox's deadline, were one operator to steer a wh
 class Validator:
     def __init__(self, workers: SandboxedOperators, reader: FeatureReader, settings: Settings, seconds: float) -> None:
         self._workers, self._reader, self._settings = workers, reader, settings
-        genes = reader.shop.operation_count
+        genes = len(reader.shop.machine) if settings.local_search == "tabu" else reader.shop.operation_count
         self._seconds_a_call = min(0.02, _PHASE_SHARE * seconds / settings.population) + 1.5e-6 * genes
         self._one_at_a_time = threading.Lock()
 
@@ -55,11 +55,16 @@ class Validator:
         defined = self._workers.load(candidate)
         if PRIORITY not in defined:
             raise Unusable("no_code", f"the code does not define {PRIORITY}(jobs, operations) at the top level")
-        return replace(candidate, has_option_cost=False)
+        return replace(candidate, has_option_cost=OPTION_COST in defined and self._settings.local_search == "tabu")
 
     def _try(self, operator: Operator, sample: Solutions) -> list[Array]:
-        rows = np.arange(sample.size)
-        return self._workers.run([priority_call(operator, self._reader, sample, rows, seed=0)])[0]
+        rows, shop = np.arange(sample.size), self._reader.shop
+        (results,) = self._workers.run([priority_call(operator, self._reader, sample, rows, seed=0)])
+        if not operator.has_option_cost:
+            return [*results, np.zeros((sample.size, len(shop.machine)))]
+        ((cost,),) = self._workers.run([cost_call(operator, self._reader, sample, rows, seed=0)])
+        # Only the differences between one operation's options steer the search.
+        return [*results, cost / 2 - np.repeat(cost[:, shop.first_option[:-1]], np.diff(shop.first_option), axis=1) / 2]
 
     def _check_speed(self, candidate: Operator, sample: Solutions) -> None:
         # The best of three, so that a busy machine rejects nobody.
@@ -78,7 +83,8 @@ class Validator:
     def _check_differs(self, results: list[Array], rival: Operator, sample: Solutions) -> None:
         with contextlib.suppress(OperatorFailure):  # a rival that fails is for the search to drop
             theirs = self._try(rival, sample)
-            if all(np.array_equal(_ranks(a), _ranks(b)) for a, b in zip(results[:2], theirs[:2], strict=True)):
+            ranks_alike = all(np.array_equal(_ranks(results[kind]), _ranks(theirs[kind])) for kind in (0, 1))
+            if ranks_alike and np.allclose(results[2], theirs[2]):
                 raise Unusable("duplicate", f"it ranks genes just as {rival.name} does; try another idea")
 
 
