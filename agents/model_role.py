@@ -3,7 +3,7 @@
 import random
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import anyio
 
@@ -51,7 +51,8 @@ class ModelRole:
             except Exception as error:
                 failure = classify(error, settings.timeout)
             else:
-                self.budget.note_reply(self._charge(turn, reply))
+                reply = replace(reply, charged=self._charge(turn, reply))
+                self.budget.note_reply(reply.charged)
                 return reply
             if not failure.is_worth_retrying or retry == settings.retries:
                 log_failure(failure)

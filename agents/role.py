@@ -44,6 +44,7 @@ class Reply:
     input_tokens: int | None = 0  # None when the server does not say
     output_tokens: int | None = 0
     cost: float | None = 0.0
+    charged: float = 0.0  # against llm.max_cost: the cost, or an estimate if that is unknown
 
 
 class NoReply(Exception):

@@ -9,6 +9,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from agents.model_settings import ModelSettings
+from evolution.settings import InputError
 
 Phase = Literal["start", "stagnation"]
 
@@ -20,7 +21,7 @@ DEFAULT_ROLES: dict[str, dict[str, Any]] = {
 }
 
 
-class TeamError(ValueError):
+class TeamError(InputError):
     """The roles cannot work as configured. The message starts with the config key."""
 
 

@@ -1,33 +1,24 @@
-"""What the benchmark scripts share. They read public instances from $FJSP_DATA/fjsplib."""
+"""What the benchmark scripts share. They need the public instances: `python -m fjsp fetch`, or FJSP_DATA."""
 
-import csv
-import os
-import sys
 import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import graph
+from fjsp.catalogue import catalogue, locate
 
 ROOT = Path(__file__).parent.parent
 PAPER = ROOT / "examples" / "paper.yaml"
 BRANDIMARTE = [f"brandimarte/mk{number:02}" for number in range(1, 11)]
 
 
-def library() -> Path:
-    if "FJSP_DATA" not in os.environ:
-        sys.exit("Set FJSP_DATA to a folder that holds fjsplib/.")
-    return Path(os.environ["FJSP_DATA"]).absolute() / "fjsplib"
-
-
 def path_of(name: str) -> str:
-    return str(library() / f"{name}.txt")
+    return str(locate(name))
 
 
 def best_known(name: str) -> int:
-    rows = csv.DictReader((library() / "bounds.csv").read_text().splitlines())
-    return next(int(row["best_known"]) for row in rows if row["file"] == f"{name}.txt")
+    return catalogue()[name].best_known
 
 
 def run(name: str, settings: dict[str, Any], base: Path | None = None) -> graph.Result:

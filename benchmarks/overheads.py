@@ -17,6 +17,7 @@ import fjsp
 from benchmarks.harness import PAPER, path_of, print_table, run
 from evolution.critical_swap import swap_rows
 from evolution.crossover import cross_rows
+from evolution.move_kinds import MACHINES, SEQUENCE
 from evolution.mutation import mutate_rows
 from tests.evolution.batches import Batch
 from tests.model_server import ModelServer
@@ -37,12 +38,13 @@ def kernel_speedup() -> str:
     """Crossover, mutation and critical swap of 100 solutions, each followed by decoding, on one thread."""
     b = Batch(fjsp.read_instance(path_of(MK10)), 0, size=100)
     on_sequence, oracle = np.arange(100) % 4 < 2, b.oracle
+    kinds = np.where(on_sequence, SEQUENCE, MACHINES)
     job_gamma, gamma = b.gamma.job.tolist(), b.gamma.operation.tolist()
 
     def compiled() -> None:
         children = b.solutions.take(b.rows)
-        b.cores.run(cross_rows, b.rows, b.solutions, children, on_sequence, b.gamma, b.streams, decode=children)
-        b.cores.run(mutate_rows, b.rows, children, on_sequence, b.gamma, b.streams, decode=children)
+        b.cores.run(cross_rows, b.rows, b.solutions, children, kinds, 0, b.gamma, b.streams, decode=children)
+        b.cores.run(mutate_rows, b.rows, children, kinds, b.gamma, b.streams, decode=children)
         b.cores.run(swap_rows, b.rows, children, b.gamma, b.streams, decode=children)
 
     def plain() -> None:

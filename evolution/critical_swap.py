@@ -6,7 +6,7 @@ import numpy as np
 
 from evolution.compiled import Array, inner, kernel
 from evolution.cores import Cores
-from evolution.decoding import Scratch
+from evolution.decoding import Scratch, decode_rows
 from evolution.encoding import Solutions
 from evolution.gene_selection import Gamma, draw_selected
 from evolution.shop import Shop
@@ -22,14 +22,18 @@ class CriticalSwap:
         rows = np.arange(children.size)
         trials = children.take(rows)
         while len(rows):
-            self.cores.run(swap_rows, rows, trials, steering.gamma(children, rows), streams, decode=trials)
+            gamma = steering.gamma(children, rows)
+            if steering.reader.shop.factories > 1:
+                self.cores.run(swap_in_turn_rows, rows, children, trials, gamma, streams)
+            else:
+                self.cores.run(swap_rows, rows, trials, gamma, streams, decode=trials)
             rows = rows[trials.makespan[rows] < children.makespan[rows]]
             children.put(rows, trials.take(rows))
 
 
 @kernel
 def swap_rows(rows: Array, scratch: Scratch, shop: Shop, trials: Solutions, gamma: Gamma, streams: Array) -> None:
-    path, position = scratch.genes, scratch.spare
+    path, position = scratch.genes, scratch.positions
     for row in rows:
         length = _critical_path(shop, trials, row, path, position)
         if length < 2:
@@ -38,6 +42,25 @@ def swap_rows(rows: Array, scratch: Scratch, shop: Shop, trials: Solutions, gamm
         first, path[index] = path[index], path[length - 1]
         second = path[draw_selected(gamma.operation[row], path[: length - 1], streams[row])]
         trials.sequence[row, position[first]], trials.sequence[row, position[second]] = second, first
+
+
+@kernel
+def swap_in_turn_rows(
+    rows: Array, scratch: Scratch, shop: Shop, children: Solutions, trials: Solutions, gamma: Gamma, streams: Array
+) -> None:
+    """The appendix's form for several factories: one selected gene tries each other one, until a swap pays."""
+    path, position = scratch.genes, scratch.positions
+    for index, row in enumerate(rows):
+        length = _critical_path(shop, children, row, path, position)
+        first = path[draw_selected(gamma.operation[row], path[:length], streams[row])]
+        for second in path[:length]:
+            if second != first:
+                for place in range(len(shop.job)):
+                    trials.sequence[row, place] = children.sequence[row, place]
+                trials.sequence[row, position[first]], trials.sequence[row, position[second]] = second, first
+                decode_rows(rows[index : index + 1], scratch, shop, trials)
+                if trials.makespan[row] < children.makespan[row]:
+                    break
 
 
 @inner

@@ -1,10 +1,12 @@
-"""The paper's two crossovers. Rows 2k and 2k + 1 are a pair; each takes its selected genes from the other."""
+"""Crossovers. Rows 2k and 2k + 1 are a pair, and each takes its selected genes from the other."""
 
 from evolution.compiled import Array, inner, kernel
 from evolution.decoding import Scratch
 from evolution.encoding import Solutions
-from evolution.gene_selection import Gamma, is_selected
-from evolution.shop import Shop
+from evolution.gene_selection import Gamma, draw_selected, is_selected
+from evolution.move_kinds import FACTORY, MACHINES, SEQUENCE
+from evolution.random_streams import below
+from evolution.shop import Shop, factory_of, same_machine_in
 
 
 @kernel
@@ -14,31 +16,57 @@ def cross_rows(
     shop: Shop,
     parents: Solutions,
     children: Solutions,
-    on_sequence: Array,
+    kinds: Array,
+    widest_window: int,
     gamma: Gamma,
     streams: Array,
 ) -> None:
     """`children` start as copies of `parents`, and must be decoded afterwards."""
+    selected = scratch.spare  # by operation
     for row in rows:
-        mate, stream = row ^ 1, streams[row]
-        if on_sequence[row]:
-            selected = scratch.job_time
-            for job in range(len(selected)):
-                selected[job] = is_selected(gamma.job[row, job], stream)
-            _pox(shop, children.sequence[row], parents.sequence[mate], selected)
+        kind, stream = kinds[row], streams[row]
+        sequence, choice, mate_choice = children.sequence[row], children.choice[row], parents.choice[row ^ 1]
+        if kind in (SEQUENCE, FACTORY):
+            for job in range(len(shop.first_operation) - 1):
+                selected[shop.first_operation[job] : shop.first_operation[job + 1]] = is_selected(
+                    gamma.job[row, job], stream
+                )
+        elif kind == MACHINES:
+            for operation in range(len(choice)):
+                selected[operation] = is_selected(gamma.operation[row, operation], stream)
         else:
-            for operation in range(len(shop.job)):
-                if is_selected(gamma.operation[row, operation], stream):
-                    children.choice[row, operation] = parents.choice[mate, operation]
+            _select_window(sequence, gamma.operation[row], widest_window, scratch.genes, selected, stream)
+
+        if kind not in (MACHINES, FACTORY):
+            _take_order(sequence, parents.sequence[row ^ 1], selected)
+        for operation in range(0 if kind == SEQUENCE else len(choice)):
+            if selected[operation]:
+                option = mate_choice[operation]
+                if shop.factories > 1 and kind != FACTORY:  # only a whole job may change its factory
+                    option = same_machine_in(shop, operation, option, factory_of(shop, choice[operation]))
+                choice[operation] = option
 
 
 @inner
-def _pox(shop: Shop, sequence: Array, mate: Array, selected: Array) -> None:
-    """The selected jobs share out their places in the mate's order; the others stay."""
+def _take_order(sequence: Array, mate: Array, selected: Array) -> None:
+    """The selected genes share out their places in the mate's order. For whole jobs this is POX."""
     source = 0
     for position in range(len(sequence)):
-        if selected[shop.job[sequence[position]]]:
-            while not selected[shop.job[mate[source]]]:
+        if selected[sequence[position]]:
+            while not selected[mate[source]]:
                 source += 1
             sequence[position] = mate[source]
             source += 1
+
+
+@inner
+def _select_window(sequence: Array, gamma: Array, widest: int, genes: Array, selected: Array, stream: Array) -> None:
+    """The operations that run at about the same time as one selected operation."""
+    for operation in range(len(genes)):
+        genes[operation] = operation
+    operation, centre = genes[draw_selected(gamma, genes, stream)], 0
+    while sequence[centre] != operation:
+        centre += 1
+    reach = 1 + below(stream, widest // 2 + 1)
+    for position in range(len(sequence)):
+        selected[sequence[position]] = abs(position - centre) <= reach

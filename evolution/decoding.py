@@ -20,10 +20,11 @@ class Scratch(NamedTuple):
     keys: Array  # by operation
     spare: Array
     genes: Array
+    positions: Array
 
 
 def new_scratch(shop: Shop) -> Scratch:
-    sizes = (*[shop.job_count] * 2, shop.machine_count, *[len(shop.machine)] * 2, *[shop.operation_count] * 3)
+    sizes = (*[shop.job_count] * 2, shop.machine_count, *[len(shop.machine)] * 2, *[shop.operation_count] * 4)
     return Scratch(*(np.zeros(size, np.int64) for size in sizes))
 
 

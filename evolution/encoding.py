@@ -45,5 +45,6 @@ def blank_solutions(shop: Shop, count: int) -> Solutions:
 def to_schedule(instance: Instance, shop: Shop, solutions: Solutions, row: int = 0) -> Schedule:
     choice, start = solutions.choice[row], solutions.start[row]
     step = np.arange(shop.operation_count) - shop.first_operation[shop.job]
-    columns = (shop.job, step, shop.machine[choice], start, start + shop.duration[choice])
+    factory, machine = np.divmod(shop.machine[choice], len(instance.machines))
+    columns = (shop.job, step, machine, start, start + shop.duration[choice], factory)
     return Schedule(instance, tuple(Placement(*placed) for placed in np.column_stack(columns).tolist()))

@@ -9,7 +9,7 @@ from evolution.cores import Cores
 from evolution.decoding import Scratch, decode_rows
 from evolution.encoding import Solutions, blank_solutions
 from evolution.random_streams import below, child_streams
-from evolution.shop import Shop
+from evolution.shop import Shop, first_option_in
 
 GLOBAL_MINIMUM_SHARE = 0.1  # the others get machines by shuffled least load
 RANDOM, MOST_WORK_LEFT, MOST_OPERATIONS_LEFT = range(3)
@@ -19,23 +19,30 @@ ORDER_SHARES = (0.2, 0.4, 0.4)
 def first_population(shop: Shop, size: int, random: np.random.Generator, cores: Cores) -> Solutions:
     population = blank_solutions(shop, size)
     by_global_minimum = max(1, round(size * GLOBAL_MINIMUM_SHARE))
-    population.choice[:by_global_minimum] = global_minimum(shop)
+    factories = np.array([_deal_jobs(shop, random) for _ in range(size)])
+    population.choice[:by_global_minimum] = global_minimum(shop, factories[0])
     for row in range(by_global_minimum, size):
         population.sequence[row] = np.argsort(random.permutation(shop.job_count)[shop.job], kind="stable")
-    cores.run(_least_load_rows, np.arange(by_global_minimum, size), population, child_streams(random, size))
+    streams = child_streams(random, size)
+    cores.run(_least_load_rows, np.arange(by_global_minimum, size), population, factories, streams)
     for row, rule in enumerate(random.choice(3, size, p=ORDER_SHARES)):
         population.sequence[row] = dispatch_order(shop, population.choice[row], rule, random)
     cores.run(decode_rows, np.arange(size), population)
     return population
 
 
-def global_minimum(shop: Shop) -> Array:
+def _deal_jobs(shop: Shop, random: np.random.Generator) -> Array:
+    """A factory for each job, with about as many jobs in each."""
+    return random.permutation(shop.job_count) % shop.factories
+
+
+def global_minimum(shop: Shop, factories: Array) -> Array:
     """Again and again, fix the option whose time plus its machine's load is least of all."""
-    operation = np.repeat(np.arange(shop.operation_count), np.diff(shop.first_option)).tolist()
-    duration = shop.duration.tolist()
-    queues = [
-        iter(part.tolist()) for part in np.split(np.lexsort((shop.duration, shop.machine)), shop.first_slot[1:-1])
-    ]
+    owner = np.repeat(np.arange(shop.operation_count), np.diff(shop.first_option))
+    is_open = shop.machine * shop.factories // shop.machine_count == factories[shop.job[owner]]
+    operation, duration = owner.tolist(), shop.duration.tolist()
+    parts = np.split(np.lexsort((shop.duration, shop.machine)), shop.first_slot[1:-1])
+    queues = [iter(part[is_open[part]].tolist()) for part in parts]
     choice, load = [-1] * shop.operation_count, [0] * shop.machine_count
     offers: list[tuple[int, int, int]] = []  # each machine's shortest open option
 
@@ -55,12 +62,15 @@ def global_minimum(shop: Shop) -> Array:
 
 
 @kernel
-def _least_load_rows(rows: Array, scratch: Scratch, shop: Shop, solutions: Solutions, streams: Array) -> None:
+def _least_load_rows(
+    rows: Array, scratch: Scratch, shop: Shop, solutions: Solutions, factories: Array, streams: Array
+) -> None:
     load = scratch.queue_length
     for row in rows:
         load[:] = 0
         for operation in solutions.sequence[row]:
-            option = _least_loaded(shop, shop.first_option[operation], shop.flexibility[operation], load, streams[row])
+            first = first_option_in(shop, operation, factories[row, shop.job[operation]])
+            option = _least_loaded(shop, first, shop.flexibility[operation], load, streams[row])
             solutions.choice[row, operation] = option
             load[shop.machine[option]] += shop.duration[option]
 

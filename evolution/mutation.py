@@ -1,43 +1,41 @@
-"""The paper's two mutations. Each changes one gene drawn from the selected set."""
+"""The paper's mutations. Each changes one gene drawn from the selected set."""
 
 from evolution.compiled import Array, inner, kernel
 from evolution.decoding import Scratch
 from evolution.encoding import Solutions
 from evolution.gene_selection import Gamma, draw_selected
+from evolution.move_kinds import MACHINES, SEQUENCE
 from evolution.random_streams import below
-from evolution.shop import Shop
+from evolution.shop import Shop, factory_of, first_option_in, same_machine_in
 
 
 @kernel
 def mutate_rows(
-    rows: Array,
-    scratch: Scratch,
-    shop: Shop,
-    children: Solutions,
-    on_sequence: Array,
-    gamma: Gamma,
-    streams: Array,
+    rows: Array, scratch: Scratch, shop: Shop, children: Solutions, kinds: Array, gamma: Gamma, streams: Array
 ) -> None:
     """The children must be decoded afterwards."""
-    genes = scratch.genes
+    genes, jobs = scratch.genes, len(shop.first_operation) - 1
     for row in rows:
-        stream = streams[row]
-        if on_sequence[row]:
-            jobs = len(shop.first_operation) - 1
-            for job in range(jobs):
-                genes[job] = job
-            job = genes[draw_selected(gamma.job[row], genes[:jobs], stream)]
-            first, end = shop.first_operation[job], shop.first_operation[job + 1]
-            _shift(shop, children.sequence[row], first + below(stream, end - first), stream)
-        else:
+        stream, choice = streams[row], children.choice[row]
+        if kinds[row] == MACHINES:
             flexible = 0
             for operation in range(len(shop.job)):
                 if shop.flexibility[operation] > 1:
                     genes[flexible] = operation
                     flexible += 1
             if flexible:
-                operation = genes[draw_selected(gamma.operation[row], genes[:flexible], stream)]
-                _reassign(shop, children.choice[row], operation, stream)
+                _reassign(shop, choice, genes[draw_selected(gamma.operation[row], genes[:flexible], stream)], stream)
+            continue
+        for job in range(jobs):
+            genes[job] = job
+        job = genes[draw_selected(gamma.job[row], genes[:jobs], stream)]
+        first, end = shop.first_operation[job], shop.first_operation[job + 1]
+        if kinds[row] == SEQUENCE:
+            _shift(shop, children.sequence[row], first + below(stream, end - first), stream)
+        else:
+            factory = (factory_of(shop, choice[first]) + 1 + below(stream, shop.factories - 1)) % shop.factories
+            for operation in range(first, end):
+                choice[operation] = same_machine_in(shop, operation, choice[operation], factory)
 
 
 @inner
@@ -60,5 +58,5 @@ def _shift(shop: Shop, sequence: Array, operation: int, stream: Array) -> None:
 
 @inner
 def _reassign(shop: Shop, choice: Array, operation: int, stream: Array) -> None:
-    count, first = shop.flexibility[operation], shop.first_option[operation]
+    count, first = shop.flexibility[operation], first_option_in(shop, operation, factory_of(shop, choice[operation]))
     choice[operation] = first + (choice[operation] - first + 1 + below(stream, count - 1)) % count

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from evolution.features import FeatureSet
+from fjsp.errors import InputError as InputError  # for packages that see the problem through this one
 
-LocalSearchName = Literal["critical_swap", "none"]
+LocalSearchName = Literal["tabu", "critical_swap", "none"]
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,7 @@ class Settings:
     seed: int = 0
     local_search: LocalSearchName = "critical_swap"
     population: int = 100
+    moves: int = 1000  # of the tabu search, for each child
     crossover: float = 0.9
     mutation: float = 0.9
     threads: int = 1

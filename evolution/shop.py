@@ -4,22 +4,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.compiled import Array
+from evolution.compiled import Array, inner
 from fjsp.instance import Instance
 
 
 class Shop(NamedTuple):
-    """Operations are numbered job after job, and options operation after operation."""
+    """Operations are numbered job after job, and options operation after operation.
+
+    Each factory has its own copy of every machine, so an operation's options come in one run for each factory.
+    """
 
     first_operation: Array  # by job, with one more entry at the end
     job: Array  # by operation
     min_duration: Array
-    flexibility: Array
+    flexibility: Array  # within one factory
     first_option: Array  # by operation, with one more entry at the end
     machine: Array  # by option
     duration: Array
     first_slot: Array  # by machine: where its queue starts in an array that has one slot for each option
     ticks_per_unit: float
+    factories: int
 
     @property
     def job_count(self) -> int:
@@ -41,10 +45,11 @@ def _offsets(sizes: Array) -> Array:
 def flatten(instance: Instance) -> Shop:
     sizes = np.array([len(job.operations) for job in instance.jobs], np.int64)
     flexibility = np.array([len(operation.options) for operation in instance.operations], np.int64)
-    options = [option for operation in instance.operations for option in operation.options]
-    machine = np.array([option.machine for option in options], np.int64)
-    duration = np.array([option.duration for option in options], np.int64)
-    first_option = _offsets(flexibility)
+    machines = len(instance.machines) * instance.factories
+    steps, offsets = instance.operations, range(0, machines, len(instance.machines))
+    machine = np.fromiter((at + option.machine for op in steps for at in offsets for option in op.options), np.int64)
+    duration = np.fromiter((option.duration for op in steps for _ in offsets for option in op.options), np.int64)
+    first_option = _offsets(flexibility * instance.factories)
     return Shop(
         first_operation=_offsets(sizes),
         job=np.repeat(np.arange(len(sizes), dtype=np.int64), sizes),
@@ -53,6 +58,23 @@ def flatten(instance: Instance) -> Shop:
         first_option=first_option,
         machine=machine,
         duration=duration,
-        first_slot=_offsets(np.bincount(machine, minlength=len(instance.machines))),
+        first_slot=_offsets(np.bincount(machine, minlength=machines)),
         ticks_per_unit=10.0**instance.decimals,
+        factories=instance.factories,
     )
+
+
+@inner
+def factory_of(shop: Shop, option: int) -> int:
+    return shop.machine[option] * shop.factories // (len(shop.first_slot) - 1) if shop.factories > 1 else 0
+
+
+@inner
+def first_option_in(shop: Shop, operation: int, factory: int) -> int:
+    return shop.first_option[operation] + factory * shop.flexibility[operation]
+
+
+@inner
+def same_machine_in(shop: Shop, operation: int, option: int, factory: int) -> int:
+    """The option for this machine's copy in a factory."""
+    return option + (factory - factory_of(shop, option)) * shop.flexibility[operation]

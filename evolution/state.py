@@ -13,11 +13,13 @@ class SearchState:
     pool: OperatorPool
     generation: int = 0  # generations finished
     improved_at: int = 0
+    is_designed: bool = False  # whether the first pool has had its turn
     swapped: int = 0  # evolved operators that entered the pool
     # The last swap or failed cycle: its generation, and the population's makespans then.
     marked_at: int = 0
     marked_best: float = 0
     marked_mean: float = 0
+    spread: float = 0  # the mean distance between the first children
     progress: float = 0  # from 0 to 1; how far the population may have converged
 
     @property

@@ -6,6 +6,7 @@ import numpy as np
 
 from evolution.compiled import Array
 from evolution.encoding import Solutions
+from evolution.state import SearchState
 
 
 class Survival(Protocol):
@@ -17,7 +18,7 @@ class Survival(Protocol):
     def successes(self, parents: Solutions, children: Solutions) -> Array:
         """Each child's credit to its operator, from 0 to 1."""
 
-    def replace(self, population: Solutions, children: Solutions, progress: float) -> Solutions:
+    def replace(self, state: SearchState, children: Solutions) -> Solutions:
         """The next population. It holds the best solution so far."""
 
 
@@ -34,7 +35,8 @@ class Generational:
     def successes(self, parents: Solutions, children: Solutions) -> Array:
         return children.makespan < parents.makespan
 
-    def replace(self, population: Solutions, children: Solutions, progress: float) -> Solutions:
+    def replace(self, state: SearchState, children: Solutions) -> Solutions:
+        population = state.population
         if children.size > population.size:
             children = children.take(np.argsort(children.makespan, kind="stable")[:-1])
         children.put([int(children.makespan.argmax())], population.best())

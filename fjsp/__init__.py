@@ -4,8 +4,18 @@ from fjsp.bounds import lower_bound
 from fjsp.errors import InputError
 from fjsp.feasibility import check
 from fjsp.instance import Instance
+from fjsp.plain_lists import build_instance
 from fjsp.reading import read_instance
 from fjsp.schedule import Schedule
 from fjsp.schedule_csv import read_schedule
 
-__all__ = ["InputError", "Instance", "Schedule", "check", "lower_bound", "read_instance", "read_schedule"]
+__all__ = [
+    "InputError",
+    "Instance",
+    "Schedule",
+    "build_instance",
+    "check",
+    "lower_bound",
+    "read_instance",
+    "read_schedule",
+]

@@ -3,11 +3,14 @@
 import argparse
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from fjsp.bounds import lower_bound
-from fjsp.errors import BAD_INPUT, InputError, print_error, printable
+from fjsp.catalogue import library, recognise
+from fjsp.errors import BAD_INPUT, InputError, print_error, print_warnings_plainly, printable, quoted
 from fjsp.feasibility import check
+from fjsp.read_options import ReadOptions
 from fjsp.reading import read_instance
 from fjsp.schedule_csv import read_schedule
 from fjsp.times import to_number
@@ -20,8 +23,16 @@ def main(argv: Sequence[str] | None = None, prog: str = "python -m fjsp") -> int
     checker.add_argument("instance")
     checker.add_argument("schedule", nargs="?", help="a schedule.csv; exit status 1 if it is infeasible")
     checker.add_argument("--json", action="store_true", help="print one JSON object")
+    checker.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="a `read` key of the config, or factories"
+    )
     checker.set_defaults(command=_check)
+    fetcher = commands.add_parser("fetch", help="download a public benchmark family")
+    fetcher.add_argument("family", help="such as brandimarte, hurink or hurink/rdata")
+    fetcher.add_argument("--url", help="a mirror of FJSPLib's folder of instances")
+    fetcher.set_defaults(command=_fetch)
     arguments = parser.parse_args(argv)
+    print_warnings_plainly()
     try:
         return int(arguments.command(arguments))
     except InputError as error:
@@ -29,8 +40,47 @@ def main(argv: Sequence[str] | None = None, prog: str = "python -m fjsp") -> int
         return BAD_INPUT
 
 
+def _fetch(arguments: argparse.Namespace) -> int:
+    from fjsp.fetching import CREDIT, SOURCE, DownloadError, fetch
+
+    try:
+        fetched = dict(fetch(arguments.family, arguments.url or SOURCE))
+    except DownloadError as error:
+        print_error(error)
+        return 1
+    print(f"{len(fetched)} instances checked, {sum(fetched.values())} of them downloaded, in {library()}\n{CREDIT}")
+    print(f"Use one by name: instance: {next(iter(fetched)).name}")
+    return 0
+
+
+def _read_options(assignments: list[str]) -> dict[str, Any]:
+    import yaml
+
+    options: dict[str, Any] = {}
+    for assignment in assignments:
+        key, _, text = assignment.partition("=")
+        try:
+            value = yaml.load(text, yaml.BaseLoader)  # all text, since a header may be a number
+        except yaml.YAMLError:
+            raise InputError(f"--set {key}: {quoted(text)} is not valid YAML") from None
+        match key.split("."):
+            case ["factories"] if text.isdecimal() and int(text) > 0:
+                options["factories"] = int(text)
+            case ["read", "columns", role]:
+                options["columns"] = {**options.get("columns", {}), role: value}
+            case ["read", name] if name in ReadOptions.__dataclass_fields__:
+                options[name] = value
+            case _:
+                raise InputError(f"--set {quoted(assignment)}: expected factories=N or a key such as read.format=fjs")
+    return options
+
+
 def _check(arguments: argparse.Namespace) -> int:
-    instance = read_instance(arguments.instance)
+    options = _read_options(arguments.set)
+    factories = options.pop("factories", None)
+    instance = read_instance(arguments.instance, **options)
+    schedule = read_schedule(arguments.schedule, instance) if arguments.schedule else None
+    instance = replace(instance, factories=factories or (schedule.instance.factories if schedule else 1))
     facts: dict[str, Any] = {
         "jobs": len(instance.jobs),
         "machines": len(instance.machines),
@@ -39,9 +89,12 @@ def _check(arguments: argparse.Namespace) -> int:
         "lower_bound": lower_bound(instance),
     }
     violations = []
-    if arguments.schedule:
-        schedule = read_schedule(arguments.schedule, instance)
-        violations = check(schedule)
+    if instance.factories > 1:
+        facts["factories"] = instance.factories
+    if known := recognise(instance):
+        facts |= {"known_as": known.name, "best_known": known.best_known}
+    if schedule:
+        violations = check(replace(schedule, instance=instance))
         facts |= {"makespan": schedule.makespan, "feasible": not violations, "violations": violations}
     if arguments.json:
         print(json.dumps(facts))

@@ -1,26 +1,73 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import re
 from pathlib import Path
 
-from fjsp.errors import InputError
+from fjsp.errors import InputError, warn
+from fjsp.limits import MOST, check_limit
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
 )
+_OTHER_SCRIPTS = ["gb18030", "cp932", "big5", "cp949", "cp1251", "cp1253"]
+# Text this short defeats statistics, but a table's header gives its code page away.
+_TELLTALES = {"gb18030": "工序|工件|订单", "cp932": "工程|機械", "cp1251": "(?i)операция|станок"}
+
+
+def read_bytes(path: Path, most: str = "bytes") -> bytes:
+    try:
+        check_limit(most, path.stat().st_size, path)
+        with path.open("rb") as file:
+            data = file.read(MOST[most] + 1)  # a pipe or a device has no size
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+    check_limit(most, len(data), path)
+    return data
 
 
 def read_text(path: Path) -> str:
-    """The file's text, with every kind of line end as a newline."""
+    return decode(read_bytes(path, "unpacked bytes"), path)
+
+
+def decode(data: bytes, path: Path, encoding: str | None = None, advice: str = "save it as UTF-8") -> str:
+    """The text, with every kind of line end as a newline."""
+    chosen = encoding or _marked_encoding(data)
     try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    try:
-        return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path}: byte {error.start} is not {error.encoding} text") from None
+        text = data.decode(chosen or "utf-8")
+    except (LookupError, ValueError) as error:
+        if chosen:
+            raise InputError(f"{path}: is not {chosen} text: {error}") from None
+        chosen = _code_page(data[:200_000])
+        text = data.decode(chosen, "replace")
+        if "\0" not in text:
+            warn(f"{path}: is not UTF-8, and was read as {chosen}; if names look wrong, {advice}")
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    unmarked = None if max(even, odd) * 8 <= len(data[:400]) else "utf-16-be" if even > odd else "utf-16-le"
+    return next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+
+
+def _code_page(data: bytes) -> str:
+    for encoding, words in _TELLTALES.items():
+        if re.search(words, data.decode(encoding, "ignore")):
+            return encoding
+    # Accents stand alone among plain letters, while other scripts come in runs.
+    runs = re.findall(rb"[\x80-\xff]+", data)
+    if sum(map(len, runs)) >= 2 * len(runs):
+        from charset_normalizer import from_bytes
+
+        if guess := from_bytes(data, cp_isolation=_OTHER_SCRIPTS).best():
+            return guess.encoding
+    return "cp1252"

@@ -2,6 +2,7 @@
 
 import re
 import sys
+import warnings
 
 BAD_INPUT = 2
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -9,6 +10,19 @@ _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud
 
 class InputError(ValueError):
     """Bad input or config. The message names the file, the place and the cause."""
+
+
+class InputWarning(UserWarning):
+    """The file was read, but the user should know how."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def print_warnings_plainly() -> None:
+    """For commands: one line, without a place in the source."""
+    warnings.showwarning = lambda message, *_, **__: print(f"warning: {printable(message)}", file=sys.stderr)
 
 
 def printable(text: object) -> str:

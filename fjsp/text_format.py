@@ -1,53 +1,155 @@
-"""The usual text format: a header `jobs machines`, then one job a line."""
+"""The text formats: a header `jobs machines`, then each job's numbers.
+
+fjs: the operation count, then for each operation its option count and `machine time` pairs.
+classic: one `machine time` pair for each operation.
+"""
 
 from collections.abc import Iterator
 from pathlib import Path
 
+from fjsp.building import ShopBuilder
 from fjsp.errors import InputError, quoted
-from fjsp.instance import Instance, Job, Operation, Option
+from fjsp.instance import Instance
+from fjsp.limits import check_limit
+from fjsp.numerals import TimeReader
+from fjsp.read_options import ReadOptions
+from fjsp.text_numbers import Numbers
 
 
-def parse_text(text: str, path: Path) -> Instance:
-    lines = [(number, line.split()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    if not lines:
-        raise InputError(f"{path}: the file is empty")
-    (number, header), *body = lines
-    words, place = iter(header), f"{path}, line {number}"
-    job_count, machine_count = _take(words, place, "the job count"), _take(words, place, "the machine count")
-    if not job_count or job_count != len(body):
-        raise InputError(f"{place}: the header promises {job_count} jobs, but {len(body)} lines follow")
-    jobs = tuple(
-        Job(str(index), _operations(iter(line), machine_count, f"{path}, line {number}"))
-        for index, (number, line) in enumerate(body, 1)
-    )
-    return Instance(path.stem, jobs, tuple(str(machine + 1) for machine in range(machine_count)))
+def parse_text(text: str, path: Path, options: ReadOptions) -> Instance:
+    numbers = Numbers(text, path)
+    on_first_line = numbers.line_ends[0]
+    found: dict[Instance, str] = {}
+    errors = []
+    for kind in [options.format] if options.format else ["fjs", "classic"]:
+        for header in [on_first_line] if on_first_line in (2, 3) else [2, 3]:
+            try:
+                found.setdefault(_Reading(numbers, kind, header, options).instance(), kind)
+            except InputError as error:
+                errors.append(error)
+    if len(set(found.values())) > 1:
+        raise InputError(f"{path}: reads as two different shops; set read.format to fjs (flexible) or classic")
+    if len(found) > 1:
+        raise InputError(f"{path}: the header could have two numbers or three; put it on a line of its own")
+    if found:
+        return next(iter(found))
+    raise _other_format(numbers, options) or errors[0]
 
 
-def _take(words: Iterator[str], place: str, what: str) -> int:
-    word = next(words, None)
-    if word is None:
-        raise InputError(f"{place}: the line ends where {what} should be")
-    if not (word.isascii() and word.isdigit() and len(word) < 13):
-        raise InputError(f"{place}: {what} should be a whole number from 0, not {quoted(word)}")
-    return int(word)
+def _other_format(numbers: Numbers, options: ReadOptions) -> InputError | None:
+    header, *body = numbers.line_lengths(0, most=100_000)
+    arcs = next((index for index, length in enumerate(body) if length != 2), 0)
+    if header == 3 and arcs and numbers.words[1] == str(arcs):
+        return InputError(
+            f"{numbers.place(header)}: this is the precedence graph format, in which operations form a graph; "
+            "only jobs that are chains of operations can be scheduled"
+        )
+    is_pairs = header == 2 and numbers.words[0] == str(len(body)) and not any(length % 2 for length in body)
+    if is_pairs and not options.format:
+        try:
+            _Reading(numbers, "classic", 2, ReadOptions("classic")).instance()
+        except InputError as error:
+            return error if len(set(body)) == 1 and numbers.words[1] == str(body[0] // 2) else None
+        return InputError(
+            f"{numbers.place(header)}: does not fit the flexible format. It would fit the classic one, but its jobs "
+            "do not visit each machine once; if that is right, set read.format to classic"
+        )
+    return None
 
 
-def _operations(words: Iterator[str], machine_count: int, place: str) -> tuple[Operation, ...]:
-    operations = []
-    for index in range(1, _take(words, place, "the operation count") + 1):
-        options: dict[int, Option] = {}
-        for _ in range(_take(words, place, f"the option count of operation {index}")):
-            machine = _take(words, place, f"a machine of operation {index}")
-            option = Option(machine - 1, _take(words, place, f"a time of operation {index}"))
-            if not 1 <= machine <= machine_count:
-                raise InputError(f"{place}: machine {machine} is outside 1 to {machine_count}")
-            if options.setdefault(machine, option) != option:
-                raise InputError(f"{place}: operation {index} has two times on machine {machine}")
-        if not options:
-            raise InputError(f"{place}: operation {index} has no machine")
-        operations.append(Operation(str(index), tuple(options.values())))
-    if not operations:
-        raise InputError(f"{place}: the job has no operation")
-    if (extra := next(words, None)) is not None:
-        raise InputError(f"{place}: {quoted(extra)} is left over after the last operation")
-    return tuple(operations)
+class _Reading:
+    """One way to read the numbers."""
+
+    def __init__(self, numbers: Numbers, kind: str, header: int, options: ReadOptions) -> None:
+        self._numbers, self._words, self._kind, self._options = numbers, numbers.words, kind, options
+        self._at, self._end, self._operations = 0, len(numbers.words), 0
+        self._jobs, self._machines = self._count("the number of jobs"), self._count("the number of machines")
+        check_limit("jobs", self._jobs, numbers.place(0))
+        check_limit("machines", self._machines, numbers.place(0))
+        self._at = header
+        # With a line for each job, a job must fill its line: a slip cannot shift into the next.
+        self._line_ends = [end for end in numbers.line_ends if end > header]
+        self._is_by_line = len(self._line_ends) == self._jobs and header in numbers.line_ends
+
+    def instance(self) -> Instance:
+        # The layout is walked twice, so that a file beyond the limits is refused before anything is built.
+        start = self._at
+        for _ in self._layout():
+            pass
+        self._at, self._operations = start, 0
+        layout, words, place = list(self._layout()), self._words, self._numbers.place
+        machines = {at: self._whole(at, "a machine") for _, _, pairs in layout for at in pairs}
+        first = min(min(machines.values()), 1)
+        for at, machine in machines.items():
+            if machine >= first + self._machines:
+                allowed = f"{first} to {first + self._machines - 1}"
+                raise InputError(f"{place(at)}: machine {machine} is outside the header's {allowed}")
+        if self._kind == "classic" and not self._options.format:
+            visits = {(job, machines[pairs[0]]) for job, _, pairs in layout}
+            if not len(visits) == len(layout) == self._jobs * self._machines:
+                raise InputError(f"{place(start)}: the jobs do not visit each machine once")
+
+        builder = ShopBuilder(self._numbers.path, map(str, range(first, first + self._machines)))
+        time = TimeReader((words[at + 1] for at in machines), self._options.decimal, "point")
+        for job, step, pairs in layout:
+            here = place(pairs[0])
+            builder.add_operation(
+                str(job), str(step), [(str(machines[at]), time(words[at + 1], here)) for at in pairs], here
+            )
+        return builder.build(self._numbers.path.stem)
+
+    def _layout(self) -> Iterator[tuple[int, int, range]]:
+        """Each operation's job and number, and where its machines stand. A machine's time comes next."""
+        for job in range(1, self._jobs + 1):
+            self._end = self._line_ends[job - 1] if self._is_by_line else len(self._words)
+            if self._at >= len(self._words):
+                raise self._error(f"the header promises {self._jobs} jobs, but the file ends after {job - 1}")
+            if self._kind == "fjs":
+                steps = self._count(f"the number of operations of job {job}")
+            else:
+                steps = -(-(self._end - self._at) // 2) if self._is_by_line else self._machines
+            self._operations += steps
+            check_limit("operations", self._operations, self._numbers.place(self._at - 1))
+            for step in range(1, steps + 1):
+                yield job, step, self._pairs(job, step)
+            if self._is_by_line and self._at < self._end:
+                raise self._error(f"{quoted(self._words[self._at])} is left over after the last operation of job {job}")
+        if self._at < len(self._words):
+            raise self._error(self._leftover())
+
+    def _pairs(self, job: int, step: int) -> range:
+        if self._kind == "fjs" and self._at < self._end and self._words[self._at] == "0":
+            raise self._error(f"job {job} operation {step} has no machine")
+        count = self._count(f"the number of machines of job {job} operation {step}") if self._kind == "fjs" else 1
+        start, self._at = self._at, self._at + 2 * count
+        if self._at > self._end:
+            raise InputError(f"{self._numbers.place(self._end - 1)}: job {job} breaks off in operation {step}")
+        return range(start, self._at, 2)
+
+    def _leftover(self) -> str:
+        lengths = self._numbers.line_lengths(self._at)
+        if len(lengths) > 1 and max(map(lengths.count, set(lengths))) >= max(2, 0.6 * len(lengths)):
+            return "a matrix follows the jobs. It looks like setup times, which this scheduler does not model"
+        left = len(self._words) - self._at
+        return (
+            f"numbers are left over after the header's {self._jobs} jobs ({left}, from {quoted(self._words[self._at])})"
+        )
+
+    def _count(self, what: str) -> int:
+        if self._at >= self._end:
+            raise InputError(f"{self._numbers.place(self._end - 1)}: the numbers end where {what} should be")
+        count = self._whole(self._at, what)
+        if count == 0:
+            raise self._error(f"{what} is 0")
+        self._at += 1
+        return count
+
+    def _whole(self, at: int, what: str) -> int:
+        word = self._words[at]
+        digits = word if word.isdigit() else word.removesuffix(".00").removesuffix(".0")
+        if not (digits.isascii() and digits.isdigit() and len(digits) < 19):
+            raise InputError(f"{self._numbers.place(at)}: {what} should be a whole number, not {quoted(word)}")
+        return int(digits)
+
+    def _error(self, problem: str) -> InputError:
+        return InputError(f"{self._numbers.place(self._at)}: {problem}")

@@ -19,7 +19,10 @@ from graph.validation import Validator
 
 
 def load_libraries(plan: Plan) -> None:
-    """These take seconds to import, so a run does it in a thread, and only if it has agents."""
+    """Only what this run needs, and before its clock starts.
+
+    An import holds the GIL: beside the search it took twice as long, and halved the search's speed.
+    """
     if plan.team.roles:
         importlib.import_module("graph.flow")
     if plan.models:

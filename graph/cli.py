@@ -8,6 +8,7 @@ _COMMANDS = {
     "run": ("graph.run", "schedule a shop"),
     "traces": ("traces.cli", "read a run"),
     "check": ("fjsp.cli", "describe an instance, verify a schedule"),
+    "fetch": ("fjsp.cli", "download a public benchmark family"),
 }
 
 

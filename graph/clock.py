@@ -6,16 +6,16 @@ import time
 class Clock:
     """It stands still before `start`, so compilation is not counted, and after `stop`."""
 
-    def __init__(self, seconds: float = 0.0) -> None:
-        self._seconds = seconds
+    def __init__(self) -> None:
+        self.seconds = 0.0
         self._origin: float | None = None
 
     def __call__(self) -> float:
         origin = self._origin
-        return self._seconds if origin is None else time.monotonic() - origin
+        return self.seconds if origin is None else time.monotonic() - origin
 
     def start(self) -> None:
-        self._origin = time.monotonic() - self._seconds
+        self._origin = time.monotonic() - self.seconds
 
     def stop(self) -> None:
-        self._seconds, self._origin = self(), None
+        self.seconds, self._origin = self(), None

@@ -35,10 +35,27 @@ class Stop(Section):
             return given | {"seconds": DEFAULT_SECONDS}
         return given
 
+    @property
+    def horizon(self) -> float | None:
+        """The seconds to plan for. A run with a generation limit never plans by the clock, so it repeats."""
+        return self.seconds if self.generations is None else None
+
+
+class Read(Section):
+    """Checked further by fjsp.read_options."""
+
+    format: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    zero: str | None = None
+    columns: dict[str, Any] = {}
+
 
 class SearchSection(Section):
-    local_search: LocalSearchName = "critical_swap"
-    population: Count | None = Field(None, ge=2, le=100_000)
+    local_search: LocalSearchName = "tabu"
+    population: Count | None = Field(None, ge=2, le=5000)
+    moves: Count | None = Field(None, ge=1, le=10**9)
     crossover: Amount = Field(0.9, ge=0, le=1)
     mutation: Amount = Field(0.9, ge=0, le=1)
     threads: Count | None = Field(None, ge=1, le=1024)
@@ -56,13 +73,15 @@ class Operators(Section):
 
 
 class SandboxSection(Section):
+    require: bool = False
     seconds: Amount = Field(1, ge=0.1)
     memory_mb: Count = Field(1024, ge=64, le=1 << 20)
 
 
 class Config(Section):
     instance: str = Field(min_length=1)
-    factories: Count = Field(1, ge=1, le=1)
+    read: Read = Read()
+    factories: Count = Field(1, ge=1, le=100)
     seed: Count = Field(0, ge=0)
     out: Path | None = None
     stop: Stop = Stop()
@@ -72,7 +91,7 @@ class Config(Section):
     llm: LlmSettings = LlmSettings()
     roles: dict[str, RoleSpec] = Field({}, validate_default=True)
 
-    @field_validator("stop", "search", "operators", "sandbox", "llm", mode="before")
+    @field_validator("read", "stop", "search", "operators", "sandbox", "llm", mode="before")
     @classmethod
     def _empty_section(cls, given: object) -> object:
         return {} if given is None else given

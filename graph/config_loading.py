@@ -9,6 +9,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from agents.offline.heuristics import HEURISTICS
+from fjsp.catalogue import is_benchmark_name
 from fjsp.errors import InputError, quoted
 from graph.config import Config
 from graph.yaml_file import Document, Key, read_document
@@ -58,6 +59,8 @@ def _anchored(key: Key, value: Any, base: Path) -> Any:
         case ("operators", "initial") | ("roles", _, "after") if is_text or isinstance(value, list | tuple):
             return [_anchored((*key, 0), item, base) for item in ([value] if is_text else value)]
         case _ if not is_text or not (value := os.fspath(value)):
+            return value
+        case ("instance",) if is_benchmark_name(value) and not os.path.exists(anchor(value, base)):
             return value
         case ("instance",) | ("out",):
             return anchor(value, base)

@@ -38,6 +38,15 @@ def build_flow(team: Team, speak: Speak) -> Any:
     return graph.compile()
 
 
+def draw_flow(team: Team) -> str:
+    """The compiled graph as Mermaid."""
+
+    async def silent(name: str, cycle: Cycle, replies: dict[str, str]) -> str:
+        return ""
+
+    return str(build_flow(team, silent).get_graph().draw_mermaid())
+
+
 def _node(name: str, reads: list[str], speak: Speak) -> Any:
     async def node(state: CycleState) -> CycleState:
         reply = await speak(name, state["cycle"], {other: state["replies"][other] for other in reads})

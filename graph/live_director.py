@@ -1,16 +1,20 @@
 """Call the agents when the search stalls, and swap in what they send."""
 
 import contextlib
+import math
 import queue
 from dataclasses import dataclass
 
 from evolution.operators import Operator
 from evolution.snapshot import take_snapshot
 from evolution.stagnation import is_stagnant
+from evolution.tabu.effort import progress_by_generation
 from graph.agent_loop import AgentLoop
 from graph.exchange import Cycle
 from graph.plan import Plan
 from graph.search_loop import SearchLoop
+
+_PACE_STEPS = 50  # each step is an event, so that a replay needs no clock
 
 
 @dataclass
@@ -19,10 +23,11 @@ class LiveDirector:
     agents: AgentLoop
     lower_bound: int
     cycles: int = 0
-    is_designed: bool = False  # whether the first pool's cycle is over
     _in_flight: bool = False
 
     def before_generation(self, loop: SearchLoop) -> None:
+        if self.plan.settings.local_search == "tabu":
+            loop.set_progress(math.floor(_PACE_STEPS * self._progress(loop)) / _PACE_STEPS)
         if not self._in_flight and self.agents.is_available:
             self._start_cycle_if_due(loop)
         if self._in_flight:
@@ -31,15 +36,19 @@ class LiveDirector:
     def after_generation(self, loop: SearchLoop) -> None:
         """Nothing to check in a live run."""
 
+    def _progress(self, loop: SearchLoop) -> float:
+        horizon = self.plan.config.stop.horizon
+        return min(1, loop.recorder.clock() / horizon) if horizon else progress_by_generation(loop.state.generation)
+
     def _start_cycle_if_due(self, loop: SearchLoop) -> None:
         plan, state = self.plan, loop.state
         if not (plan.team.authors("start") and len(state.pool.members) < plan.settings.pool):
-            self.is_designed = True
-        if self.is_designed:
+            state.is_designed = True
+        if state.is_designed:
             if not (plan.evolves and is_stagnant(state.stalled, plan.epsilon, plan.settings.seed, state.generation)):
                 return
             self.cycles += 1
-        number = self.cycles if self.is_designed else 0
+        number = self.cycles if state.is_designed else 0
         loop.recorder.cycle(state, number)
         snapshot = take_snapshot(plan.instance, loop.search.reader, state, self.lower_bound)
         self.agents.exchange.request(Cycle(number, snapshot))
@@ -61,6 +70,7 @@ class LiveDirector:
         # By name, so that the order of arrival cannot change a blocking run.
         for operator, replaced in loop.state.pool.make_room(sorted(arrived, key=lambda each: each.name)):
             loop.swap(operator, replaced)
+            loop.state.is_designed = True
         if not self._in_flight:
-            self.is_designed = True
+            loop.state.is_designed = True
             loop.state.mark()

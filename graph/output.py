@@ -8,16 +8,22 @@ from evolution.encoding import to_schedule
 from evolution.operators import Operator
 from evolution.shop import Shop
 from evolution.state import SearchState
+from fjsp.catalogue import recognise
 from fjsp.json_format import format_json
+from fjsp.schedule import Schedule
 from fjsp.times import to_number
+from graph.checkpoint import Checkpoint, dump_checkpoint
 from graph.clock import Clock
 from graph.notes import notes_on
 from graph.plan import Plan, resolved_config
 from graph.recorder import Recorder
 from graph.result import Result
-from traces.folder import CONFIG, FORMAT, INSTANCE, TRACE, RunFolder
+from traces.folder import CHECKPOINT, CONFIG, FORMAT, INSTANCE, REPORT, RESULT, TRACE, RunFolder
+from traces.report import write_report
 from traces.tally import Tally
 from traces.writing import Listener, TraceWriter
+
+_SAVE_SECONDS = 2.5
 
 
 class RunOutput:
@@ -31,9 +37,11 @@ class RunOutput:
         listeners: Sequence[Listener],
     ) -> None:
         self.folder, self._plan, self._shop, self._clock = folder, plan, shop, clock
-        self.tally = Tally()
+        self.tally, self._next_save = Tally(), 0.0
+        self._saved: tuple[int, Schedule] | None = None
         self._trace = TraceWriter(folder.path / TRACE, clock, plan.secrets, [self.tally, *listeners])
         self.log = self._trace.log
+        self.plotly_url: str | None = None  # set by a study, whose reports share one copy
         self.recorder = Recorder(self.log, clock, plan.instance.decimals)
         self.about: dict[str, Any] = {
             "instance": plan.instance.name,
@@ -42,17 +50,42 @@ class RunOutput:
             "designer": plan.config.designer,
             "model": plan.config.llm.model if plan.config.designer == "llm" else None,
             "lower_bound": to_number(lower_bound, plan.instance.decimals),
+            "best_known": known.best_known if (known := recognise(plan.instance)) else None,
         }
 
-    def start(self, state: SearchState) -> None:
-        plan, shop = self._plan, self._plan.instance
-        self.folder.write(INSTANCE, format_json(shop))
-        self.folder.write(CONFIG, resolved_config(plan))
-        size = {"jobs": len(shop.jobs), "machines": len(shop.machines), "operations": len(shop.operations)}
-        setting = {"factories": shop.factories, "swap": plan.config.operators.swap}
-        self.log("run_started", format=FORMAT, **self.about, **size, **setting)
+    def start(self, state: SearchState, config: str | None = None) -> None:
+        self.folder.write(INSTANCE, format_json(self._plan.instance), durable=True)
+        self._announce("run_started", config, format=FORMAT)
         self.recorder.improvement(state, None)
         self.recorder.standing(state)
+
+    def resume(self, state: SearchState, kept: int) -> None:
+        """`kept` events were written before the checkpoint. What the search did after them, it does again."""
+        self._announce("resumed", None, generation=state.generation, kept=kept)
+        for outdated in (RESULT, REPORT):
+            self.folder.remove(outdated)
+        self.recorder.standing(state)
+
+    def save_if_due(self, state: SearchState) -> None:
+        if self._clock() >= self._next_save:
+            self._save(state)
+
+    def _announce(self, event: str, config: str | None, **more: Any) -> None:
+        plan, shop = self._plan, self._plan.instance
+        self.folder.write(CONFIG, config or resolved_config(plan), durable=True)
+        size = {"jobs": len(shop.jobs), "machines": len(shop.machines), "operations": len(shop.operations)}
+        self.log(event, **more, **self.about, **size, factories=shop.factories, swap=plan.config.operators.swap)
+
+    def _save(self, state: SearchState) -> Schedule:
+        """The checkpoint goes first, so that a resumed run is never worse than the schedule on disk."""
+        self._next_save = self._clock() + _SAVE_SECONDS
+        checkpoint = Checkpoint(state, self._clock(), self._trace.flush())
+        self.folder.write(CHECKPOINT, dump_checkpoint(checkpoint), durable=True)
+        if not self._saved or self._saved[0] != state.makespan:
+            schedule = to_schedule(self._plan.instance, self._shop, state.best)
+            self.folder.write_schedule(schedule)
+            self._saved = state.makespan, schedule
+        return self._saved[1]
 
     def keep(self, operator: Operator) -> None:
         self.folder.write_operator(operator.name, operator.thought, operator.source)
@@ -61,8 +94,7 @@ class RunOutput:
 
     def finish(self, state: SearchState, reason: str) -> Result:
         self.recorder.standing(state)
-        schedule = to_schedule(self._plan.instance, self._shop, state.best)
-        self.folder.write_schedule(schedule)
+        schedule = self._save(state)
         result = {
             "makespan": schedule.makespan,
             **self.about,
@@ -75,6 +107,7 @@ class RunOutput:
         }
         self.folder.write_result(result)
         self.log("run_finished", result=result)
+        write_report(self.folder.path, schedule, self.plotly_url)
         known = result | {"schedule": schedule, "folder": self.folder.path}
         return Result(**{field.name: known[field.name] for field in fields(Result)})
 

@@ -1,6 +1,6 @@
 """Everything that a run needs, read and checked before anything starts or is written."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +15,11 @@ from agents.team import DEFAULT_ROLES, Team, TeamError
 from evolution.cores import usable_cores
 from evolution.operators import Operator
 from evolution.settings import Settings
+from evolution.shop import Shop, flatten
+from evolution.tabu.effort import plan_effort
 from fjsp.decoding import read_text
-from fjsp.errors import InputError
 from fjsp.instance import Instance
+from fjsp.limits import check_limit
 from fjsp.reading import read_instance
 from graph.config import Config
 from graph.config_loading import is_inline
@@ -25,11 +27,14 @@ from graph.initial_operators import initial_operators
 from traces.folder import INSTANCE, check_unused
 from traces.writing import hide
 
+_EPSILON = {"tabu": 0.15, "critical_swap": 0.05, "none": 0.05}
+
 
 @dataclass(frozen=True)
 class Plan:
     config: Config
     instance: Instance
+    shop: Shop
     settings: Settings
     epsilon: float
     team: Team
@@ -49,43 +54,46 @@ class Plan:
         return {secret for settings in every for secret in credentials.secrets(settings)}
 
 
-def make_plan(config: Config, instance: Instance | None = None) -> Plan:
+def make_plan(config: Config, instance: Instance | None = None, with_agents: bool = True) -> Plan:
     if config.out:
         check_unused(config.out)
-    instance = instance or read_instance(config.instance)
+    instance = instance or read_instance(config.instance, **dict(config.read))
+    instance = replace(instance, factories=config.factories)
+    check_limit("options", config.factories * sum(len(step.options) for step in instance.operations), "factories")
+    shop = flatten(instance)
     initial = initial_operators(config.operators.initial)
-    settings = _settings(config, len(initial))
-    try:
-        team = make_team(config)
-        prompts = {
-            name: Prompt(name, role, _template(name, role.prompt), settings) for name, role in team.roles.items()
-        }
-        classes = {name: PythonRole(name, role.python_class) for name, role in team.roles.items() if role.python_class}
-        models = _models(config, team)
-    except TeamError as error:
-        raise InputError(str(error)) from None
-    epsilon = config.operators.epsilon or 0.05
-    return Plan(config, instance, settings, epsilon, team, prompts, classes, models, initial)
+    settings = _settings(config, shop, len(initial))
+    team = make_team(config) if with_agents else Team({})
+    prompts, models = make_prompts(team, settings), _models(config, team)
+    classes = {name: PythonRole(name, role.python_class) for name, role in team.roles.items() if role.python_class}
+    epsilon = config.operators.epsilon or _EPSILON[settings.local_search]
+    return Plan(config, instance, shop, settings, epsilon, team, prompts, classes, models, initial)
 
 
 def make_team(config: Config) -> Team:
     has_agents = config.designer != "uniform"
     team = Team.of(config.roles, evolves=has_agents and config.operators.evolve)
-    if has_agents and not (team.authors("start") or config.operators.evolve or config.operators.initial):
+    if has_agents and not (team.authors("start") or config.operators.evolve):
         raise TeamError("roles: no role yields an operator; enable the designer, or set operators.designer: uniform")
     phases = ("start", "stagnation")[: has_agents * (1 + config.operators.evolve)]
     return Team({name: role for name, role in team.roles.items() if role.when in phases})
 
 
-def _settings(config: Config, initial: int) -> Settings:
-    search = config.search
+def make_prompts(team: Team, settings: Settings) -> dict[str, Prompt]:
+    return {name: Prompt(name, role, _template(name, role.prompt), settings) for name, role in team.roles.items()}
+
+
+def _settings(config: Config, shop: Shop, initial: int) -> Settings:
+    search, threads = config.search, config.search.threads or usable_cores()
+    effort = plan_effort(shop, config.stop.horizon, threads, search.population)
     return Settings(
         seed=config.seed,
         local_search=search.local_search,
-        population=search.population or 100,
+        population=effort.population if search.local_search == "tabu" else search.population or 100,
+        moves=search.moves or effort.moves,
         crossover=search.crossover,
         mutation=search.mutation,
-        threads=search.threads or usable_cores(),
+        threads=threads,
         features=config.operators.features,
         pool=max(config.operators.pool, initial),
     )
@@ -136,8 +144,8 @@ def _check_model(model: ModelSettings, config: Config) -> None:
 def resolved_config(plan: Plan) -> str:
     """config.yaml: every default filled in, prompts inline, no secret, and paths within the run folder."""
     config, settings = plan.config, plan.settings
-    data: dict[str, Any] = config.model_dump(mode="json") | {"instance": INSTANCE, "out": None}
-    data["search"] |= {"population": settings.population, "threads": settings.threads}
+    data: dict[str, Any] = config.model_dump(mode="json") | {"instance": INSTANCE, "out": None, "read": {}}
+    data["search"] |= {"population": settings.population, "moves": settings.moves}
     initial = [f"operators/{operator.name}.py" for operator in plan.initial]
     data["operators"] |= {"designer": config.designer, "epsilon": plan.epsilon, "initial": initial}
     for name, role in config.roles.items():

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from fjsp.errors import printable
 from traces.reading import Event
-from traces.wording import designer_text, gap_text, result_rows
+from traces.wording import designer_text, event_line, gap_text, result_rows
 
 _QUIET_SECONDS = 1.0  # between two lines about improvements
 
@@ -26,13 +26,14 @@ class Progress:
         self._origin = self._next_line = 0.0
         self._busy: dict[tuple[str, int], str] = {}
         self._agents = "starting"
-        self._thoughts: dict[str, str] = {}
 
     def __call__(self, event: Event) -> None:
         if event.get("replayed"):
             return
         self._origin = time.monotonic() - event.get("seconds", 0)
         turn = event.get("role", ""), event.get("slot", 0)
+        if self._is_news(event) and (line := event_line(event)):
+            self.say(*line, one_line=True)
         match event["event"]:
             case "compiling":
                 self.say("Compiling the search kernels. This happens once, and the time limit starts afterwards.")
@@ -40,34 +41,16 @@ class Progress:
                 self._start(event)
             case "generation":
                 self._best, self._generation = event["best"], event["generation"]
-            case "improvement" if not self._console.is_terminal and event["seconds"] >= self._next_line:
-                self._best, self._next_line = event["makespan"], event["seconds"] + _QUIET_SECONDS
-                self._line(event, f"generation {event['generation']}: {self._standing()}")
             case "prompt":
                 self._busy[turn] = "is writing" if event["attempt"] == 1 else "is repairing"
             case "reply":
                 self._busy.pop(turn, None)
-            case "call_failed" if event["cause"] != "cancelled":
+            case "call_failed":
                 self._busy[turn] = "is retrying" if event.get("retry_in") is not None else "gave up"
-                self._line(event, f"{event['role']} call failed ({event['cause']}): {event['detail']}", "yellow")
-            case "validation" if not event["accepted"]:
-                self._line(event, f"{event['role']} reply rejected ({event['reason']}): {event['detail']}", "dim")
-            case "operator":
-                self._thoughts[event["operator"]] = event["thought"]
-            case "swap":
-                change = f"swapped in for {event['replaced']}" if event["replaced"] else "joins the pool"
-                self._line(
-                    event,
-                    f"{event['operator']} {change}: {self._thoughts.pop(event['operator'], '')}",
-                    "cyan",
-                )
-            case "operator_dropped":
-                self._line(event, f"{event['operator']} dropped ({event['reason']}): {event['detail']}", "yellow")
             case "cycle_finished":
                 self._busy, self._agents = {}, "waiting for the search to stall"
             case "agents_stopped":
                 self._agents = "stopped"
-                self._line(event, f"the agents stop: {event['detail']}", "yellow")
             case "run_finished":
                 self.close()
                 self.say("")
@@ -100,6 +83,10 @@ class Progress:
         self._agents = "none" if event["designer"] == "uniform" else self._agents
         size = f"{event['jobs']} jobs, {event['machines']} machines, {event['operations']} operations"
         self.say(f"{event['instance']}: {size}. Engine: {event['local_search']}. Designer: {designer_text(event)}.")
+        if event["sandbox_lacks"]:
+            self.say(f"Sandbox level: {event['sandbox']}; {event['sandbox_lacks']}. See docs/safety.md.", "yellow")
+        if event["event"] == "resumed":
+            self.say(f"Resuming at generation {event['generation']}, after {event['seconds']:.1f} s.")
         if self._console.is_terminal:
             self._live.update(self)
             self._live.start()
@@ -107,5 +94,10 @@ class Progress:
     def _standing(self) -> str:
         return f"best makespan {self._best} ({gap_text(self._best, self._bound)} above the bound)"
 
-    def _line(self, event: Event, text: str, style: str = "") -> None:
-        self.say(f"{event['seconds']:6.1f} s  {' '.join(text.split())[:300]}", style, one_line=True)
+    def _is_news(self, event: Event) -> bool:
+        if event["event"] != "improvement":
+            return event["event"] != "cycle_started"
+        if self._console.is_terminal or event["seconds"] < self._next_line:
+            return False
+        self._next_line = event["seconds"] + _QUIET_SECONDS
+        return True

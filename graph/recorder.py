@@ -55,7 +55,8 @@ class Recorder:
 
     def swap(self, state: SearchState, operator: Operator, leaving: Member | None) -> None:
         replaced = {"replaced": leaving.operator.name, "totals": _totals(leaving)} if leaving else {"replaced": None}
-        self.log("swap", generation=state.generation, operator=operator.name, cycle=operator.cycle, **replaced)
+        about = {"operator": operator.name, "cycle": operator.cycle, "thought": operator.thought}
+        self.log("swap", generation=state.generation, **about, **replaced)
 
     def drop(self, state: SearchState, member: Member, reason: str, detail: str) -> None:
         about = {"operator": member.operator.name, "totals": _totals(member)}

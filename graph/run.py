@@ -5,27 +5,58 @@ import contextlib
 import sys
 from collections.abc import Sequence
 
-from graph.command import INTERRUPTED, add_set_option, exit_status
+from traces.command import INTERRUPTED, add_set_option, exit_status
 
 
 def main(argv: Sequence[str] | None = None, prog: str = "python -m graph.run") -> int:
     parser = argparse.ArgumentParser(prog=prog, description="Schedule a shop while agents evolve the search.")
-    parser.add_argument("config", help="a YAML file; only `instance` is required")
+    what = parser.add_mutually_exclusive_group(required=True)
+    what.add_argument("config", nargs="?", help="a YAML file; only `instance` is required")
+    what.add_argument("--resume", metavar="RUN", help="go on from a run's checkpoint, in its own folder")
+    what.add_argument("--replay", metavar="RUN", help="repeat a run exactly, with no model")
+    parser.add_argument("--show-graph", action="store_true", help="print the agents' graph as Mermaid, and stop")
     add_set_option(parser)
+    # A bare --show-graph shows the default team.
+    what.required = "--show-graph" not in (sys.argv[1:] if argv is None else argv)
     arguments = parser.parse_args(argv)
-    return exit_status(lambda: _run(arguments))
+    return exit_status(lambda: _show_graph(arguments) if arguments.show_graph else _run(arguments))
 
 
+# Both import late, so that --help is quick.
 def _run(arguments: argparse.Namespace) -> int:
-    # Imported late, so that --help is quick.
     from graph.progress import Progress
+    from graph.replay import ReplaySession
+    from graph.resume import ResumedSession
     from graph.solving import new_session, run_session
     from graph.yaml_file import parse_assignments
 
+    begin = ResumedSession if arguments.resume else ReplaySession if arguments.replay else new_session
+    source = arguments.resume or arguments.replay or arguments.config
     with contextlib.closing(Progress()) as progress:
-        result = run_session(new_session(arguments.config, parse_assignments(arguments.set), [progress]))
+        session = begin(source, parse_assignments(arguments.set), [progress])
+        result = run_session(session)
         progress.say(f"{'folder':<10} {result.folder}")
-    return INTERRUPTED if result.stop_reason == "interrupted" else 0
+        if result.stop_reason == "interrupted":
+            return INTERRUPTED
+        if isinstance(session, ReplaySession):
+            progress.say(f"{'replay':<10} {session.compare(result)}")
+    return 0
+
+
+def _show_graph(arguments: argparse.Namespace) -> int:
+    from evolution.settings import Settings
+    from graph.config_loading import load_config
+    from graph.flow import draw_flow
+    from graph.plan import make_prompts, make_team
+    from graph.yaml_file import parse_assignments
+
+    run = arguments.resume or arguments.replay
+    source = f"{run}/config.yaml" if run else arguments.config or {"instance": "unused"}
+    config = load_config(source, parse_assignments(arguments.set))
+    team = make_team(config)
+    make_prompts(team, Settings(local_search=config.search.local_search, features=config.operators.features))
+    print(draw_flow(team))
+    return 0
 
 
 if __name__ == "__main__":

@@ -56,6 +56,11 @@ class SearchLoop:
         self.recorder.swap(self.state, operator, leaving)
         self._end_idle_workers()
 
+    def set_progress(self, progress: float) -> None:
+        if progress != self.state.progress:
+            self.state.progress = progress
+            self.recorder.log("pace", generation=self.state.generation, progress=progress)
+
     def drop(self, name: str, reason: str, detail: str) -> None:
         self.recorder.drop(self.state, self.state.pool.remove(name), reason, detail)
         self._end_idle_workers()

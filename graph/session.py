@@ -4,15 +4,16 @@ import contextlib
 import threading
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import partial
 
 import anyio
 import anyio.to_thread
 
 from agents.budget import Budget
 from agents.reply_parsing import Unusable
+from evolution.encoding import Solutions
 from evolution.operators import Operator
 from evolution.search import Search
-from evolution.shop import flatten
 from evolution.state import SearchState
 from evolution.stop_rules import GenerationLimit, MakespanTarget, StopRule, TimeLimit
 from fjsp.bounds import lower_bound_ticks
@@ -28,8 +29,9 @@ from graph.sandboxed_operators import SandboxedOperators
 from graph.search_loop import Director, SearchLoop
 from graph.validation import Validator
 from graph.warm_up import warm_up
-from sandbox.box import Limits
+from sandbox.box import Box, Limits
 from sandbox.launcher import shared_launcher
+from sandbox.level import level_of, shortfall
 from traces.folder import RunFolder
 from traces.writing import Listener, hide
 
@@ -41,6 +43,8 @@ class Session:
         self.plan, self.listeners = plan, listeners
         self.clock, self.budget = Clock(), Budget(plan.config.llm)
         self.resources = contextlib.ExitStack()
+        self.lower_bound = lower_bound_ticks(plan.instance)
+        self.has_schedule = False
         self._reason = "error"
         self._bad_config: str | None = None
 
@@ -50,21 +54,28 @@ class Session:
         limits = Limits(plan.config.sandbox.seconds, plan.config.sandbox.memory_mb)
         self._workers = SandboxedOperators(launcher, limits)
         resources.callback(self._workers.keep_only, ())
-        warm_up(plan.settings, self._announce_compilation)
-        self.search = Search(flatten(plan.instance), plan.settings, self._workers)
+        warm_up(plan.settings, plan.instance.factories, self._announce_compilation)
+        self.search = Search(plan.shop, plan.settings, self._workers, self.lower_bound)
         resources.callback(self.search.close)
         trials = SandboxedOperators(launcher, limits)
         self._validator = Validator(trials, self.search.reader, plan.settings, limits.seconds)
         resources.callback(self._validator.close)
-        self.lower_bound = lower_bound_ticks(plan.instance)
+        with contextlib.closing(Box(launcher, limits)) as probe:
+            self._guards = probe.guards
+        if plan.config.sandbox.require and level_of(self._guards) != "full":
+            raise InputError(f"sandbox.require: this system cannot confine generated code: {shortfall(self._guards)}")
         self.begin()
-        if plan.config.operators.swap == "blocking":
-            load_libraries(plan)  # the search would only wait for them
+        self.has_schedule = True
+        self.loop.save_if_due()
+        if not self.loop.stop_reason():
+            load_libraries(plan)
 
     def begin(self) -> None:
         """Make the first state, and open the folder."""
         state = self.search.first_state()
-        initial = [self.vetted(operator, state, "operators.initial") for operator in self.plan.initial]
+        initial = [
+            self.vetted(operator, "operators.initial", state.population.take([0, 1])) for operator in self.plan.initial
+        ]
         self.open(RunFolder.create(self.plan.config.out, self.plan.instance.name), state)
         self.output.start(state)
         for operator in initial:
@@ -75,12 +86,14 @@ class Session:
         self.resources.callback(folder.close)
         self.output = RunOutput(folder, self.plan, self.search.shop, self.lower_bound, self.clock, self.listeners)
         self.resources.callback(self.output.close)
-        recorder, rules = self.output.recorder, self.stop_rules()
-        self.loop = SearchLoop(self.search, state, self._workers, recorder, rules, lambda: None)
+        self.output.about |= {"sandbox": level_of(self._guards), "sandbox_lacks": shortfall(self._guards) or None}
+        recorder, save = self.output.recorder, partial(self.output.save_if_due, state)
+        self.loop = SearchLoop(self.search, state, self._workers, recorder, self.stop_rules(), save)
 
-    def vetted(self, operator: Operator, state: SearchState, origin: str) -> Operator:
+    def vetted(self, operator: Operator, origin: str, sample: Solutions | None = None) -> Operator:
+        """An operator from a file or a run folder, once it has been through the sandbox."""
         try:
-            return self._validator.validate(operator, state.population.take([0, 1]))
+            return self._validator.validate(operator, sample) if sample else self._validator.reload(operator)
         except Unusable as problem:
             raise InputError(f"{origin}: {operator.name} cannot be used: {problem.detail}") from None
 
@@ -96,7 +109,7 @@ class Session:
         return rules
 
     def director(self, agents: AgentLoop) -> Director:
-        return LiveDirector(self.plan, agents, self.lower_bound)
+        return LiveDirector(self.plan, agents, self.lower_bound, self.output.tally.cycles)
 
     async def execute(self) -> Result:
         """If it is cancelled, it still writes the best schedule so far."""
@@ -124,8 +137,7 @@ class Session:
 
     async def _run_agents(self, agents: AgentLoop) -> None:
         try:
-            if self.plan.team.roles:
-                await anyio.to_thread.run_sync(load_libraries, self.plan, abandon_on_cancel=True)
+            if self.plan.team.roles and not self.loop.stop_reason():
                 await agents.run()
             await anyio.sleep_forever()
         finally:

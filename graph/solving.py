@@ -60,7 +60,12 @@ def new_session(config: Source, overrides: Overrides, listeners: Sequence[Listen
 def run_session(session: Session) -> Result:
     """The event loop gets a thread of its own. This one stays free for Ctrl-C, and may have a loop already."""
     with contextlib.closing(session), ThreadPoolExecutor(1, "agents") as thread:
-        session.prepare()
+        try:
+            session.prepare()
+        except KeyboardInterrupt:
+            if not session.has_schedule:
+                raise
+            session.interrupt()
         running = thread.submit(anyio.run, session.execute)
         while not running.done():
             try:

@@ -3,7 +3,7 @@
 import contextlib
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -31,19 +31,28 @@ class Validator:
 
     def validate(self, candidate: Operator, sample: Solutions, rivals: Sequence[Operator] = ()) -> Operator:
         """The candidate, ready for the pool. Raises Unusable with what its author should change."""
+        with self._trial():
+            candidate = self._load(candidate)
+            results = self._try(candidate, sample)
+            self._check_speed(candidate, sample)
+            for rival in rivals:
+                self._check_differs(results, rival, sample)
+        return candidate
+
+    def reload(self, operator: Operator) -> Operator:
+        """For one that passed before. It is not timed again, so a slower machine can repeat a run."""
+        with self._trial():
+            return self._load(operator)
+
+    @contextlib.contextmanager
+    def _trial(self) -> Iterator[None]:
         with self._one_at_a_time:
             try:
-                check_source(candidate.source)
-                candidate = self._load(candidate)
-                results = self._try(candidate, sample)
-                self._check_speed(candidate, sample)
-                for rival in rivals:
-                    self._check_differs(results, rival, sample)
+                yield
             except (SandboxError, OperatorFailure) as error:
                 raise Unusable(error.reason, error.detail) from None
             finally:
                 self._workers.keep_only(())
-        return candidate
 
     def close(self) -> None:
         """Cut a validation short, and wait for its workers to go."""
@@ -52,6 +61,7 @@ class Validator:
             self._workers.keep_only(())
 
     def _load(self, candidate: Operator) -> Operator:
+        check_source(candidate.source)
         defined = self._workers.load(candidate)
         if PRIORITY not in defined:
             raise Unusable("no_code", f"the code does not define {PRIORITY}(jobs, operations) at the top level")

@@ -17,7 +17,7 @@ from fjsp.instance import Instance, Job, Operation, Option
 
 _JOB = Job("1", (Operation("1", (Option(0, 1), Option(1, 2))),) * 2)
 _TINY = Instance("tiny", (_JOB, _JOB), ("1", "2"))
-_warmed: set[str] = set()
+_warmed: set[tuple[str, int]] = set()
 
 
 class _Zeros:
@@ -37,15 +37,18 @@ class _FirstCompilation(event.Listener):
         """Only the start is of interest."""
 
 
-def warm_up(settings: Settings, announce: Callable[[], None]) -> None:
+def warm_up(settings: Settings, factories: int, announce: Callable[[], None]) -> None:
     """Run one generation on a tiny shop. `announce` is called if the disk cache lacks a kernel."""
-    if settings.local_search in _warmed:
+    if (kind := (settings.local_search, min(factories, 2))) in _warmed:
         return
+    tiny = replace(_TINY, factories=kind[1])
     with event.install_listener("numba:compile", _FirstCompilation(announce)):
-        search = Search(flatten(_TINY), replace(settings, population=2, threads=1, features="extended"), _Zeros())
+        search = Search(
+            flatten(tiny), replace(settings, population=2, moves=10, threads=1, features="extended"), _Zeros()
+        )
         state = search.first_state()
         state.pool.swap(Operator("zeros", "", "", has_option_cost=True), None, 0)
         search.step(state)
-        take_snapshot(_TINY, search.reader, state, 1)
+        take_snapshot(tiny, search.reader, state, 1)
         search.close()
-    _warmed.add(settings.local_search)
+    _warmed.add(kind)

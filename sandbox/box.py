@@ -3,7 +3,9 @@
 import contextlib
 import math
 import signal
+import sys
 import threading
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -25,7 +27,7 @@ _WORKER_REASONS = ("syntax", "exception", "shape", "memory")
 class Limits:
     seconds: float = 1.0  # for one request
     memory_mb: int = 1024
-    guards: tuple[str, ...] = tuple(GUARDS)
+    guards: tuple[str, ...] = GUARDS
 
 
 class Box:
@@ -38,6 +40,8 @@ class Box:
         self._killing = threading.Lock()
         self._watchdog = Watchdog(self.kill)
         self._expected: dict[str, tuple[int, ...]] = {}
+        self._asked_at = self._worked = 0.0
+        self._cpu_granted = 0
         applied = self._ask_flags({"memory_mb": limits.memory_mb, "guards": limits.guards}, len(limits.guards))
         self.guards = [name for name, held in zip(limits.guards, applied, strict=True) if held]
 
@@ -78,6 +82,7 @@ class Box:
                 self.kill()
                 raise SandboxError("crash", "its worker sent a malformed reply")
             results = [messages.read_array(pipe, shape) for shape in self._expected.values()]
+        self._worked += time.monotonic() - self._asked_at
         for name, values in zip(self._expected, results, strict=True):
             if not np.isfinite(values).all():
                 raise SandboxError("not_finite", f"{name} holds NaN or infinity")
@@ -103,8 +108,23 @@ class Box:
         return self.receive()[0]
 
     def _write(self, header: dict[str, Any], arrays: list[Array]) -> None:
+        self._grant_cpu()
+        self._asked_at = time.monotonic()
         with self._deadline():
             messages.write_request(self._process.requests, header, arrays)
+
+    def _grant_cpu(self) -> None:
+        """The kernel ends a worker that computes for much longer than it has been waited for."""
+        granted = math.ceil(self._worked + self._seconds + 1)
+        if sys.platform == "linux" and "limits" in self._limits.guards and granted != self._cpu_granted:
+            import resource
+
+            self._cpu_granted = granted
+            with self._killing, contextlib.suppress(OSError, ValueError):
+                if self._exit_code is None:
+                    resource.prlimit(
+                        self.pid, resource.RLIMIT_CPU, (granted, resource.getrlimit(resource.RLIMIT_CPU)[1])
+                    )
 
     @contextlib.contextmanager
     def _deadline(self) -> Iterator[None]:

@@ -2,7 +2,6 @@
 
 import contextlib
 import ctypes
-import importlib
 import os
 import signal
 import socket
@@ -10,16 +9,15 @@ import sys
 import threading
 import time
 
+from sandbox.confinement import preload
 from sandbox.worker import serve
 
 _PR_SET_PDEATHSIG = 1
-_PRELOADED = ("numpy.random", "numpy.ma")  # slow to load, and used by everyday functions
 
 
 def fork_server() -> None:
     """Fork a worker for each pair of pipes, and end one on request. It never sees generated code."""
-    for module in _PRELOADED:
-        importlib.import_module(module)
+    preload()
     control, server = socket.socket(fileno=0), os.getpid()
     while True:
         message, pipes, _, _ = socket.recv_fds(control, 32, 2)

@@ -1,28 +1,86 @@
-"""What a worker gives up before it sees any generated code."""
+"""What a worker gives up before it sees any generated code. docs/safety.md says what this promises."""
 
-from collections.abc import Callable
+import contextlib
+import errno
+import importlib
+import os
+import sys
+import sysconfig
+from collections.abc import Collection
 from pathlib import Path
+
+import numpy as np
+
+GUARDS = ("limits", "landlock", "seccomp")
+
+# Enough to compute and to talk on the open pipes. Everything else fails with EPERM.
+_SYSTEM_CALLS = (
+    *("read", "write", "close", "lseek", "fstat", "exit", "exit_group", "rt_sigreturn", "restart_syscall"),
+    *("brk", "mmap", "munmap", "mremap", "mprotect", "madvise", "futex", "getrandom", "getpid", "gettid"),
+    *("clock_gettime", "gettimeofday", "clock_nanosleep", "pselect6", "sched_yield", "sched_getaffinity", "uname"),
+)
+_TO_IMPORT = ("stat", "lstat", "newfstatat", "statx", "getdents64", "pread64")
+_LAZY_MODULES = ("random", "ma", "linalg", "fft", "polynomial", "typing", "char", "rec", "strings")
+
+
+def preload() -> None:
+    """Load in the fork server what each worker would load again."""
+    for module in ("numpy.random", "numpy.ma", "numpy.typing", "__future__", "py_landlock", "pyseccomp"):
+        with contextlib.suppress(Exception):
+            importlib.import_module(module)
+
+
+def confine(memory_mb: int, guards: Collection[str]) -> list[bool]:
+    """Apply the named guards, and say for each whether this system has it."""
+    applied: list[str] = []
+    steps = {
+        "limits": lambda: _limit_resources(memory_mb),
+        "landlock": _restrict_files,
+        "seccomp": lambda: _restrict_system_calls(may_open="landlock" in applied),
+    }
+    if "seccomp" in guards:
+        with contextlib.suppress(Exception):
+            importlib.import_module("pyseccomp")  # out of reach once Landlock holds
+    for name, step in steps.items():
+        if name in guards:
+            with contextlib.suppress(Exception):  # each system fails in its own way
+                step()
+                applied.append(name)
+    return [name in applied for name in guards]
 
 
 def _limit_resources(memory_mb: int) -> None:
     import resource
 
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_NOFILE, (32, 32))
     in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
     resource.setrlimit(resource.RLIMIT_AS, (in_use + (memory_mb << 20),) * 2)
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
 
-GUARDS: dict[str, Callable[[int], None]] = {"limits": _limit_resources}
+def _restrict_files() -> None:
+    """Only NumPy, the standard library and shared libraries stay readable, for modules that load lazily."""
+    from py_landlock import Landlock
+
+    numpy = Path(np.__file__).parent
+    folders = [numpy, numpy.with_name("numpy.libs"), Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix, "lib")]
+    folders += map(Path, ("/lib", "/lib64", "/usr/lib", "/usr/lib64"))
+    Landlock(strict=False).allow_read(*filter(Path.is_dir, folders)).apply()
 
 
-def confine(memory_mb: int, guards: list[str]) -> list[bool]:
-    """Apply the named guards, and say for each whether this system has it."""
-    applied = []
-    for name in guards:
-        try:
-            GUARDS[name](memory_mb)
-        except Exception:
-            applied.append(False)
-        else:
-            applied.append(True)
-    return applied
+def _restrict_system_calls(may_open: bool) -> None:
+    import pyseccomp as seccomp
+
+    rules = seccomp.SyscallFilter(seccomp.ERRNO(errno.EPERM))
+    for name in _SYSTEM_CALLS + _TO_IMPORT * may_open:
+        if seccomp.resolve_syscall(seccomp.Arch.NATIVE, name) >= 0:  # not every architecture has each
+            rules.add_rule(seccomp.ALLOW, name)
+    if may_open:
+        # Early Landlock versions do not cover truncation, so opening is for reading only.
+        changing = os.O_ACCMODE | os.O_TRUNC | os.O_CREAT
+        rules.add_rule(seccomp.ALLOW, "openat", seccomp.Arg(2, seccomp.MASKED_EQ, changing, os.O_RDONLY))
+    else:
+        for module in _LAZY_MODULES:  # without Landlock no file can be opened at all
+            importlib.import_module(f"numpy.{module}")
+    rules.load()

@@ -13,6 +13,8 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 DATA = os.environ.get("FJSP_DATA")
+DATA_FOLDER = Path(DATA or ".").absolute()
+DATA_FOLDER = DATA_FOLDER.parent if DATA_FOLDER.name == "fjsplib" else DATA_FOLDER
 
 
 @pytest.fixture(autouse=True)
@@ -22,6 +24,7 @@ def isolated(tmp_path, monkeypatch):
         if name.startswith(("OPENAI_", "AZURE_OPENAI", "LANGSMITH_", "LANGCHAIN_")) or name.lower().endswith("_proxy"):
             monkeypatch.delenv(name)
     monkeypatch.delenv("FJSP_DATA", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.chdir(tmp_path)
 
 
@@ -35,7 +38,7 @@ def launcher():
 def data():
     if not DATA:
         pytest.skip("FJSP_DATA does not name a folder of public instances")
-    return Path(DATA)
+    return DATA_FOLDER
 
 
 @pytest.fixture

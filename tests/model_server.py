@@ -50,6 +50,21 @@ def http_error(status, message="failed", code=None, headers=None):
     return Response({"error": {"message": message, "code": code}}, status, headers or {})
 
 
+FAULTS = [
+    ("rate_limit", http_error(429, "slow down", headers={"Retry-After": 1})),
+    ("server_error", http_error(500)),
+    ("server_error", Response(b"<html>Bad gateway</html>", 502, {"Content-Type": "text/html"})),
+    ("server_error", Response({"error": {"code": 503, "message": "provider is down"}})),
+    ("connection", HANG_UP),
+    ("timeout", Response(completion("slow " * 200).body, drip=0.1)),
+    ("bad_response", Response({"id": "1", "choices": []})),
+    ("bad_response", Response(b'{"choices": [{"mess')),
+    ("cut_off", completion("{An idea}\n```python\ndef calculate_pri", "length")),
+    ("empty", completion("")),
+    ("only_reasoning", completion("<think>Let me see.</think>")),
+]
+
+
 def operator_source(number=1, before="", body="pass"):
     return (
         f"import numpy as np\n{before}\ndef calculate_priority(jobs, operations):\n    {body}\n"

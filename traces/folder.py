@@ -77,6 +77,8 @@ class RunFolder:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        for link in filter(Path.is_symlink, (path / TRACE, path / _LOCK, path / "operators")):
+            raise InputError(f"{link}: is a link, and writing through it could change other files")
         self._lock = hold(path)
 
     @classmethod
@@ -94,6 +96,10 @@ class RunFolder:
 
     def write(self, name: str, content: str | bytes, durable: bool = False) -> None:
         write_atomically(self.path / name, content, durable)
+
+    def remove(self, name: str) -> None:
+        with writing(self.path / name):
+            (self.path / name).unlink(missing_ok=True)
 
     def write_schedule(self, schedule: Schedule) -> None:
         if violations := check(schedule):

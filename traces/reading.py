@@ -9,6 +9,7 @@ from fjsp.errors import InputError
 from traces.folder import FORMAT, RUNS, TRACE
 
 Event = dict[str, Any]
+_REDONE = ("generation", "improvement", "swap", "operator_dropped", "pace")
 
 
 def find_run(run: str | PathLike[str] | None) -> Path:
@@ -32,6 +33,16 @@ def read_events(run: str | PathLike[str] | None = None) -> list[Event]:
             return [parse_event(line, path, number) for number, line in enumerate(file, 1) if line.endswith(b"\n")]
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def current_events(events: list[Event]) -> list[Event]:
+    """Without what the search did between its last checkpoint and a crash, which a resumed run does again."""
+    kept: list[tuple[int, Event]] = []
+    for line, event in enumerate(events):
+        if event["event"] == "resumed":
+            kept = [(at, each) for at, each in kept if at < event["kept"] or each["event"] not in _REDONE]
+        kept.append((line, event))
+    return [event for _, event in kept]
 
 
 def parse_event(line: bytes, path: Path, number: int) -> Event:

@@ -24,6 +24,18 @@ def gap_text(makespan: float, base: float) -> str:
     return f"{100 * (makespan - base) / base if base else 0:.1f}%"
 
 
+def known_text(makespan: float, known: float) -> str:
+    if makespan == known:
+        return "equal to the best known"
+    return f"{gap_text(makespan, known).lstrip('-')} {'above' if makespan > known else 'below'} the best known, {known}"
+
+
+def search_text(result: dict[str, Any]) -> str:
+    reason = result["stop_reason"]
+    ending = f"stopped at {STOP_REASONS.get(reason, reason)}" if reason else "not finished"
+    return f"{result['generations']:,} generations in {result['seconds']:.1f} s, {ending}"
+
+
 def cost_text(cost: float | None) -> str:
     return "unknown" if cost is None else f"${cost:.4f}" if 0 < cost < 1 else f"${cost:.2f}"
 
@@ -40,11 +52,10 @@ def counts_text(counts: dict[str, int]) -> str:
 def result_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
     """The summary of a result, as labels and values."""
     makespan, bound, candidates = result["makespan"], result["lower_bound"], result["candidates"]
-    reason = result["stop_reason"]
-    ending = f"stopped at {STOP_REASONS.get(reason, reason)}" if reason else "not finished"
+    known = f"; {known_text(makespan, result['best_known'])}" if result.get("best_known") else ""
     rows = [
-        ("makespan", f"{makespan}, {gap_text(makespan, bound)} above the lower bound of {bound}"),
-        ("search", f"{result['generations']:,} generations in {result['seconds']:.1f} s, {ending}"),
+        ("makespan", f"{makespan}, {gap_text(makespan, bound)} above the lower bound of {bound}{known}"),
+        ("search", search_text(result)),
         ("designer", designer_text(result)),
     ]
     if result["designer"] != "uniform":
@@ -54,3 +65,34 @@ def result_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
         used = f"{tokens_text(result['tokens'])} tokens, cost {cost_text(result['cost'])}"
         rows.append(("model", f"{result['calls']} calls, failed {counts_text(result['failed_calls'])}; {used}"))
     return rows + [("note", note) for note in result["notes"]]
+
+
+def rate_text(rate: float | None) -> str:
+    return "-" if rate is None else f"{rate:.0%}"
+
+
+def lifetime_text(entered: int | None, left: int | None) -> str:
+    return "-" if entered is None else f"{entered}-{'end' if left is None else left}"
+
+
+def event_line(event: dict[str, Any]) -> tuple[str, str] | None:
+    """One line about an event that is news, and its terminal style."""
+    match event["event"]:
+        case "improvement":
+            text, style = f"generation {event['generation']}: best makespan {event['makespan']}", ""
+        case "cycle_started" if event["cycle"]:
+            text, style = f"cycle {event['cycle']}: no progress for {event['stalled']} generations", "dim"
+        case "call_failed" if event["cause"] != "cancelled":
+            text, style = f"{event['role']} call failed ({event['cause']}): {event['detail']}", "yellow"
+        case "validation" if not event["accepted"]:
+            text, style = f"{event['role']} reply rejected ({event['reason']}): {event['detail']}", "dim"
+        case "swap":
+            change = f"swapped in for {event['replaced']}" if event["replaced"] else "joins the pool"
+            text, style = f"{event['operator']} {change}: {event['thought']}", "cyan"
+        case "operator_dropped":
+            text, style = f"{event['operator']} dropped ({event['reason']}): {event['detail']}", "yellow"
+        case "agents_stopped":
+            text, style = f"the agents stop: {event['detail']}", "yellow"
+        case _:
+            return None
+    return f"{event['seconds']:6.1f} s  {' '.join(text.split())[:300]}", style

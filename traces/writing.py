@@ -1,5 +1,6 @@
 """trace.jsonl: one structlog event a line."""
 
+import os
 import threading
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
@@ -34,7 +35,7 @@ class TraceWriter:
     ) -> None:
         self._path, self._clock, self._secrets, self._listeners = path, clock, secrets, listeners
         self._lock = threading.RLock()
-        self.lines = 0
+        self._lines = 0
         with writing(path):
             self._file = path.open("r+b", buffering=0)
             self._skip_whole_lines()
@@ -57,7 +58,14 @@ class TraceWriter:
             except OSError:
                 self._file.close()  # nothing may follow a torn line
                 raise
-        self.lines += 1
+        self._lines += 1
+
+    def flush(self) -> int:
+        """Put every line on the disk, and say how many there are."""
+        with self._lock, writing(self._path):
+            if not self._file.closed:
+                os.fsync(self._file.fileno())
+            return self._lines
 
     def close(self) -> None:
         with self._lock:
@@ -76,6 +84,6 @@ class TraceWriter:
         with self._path.open("rb") as file:
             for line in file:
                 if line.endswith(b"\n"):
-                    end, self.lines = end + len(line), self.lines + 1
+                    end, self._lines = end + len(line), self._lines + 1
         self._file.truncate(end)
         self._file.seek(end)

@@ -2,11 +2,12 @@
 
 from random import Random
 
-from agents.offline.formulas import FUNCTIONS, Genome, Tree, read_symbols, subtree_end, terminals, to_source
-from agents.offline.heuristics import HEURISTICS, first_pool
+from agents.offline.formulas import FUNCTIONS, Tree, is_number, read_symbols, subtree_end, terminals, to_source
+from agents.offline.heuristics import first_pool
 from evolution.settings import Settings
 
 _MOST_SYMBOLS = 21
+_PLAIN_COST = ["mul", "0.3", "duration"]
 
 
 class GeneticProgramming:
@@ -14,7 +15,7 @@ class GeneticProgramming:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._classics = [HEURISTICS[name] for name in first_pool(settings.local_search)]
+        self._classics = first_pool(settings)
 
     def design(self, index: int, random: Random) -> tuple[str, str]:
         """The thought and source of a member of the first pool."""
@@ -29,13 +30,20 @@ class GeneticProgramming:
         classics = [("a classical rule", classic.genome) for classic in self._classics]
         name, parent = (parents or classics)[0]
         mate_name, mate = random.choice(parents[1:] or classics)
-        owner = random.choice(["jobs", "operations", "operations"])
+        owners = ["jobs", "operations", "operations"]
+        if self._settings.local_search == "tabu":  # where the costs matter most
+            parent, mate = ({"options": _PLAIN_COST} | genome for genome in (parent, mate))
+            if random.random() < 0.4:
+                child = parent | {"options": _reweighted(parent["options"], random)}
+                return f"GP: {name}, with another weight on its option costs.", to_source(child)
+            owners += ["options"] * 2
+        owner = random.choice(owners)
         if random.random() < 0.5:
             start = random.randrange(len(mate[owner]))
             branch, step = mate[owner][start : subtree_end(mate[owner], start)], f"crossed with {mate_name}"
         else:
             branch, step = self._random_tree(owner, 2, random), "mutated"
-        child: Genome = parent | {owner: _graft(parent[owner], branch, random)}
+        child = parent | {owner: _graft(parent[owner], branch, random)}
         return f"GP: {name}, {step} in its formula for {owner}.", to_source(child)
 
     def _random_tree(self, owner: str, depth: int, random: Random) -> Tree:
@@ -43,6 +51,11 @@ class GeneticProgramming:
             return [random.choice(terminals(owner, self._settings.features))]
         left, right = (self._random_tree(owner, depth - 1, random) for _ in range(2))
         return [random.choice(list(FUNCTIONS)), *left, *right]
+
+
+def _reweighted(tree: Tree, random: Random) -> Tree:
+    weight, rest = (float(tree[1]), tree[2:]) if tree[0] == "mul" and is_number(tree[1]) else (1.0, tree)
+    return ["mul", f"{max(0.01, weight * random.choice([0.5, 0.7, 1.4, 2])):.2f}", *rest]
 
 
 def _graft(tree: Tree, branch: Tree, random: Random) -> Tree:

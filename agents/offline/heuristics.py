@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from agents.offline.formulas import Genome, to_source
+from agents.offline.formulas import Genome, read_symbols, to_source
+from evolution.settings import Settings
 
 
 class Heuristic(NamedTuple):
@@ -46,9 +47,30 @@ HEURISTICS = {
         "sub span min_span",
         f"add {_WAIT} duration",
     ),
+    "least_work": Heuristic(
+        "Disturb stretched jobs and slow choices of machine, and save machine time everywhere.",
+        "div span min_span",
+        f"add {_WAIT} duration",
+        "mul 0.3 duration",
+    ),
+    "bottleneck": Heuristic(
+        "Disturb critical jobs and operations, and charge most for time on the busiest machines.",
+        "sub 0 slack",
+        "sub 0 slack",
+        "mul 0.6 mul duration mul utilisation mul utilisation mul utilisation utilisation",
+    ),
+    "scarcity": Heuristic(
+        "Disturb late jobs and loaded machines, and charge for time on machines that many operations want.",
+        "end",
+        "machine_load",
+        "mul 0.5 mul duration max 0.3 demand",
+    ),
 }
 
 
-def first_pool(local_search: str) -> list[str]:
-    """Names, the most useful first."""
-    return ["waiting", "delay", "lost_time", "lpt", "spt"]
+def first_pool(settings: Settings) -> list[Heuristic]:
+    """Those that the search can use, the most useful first."""
+    names = ["waiting", "delay", "lost_time", "lpt", "spt"]
+    if settings.local_search == "tabu":
+        names = ["least_work", "bottleneck", "scarcity", *names]
+    return [HEURISTICS[name] for name in names if read_symbols(HEURISTICS[name].source, "tree", settings.features)]

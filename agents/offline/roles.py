@@ -54,7 +54,7 @@ def _report(turn: Turn) -> str:
     fitness = ", ".join(f"{each.name} {each.fitness:.2f}" for each in turn.variables["pool"]) or "no operator yet"
     return (
         f"No progress for {search.stalled} generations at makespan {search.best:g}, {search.gap:.1f}% above the "
-        f"lower bound. The mean is {search.mean:.1f} and the diversity {search.diversity:.2f}. "
+        f"lower bound. The mean is {search.mean:.1f} and the diversity {search.diversity:.1f}%. "
         f"Machine {busiest.name} is the busiest, at {busiest.utilisation:.0%}.\nFitness: {fitness}."
     )
 

@@ -32,7 +32,7 @@ FORMS = {
     "reasoning": f"<think>{{Maybe use sizes here}}\n```python\n{DRAFT}```</think>{{{THOUGHT}}}\n```python\n{CODE}```",
     "closing tag only": f"Let me see.\n```\n{DRAFT}```\n</think>\n{{{THOUGHT}}}\n```python\n{CODE}```",
     "prose": f"Sure, here it is.\n\n{{{THOUGHT}}}\n\n```python\n{CODE}```\nIt uses $C_{{max}}$. Enjoy!",
-    "draft, answer, usage": f"{{A first try at it}}\n```python\n{DRAFT}```\n{{{THOUGHT}}}\n```py\n{CODE}```\n```\n{USAGE}```",
+    "draft, answer, usage": f"{{A first try at it}}\n```\n{DRAFT}```\n{{{THOUGHT}}}\n```py\n{CODE}```\n```\n{USAGE}```",
     "template echoed last": f"{{{THOUGHT}}}\n```python\n{CODE}```\nIt follows:\n```python\n{SKETCH}```",
     "usage in the block": f"{{{THOUGHT}}}\n```python\n{CODE}\njobs = operations = None\n{USAGE}```",
     "main guard": f"{{{THOUGHT}}}\n```python\n{CODE}\nif __name__ == '__main__':\n    print(1)\n```",
@@ -82,7 +82,11 @@ def test_an_unusable_reply_is_named(text, more, reason):
     assert caught.value.reason == reason
 
 
-@given(st.lists(st.sampled_from([CODE, DRAFT, USAGE, "```", "```python", "\n", "{", "}", "<think>", "</think>", "a b c", "\0"])))
+@given(
+    st.lists(
+        st.sampled_from([CODE, DRAFT, USAGE, "```", "```python", "\n", "{", "}", "<think>", "</think>", "a b c", "\0"])
+    )
+)
 def test_any_reply_gives_a_candidate_or_a_named_problem(pieces):
     with contextlib.suppress(Unusable):
         thought, source = read("".join(pieces))

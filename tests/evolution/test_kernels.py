@@ -7,12 +7,13 @@ from evolution.crossover import cross_rows
 from evolution.decoding import decode_rows
 from evolution.encoding import to_schedule
 from evolution.first_population import MOST_OPERATIONS_LEFT, MOST_WORK_LEFT, dispatch_order, global_minimum
+from evolution.move_kinds import MACHINES, SEQUENCE
 from evolution.mutation import mutate_rows
 from evolution.shop import flatten
 from tests.evolution.batches import Batch
 from tests.shops import seeds, shop_of, shops
 
-ON_SEQUENCE = np.array([True, True, False, False])
+KINDS = np.array([SEQUENCE, SEQUENCE, MACHINES, MACHINES])
 
 
 def assert_decodes_like_the_oracle(instance, seed):
@@ -44,7 +45,7 @@ def test_decoding_again_never_delays_an_operation(instance, seed):
 def test_crossovers_agree_with_plain_python(instance, seed):
     b = Batch(instance, seed)
     children = b.solutions.take(b.rows)
-    b.cores.run(cross_rows, b.rows, b.solutions, children, ON_SEQUENCE, b.gamma, b.streams)
+    b.cores.run(cross_rows, b.rows, b.solutions, children, KINDS, 0, b.gamma, b.streams)
     for row in (0, 1):
         expected = b.oracle.pox(b.sequence[row], b.sequence[row ^ 1], b.gamma.job[row], b.plain_streams[row])
         assert (children.sequence[row].tolist(), children.choice[row].tolist()) == (expected, b.choice[row])
@@ -58,7 +59,7 @@ def test_crossovers_agree_with_plain_python(instance, seed):
 @given(shops(), seeds)
 def test_mutations_agree_with_plain_python(instance, seed):
     b = Batch(instance, seed)
-    b.cores.run(mutate_rows, b.rows, b.solutions, ON_SEQUENCE, b.gamma, b.streams)
+    b.cores.run(mutate_rows, b.rows, b.solutions, KINDS, b.gamma, b.streams)
     for row in (0, 1):
         assert b.solutions.sequence[row].tolist() == b.oracle.shift(
             b.sequence[row], b.gamma.job[row], b.plain_streams[row]
@@ -81,7 +82,7 @@ def test_critical_swap_agrees_with_plain_python(instance, seed):
 def test_global_minimum_counts_the_load_it_has_placed():
     shop = flatten(shop_of([[{0: 2, 1: 3}], [{0: 1, 1: 9}], [{0: 3, 1: 3}, {0: 1, 1: 8}]], 2))
     # Both operations of length 1 go to machine 0 first. Machine 1 then takes job 1, and 2 + 3 < 3 + 3.
-    assert shop.machine[global_minimum(shop)].tolist() == [1, 0, 0, 0]
+    assert shop.machine[global_minimum(shop, np.zeros(3, int))].tolist() == [1, 0, 0, 0]
 
 
 def test_dispatching_follows_what_is_left_of_each_job():

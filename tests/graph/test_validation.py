@@ -18,7 +18,10 @@ RIVAL = Operator("rival", "", operator_source(body="return jobs.span, operations
 
 @pytest.fixture(scope="module")
 def validate(launcher):
-    workers, settings = SandboxedOperators(launcher, Limits(memory_mb=200)), Settings(population=100)
+    workers, settings = (
+        SandboxedOperators(launcher, Limits(memory_mb=200)),
+        Settings(local_search="tabu", population=100),
+    )
     search = Search(flatten(fjsp.read_instance(SHOP)), settings, workers)
     sample, validator = search.first_state().population.take([0, 50]), Validator(workers, search.reader, settings, 1)
     return lambda source: validator.validate(Operator("candidate", "", source), sample, [RIVAL])

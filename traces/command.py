@@ -1,11 +1,13 @@
-"""What the `run` and `study` commands share: --set, signals and exit statuses."""
+"""What the commands share: --set, signals and exit statuses."""
 
 import argparse
+import os
 import signal
 import sys
 from collections.abc import Callable
 
-from fjsp.errors import BAD_INPUT, InputError, print_error
+from fjsp.errors import BAD_INPUT, InputError, print_error, print_warnings_plainly
+from traces.folder import WriteError
 
 INTERRUPTED = 130
 
@@ -20,10 +22,8 @@ def add_set_option(parser: argparse.ArgumentParser) -> None:
 
 
 def exit_status(command: Callable[[], int]) -> int:
-    from traces.folder import WriteError
-
-    for name in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(name, signal.default_int_handler)
+    print_warnings_plainly()
+    before = {name: signal.signal(name, signal.default_int_handler) for name in (signal.SIGINT, signal.SIGTERM)}
     try:
         return command()
     except InputError as error:
@@ -32,6 +32,12 @@ def exit_status(command: Callable[[], int]) -> int:
     except (WriteError, RunError) as error:
         print_error(error)
         return 1
+    except BrokenPipeError:  # the reader has gone, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return INTERRUPTED
+    finally:
+        for name, handler in before.items():
+            signal.signal(name, handler)

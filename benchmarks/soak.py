@@ -1,0 +1,49 @@
+"""Ten minutes with a swap at every chance: memory, processes, descriptors and the size of the trace."""
+
+import argparse
+import contextlib
+import json
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import psutil
+
+from benchmarks.harness import ROOT, print_table
+from tests.runs import result_json, start
+
+CONVERSATION = ("prompt", "reply", "validation", "operator")
+
+
+def main(folder: Path, seconds: float, engine: str) -> None:
+    settings = (f"out={folder}", f"stop.seconds={seconds}", "operators.epsilon=1000", f"search.local_search={engine}")
+    arguments = (ROOT / "config.yaml", *(f"--set={each}" for each in settings))
+    process = psutil.Process(start("graph.run", *arguments, stdout=subprocess.DEVNULL).pid)
+    began, samples, seen = time.monotonic(), [], set()
+    while time.monotonic() - began < seconds:
+        time.sleep(1)
+        with contextlib.suppress(psutil.Error):
+            family = [process, *process.children(recursive=True)]
+            seen.update(family)
+            memory = sum(each.memory_full_info().pss for each in family) / 1e6
+            samples.append((time.monotonic() - began, memory, len(family), process.num_fds(), process.num_threads()))
+    process.wait()
+    rows = []
+    for label, first in (("after the first minute", 60), ("at the end", seconds - 20)):
+        window = [sample[1:] for sample in samples if first <= sample[0] < first + 20]
+        rows.append((label, *(float(median(column)) for column in zip(*window, strict=True))))
+    print_table(("median of 20 s", "MB, all processes", "processes", "descriptors", "threads"), rows)
+    with (folder / "trace.jsonl").open() as trace:
+        size = sum(len(line) for line in trace if json.loads(line)["event"] not in CONVERSATION)
+    print(f"{result_json(folder)['operators_swapped']} swaps; processes left: {sum(p.is_running() for p in seen)}")
+    print(f"trace without conversations, scaled to an hour: {size * 3600 / seconds / 1e6:.1f} MB")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=600)
+    parser.add_argument("--engine", default="tabu")
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch) / "run", **vars(parser.parse_args()))

@@ -1,0 +1,3 @@
+"""What a crossover or a mutation changes."""
+
+SEQUENCE, MACHINES, FACTORY, WINDOW = range(4)

@@ -1,0 +1,79 @@
+"""Good first solutions from a randomised dispatching rule.
+
+Where machines are nearly interchangeable, it packs them more tightly than any walk from a random start.
+"""
+
+import numpy as np
+
+from evolution.compiled import Array, kernel
+from evolution.cores import Cores
+from evolution.decoding import Scratch
+from evolution.encoding import Solutions, blank_solutions
+from evolution.random_streams import child_streams, uniform
+from evolution.shop import Shop, factory_of, first_option_in
+
+_OPEN_JOBS = 400  # jobs that compete at one time; this keeps a huge shop linear
+_MOST_TRIES, _WORK = 128, 1e8  # options looked at, over all tries
+
+
+def dispatched(shop: Shop, count: int, random: np.random.Generator, cores: Cores) -> Solutions:
+    """The best of many tries, each with weights of its own. A huge shop may get fewer than `count`."""
+    tries = int(np.clip(_WORK / (len(shop.machine) * min(shop.job_count, _OPEN_JOBS)), 2, _MOST_TRIES))
+    slowness, urgency = np.exp(random.uniform(np.log([0.5, 0.003]), np.log([6, 1]), (tries, 2))).T
+    noise = urgency * shop.min_duration.mean() * np.exp(random.uniform(-3, 1, tries))
+    weights = np.column_stack((slowness, urgency, random.random(tries) ** 2, noise))
+    done = np.cumsum(shop.min_duration)
+    work_left = done[shop.first_operation[shop.job + 1] - 1] - done + shop.min_duration
+    longest_first = np.argsort(-work_left[shop.first_operation[:-1]], kind="stable")
+    solutions = blank_solutions(shop, tries)
+    arguments = (solutions, weights, work_left, longest_first, child_streams(random, tries))
+    cores.run(_dispatch_rows, np.arange(tries), *arguments, decode=solutions)
+    return solutions.take(solutions.makespan.argsort(kind="stable")[:count])
+
+
+@kernel
+def _dispatch_rows(
+    rows: Array,
+    scratch: Scratch,
+    shop: Shop,
+    solutions: Solutions,
+    weights: Array,
+    left: Array,
+    jobs: Array,
+    streams: Array,
+) -> None:
+    """Place what can start first, but prefer fast machines, jobs with much work left, and no idling."""
+    ready, free, waiting = scratch.job_time, scratch.queue_length, scratch.next_operation
+    for row in rows:
+        slowness, urgency, idling, noise = weights[row, 0], weights[row, 1], weights[row, 2], weights[row, 3]
+        choice, unfinished = solutions.choice[row], len(jobs)
+        ready[:] = 0
+        free[:] = 0
+        for index in range(len(jobs)):  # the open jobs are those at the end
+            waiting[index] = shop.first_operation[jobs[len(jobs) - 1 - index]]
+        for place in range(len(choice)):
+            best_score, best_index, best_option = np.inf, 0, 0
+            for index in range(max(0, unfinished - _OPEN_JOBS), unfinished):
+                operation = waiting[index]
+                job, first, end = shop.job[operation], shop.first_option[operation], shop.first_option[operation + 1]
+                if operation > shop.first_operation[job]:
+                    first = first_option_in(shop, operation, factory_of(shop, choice[operation - 1]))
+                    end = first + shop.flexibility[operation]
+                base = (
+                    noise * uniform(streams[row]) - urgency * left[operation] - slowness * shop.min_duration[operation]
+                )
+                for option in range(first, end):
+                    start = max(ready[job], free[shop.machine[option]])
+                    score = (
+                        base + start + slowness * shop.duration[option] + idling * (start - free[shop.machine[option]])
+                    )
+                    if score < best_score:
+                        best_score, best_index, best_option = score, index, option
+            operation, machine = waiting[best_index], shop.machine[best_option]
+            job = shop.job[operation]
+            ready[job] = free[machine] = max(ready[job], free[machine]) + shop.duration[best_option]
+            solutions.sequence[row, place], choice[operation] = operation, best_option
+            waiting[best_index] += 1
+            if operation + 1 == shop.first_operation[job + 1]:
+                unfinished -= 1
+                waiting[best_index] = waiting[unfinished]

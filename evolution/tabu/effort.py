@@ -1,0 +1,45 @@
+"""How the tabu engine spends its time. It depends on the shop's size and flexibility, and on the budget."""
+
+from typing import NamedTuple
+
+from evolution.shop import Shop
+
+_OPEN_ENDED_SECONDS = 20.0  # of one core, assumed when the run has no time limit to plan by
+_GENERATIONS = 100  # what a population needs to converge
+_MOVES_AN_OPERATION = 8
+_MOST_POPULATION = 64
+_FIRST_EPOCH = 64  # generations
+
+
+class Effort(NamedTuple):
+    population: int
+    moves: int  # for each child
+
+
+def plan_effort(shop: Shop, seconds: float | None, threads: int, population: int | None) -> Effort:
+    """Without `seconds`, the threads do not count, so that a seed gives one schedule on any machine."""
+    threads, seconds = (threads, seconds) if seconds else (2, _OPEN_ENDED_SECONDS / 2)
+    operations = shop.operation_count
+    seconds_a_move = 0.4e-6 + 8e-9 * operations * min(float(shop.flexibility.mean()), 6) ** 0.6  # a fit, on one core
+    # A generation that the clock cuts short is lost, and stagnation is counted in generations: keep them brief.
+    generation_seconds = min(seconds / _GENERATIONS, max(1.0, min(3.0, operations / 2000)))
+    moves_a_generation = generation_seconds * threads / seconds_a_move
+    wanted = moves_a_generation / (_MOVES_AN_OPERATION * max(operations, 100))
+    if population is None:
+        size = min(wanted if wanted < 24 else 24 * (wanted / 24) ** 0.5, _MOST_POPULATION)
+        batch = threads + threads % 2  # children come in pairs, and should fill every thread
+        population = max(1, round(size / batch)) * batch
+    return Effort(population, max(200, round(moves_a_generation / population)))
+
+
+def is_large(shop: Shop, moves: int) -> bool:
+    """Whether a child has too few moves to recover from a crossover of whole solutions."""
+    return moves < 2 * shop.operation_count
+
+
+def progress_by_generation(generation: int) -> float:
+    """With no time limit: epochs that double in length, so that the run does not depend on where it stops."""
+    length = _FIRST_EPOCH
+    while generation >= length:
+        generation, length = generation - length, 2 * length
+    return generation / length

@@ -1,0 +1,83 @@
+"""What a tabu walk remembers, and the best move that it has seen in the present step."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evolution.compiled import Array, inner
+from evolution.random_streams import below, uniform
+from evolution.shop import Shop
+from evolution.tabu.graph import Graph
+
+ALLOWED, FORBIDDEN = range(2)
+OPERATION, OPTION, SLOT, TIES = range(4)
+_ARCS = 1 << 14  # a collision only forbids one move too many
+
+# Tenures in steps, each stretched by a random factor from 1 to 2. Without the first, the walk cycles on plateaus.
+_OPERATION_TENURE, _TENURE_A_CRITICAL_OPERATION = 2, 0.1
+_ARC_TENURE, _OPTION_TENURE = 6, 10
+
+
+class Memory(NamedTuple):
+    operation_until: Array  # the step until which an operation may not move again
+    option_until: Array  # or go back to a machine
+    arc_until: Array  # or precede another again; hashed
+    path: Array  # a critical path, from its end
+    score: Array  # of the best allowed move
+    picks: Array  # the best allowed move, and a random forbidden one in case there is none
+
+
+class Step(NamedTuple):
+    number: int
+    aspiration: int  # a forbidden move is allowed if it promises less than this
+    cost: Array  # by option
+    stream: Array
+
+
+def new_memory(shop: Shop) -> Memory:
+    untils = (np.zeros(size, np.int32) for size in (shop.operation_count, len(shop.machine), _ARCS))
+    return Memory(*untils, np.zeros(shop.operation_count, np.uint32), np.zeros(1), np.zeros((2, 4), np.int64))
+
+
+@inner
+def forget(memory: Memory) -> None:
+    memory.operation_until[:] = 0
+    memory.option_until[:] = 0
+    memory.arc_until[:] = 0
+
+
+@inner
+def clear_picks(memory: Memory) -> None:
+    memory.score[0], memory.picks[ALLOWED, TIES], memory.picks[FORBIDDEN, TIES] = np.inf, 0, 0
+
+
+@inner
+def arc(first: int, second: int) -> int:
+    return (np.int64(first) * 7919 + np.int64(second) * 13) & (_ARCS - 1)
+
+
+@inner
+def offer(memory: Memory, operation: int, option: int, slot: int, score: float, is_tabu: bool, stream: Array) -> None:
+    """For a move that scores no worse than the best so far. Ties are broken at random."""
+    kind = FORBIDDEN if is_tabu else ALLOWED
+    if not is_tabu and score < memory.score[0]:
+        memory.score[0], memory.picks[ALLOWED, TIES] = score, 0
+    memory.picks[kind, TIES] += 1
+    if memory.picks[kind, TIES] == 1 or below(stream, memory.picks[kind, TIES]) == 0:
+        memory.picks[kind, OPERATION], memory.picks[kind, OPTION], memory.picks[kind, SLOT] = operation, option, slot
+
+
+@inner
+def forbid_undoing(
+    memory: Memory, graph: Graph, operation: int, option: int, slot: int, length: int, step: Step
+) -> None:
+    stretch, following = 1 + uniform(step.stream), step.number + 1
+    tenure = _OPERATION_TENURE + _TENURE_A_CRITICAL_OPERATION * length
+    memory.operation_until[operation] = following + int(stretch * tenure)
+    if option != graph.choice[operation]:
+        memory.option_until[graph.choice[operation]] = following + int(stretch * _OPTION_TENURE)
+        return
+    here, until = np.int64(graph.slot[operation]), following + int(stretch * _ARC_TENURE)
+    for place in range(min(here + 1, slot), max(here, slot + 1)):
+        passed = graph.queue[place]
+        memory.arc_until[arc(operation, passed) if slot > here else arc(passed, operation)] = until

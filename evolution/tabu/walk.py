@@ -1,0 +1,79 @@
+"""One child's tabu search."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evolution.compiled import Array, inner, kernel
+from evolution.shop import Shop, factory_of, first_option_in
+from evolution.tabu.blocks import offer_block_moves
+from evolution.tabu.graph import Graph, critical_path, load, move, update
+from evolution.tabu.job_exchange import exchange_jobs
+from evolution.tabu.memory import ALLOWED, FORBIDDEN, TIES, Memory, Step, clear_picks, forbid_undoing, forget
+from evolution.tabu.reassignment import offer_reassignments
+
+
+class Reach(NamedTuple):
+    moves: int
+    patience: int  # steps without a new best, after which the walk goes back to its best
+    lower_bound: int
+    halted: Array
+
+
+@kernel
+def walk(
+    graph: Graph,
+    shop: Shop,
+    memory: Memory,
+    sequence: Array,
+    choice: Array,
+    cost: Array,
+    reach: Reach,
+    stream: Array,
+    factories: int | None,
+) -> int:
+    """Leave the best solution found in `sequence` and `choice`. Returns the number of steps.
+
+    `factories` is None for one factory, which lets Numba leave the job exchange uncompiled.
+    """
+    forget(memory)
+    load(graph, shop, sequence, choice)
+    first, last = 0, len(sequence) - 1
+    best, best_at, spent = 1 << 62, 0, 0.0  # `spent` is the option cost above that of the best
+    for number in range(reach.moves + 1):
+        makespan = update(graph, shop, first, last)
+        if makespan < best or (makespan == best and spent <= 1e-9):  # following ties drifts along plateaus
+            best, best_at, spent = makespan, number, 0.0
+            for place in range(len(sequence)):
+                sequence[place], choice[place] = graph.order[place], graph.choice[place]
+        if number == reach.moves or best <= reach.lower_bound or reach.halted[0]:
+            return number
+        length = critical_path(graph, shop, makespan, memory.path, stream)
+        step = Step(number, best, cost, stream)
+        kind = _choose_move(graph, shop, memory, length, step)
+        if number - best_at > reach.patience or (kind < 0 and factories is not None):
+            load(graph, shop, sequence, choice)
+            first, last, best_at, spent = 0, len(sequence) - 1, number, 0.0
+            if factories is not None:
+                exchange_jobs(graph, shop, memory, stream)
+        elif kind < 0:
+            return number
+        else:
+            operation, option, slot = memory.picks[kind, 0], memory.picks[kind, 1], memory.picks[kind, 2]
+            forbid_undoing(memory, graph, operation, option, slot, length, step)
+            spent += cost[option] - cost[graph.choice[operation]]
+            first, last = move(graph, shop, operation, option, slot)
+    return reach.moves
+
+
+@inner
+def _choose_move(graph: Graph, shop: Shop, memory: Memory, length: int, step: Step) -> int:
+    """The row of `memory.picks` that holds the move, or -1 if the path has none."""
+    clear_picks(memory)
+    factory = factory_of(shop, graph.choice[memory.path[0]])
+    for each in memory.path[:length]:
+        operation = np.int64(each)
+        if shop.flexibility[operation] > 1:
+            offer_reassignments(graph, shop, memory, operation, first_option_in(shop, operation, factory), step)
+    offer_block_moves(graph, memory, length, step)
+    return ALLOWED if memory.picks[ALLOWED, TIES] else FORBIDDEN if memory.picks[FORBIDDEN, TIES] else -1

@@ -1,0 +1,10 @@
+# Needs a running Ollama with the model pulled: ollama pull qwen2.5-coder:7b
+instance: shop.fjs
+stop:
+  seconds: 300  # a local model needs time to answer
+llm:
+  model: qwen2.5-coder:7b
+  base_url: http://localhost:11434/v1
+  api_key_env: OLLAMA_API_KEY  # need not be set; this keeps an OpenAI key from being sent
+  timeout: 240
+  price: {input: 0, output: 0}

@@ -1,0 +1,50 @@
+"""Times typed as text, with a decimal point or a decimal comma."""
+
+import re
+from collections.abc import Iterable
+
+from fjsp.building import Time, exact_time
+from fjsp.errors import InputError, quoted
+
+_SHAPES = {
+    "point": re.compile(r"[+-]?(?:[1-9]\d{0,2}(?:[, ']\d{3})+|\d*)(?:\.\d*)?(?:[eE][+-]?\d{1,3})?"),
+    "comma": re.compile(r"[+-]?(?:[1-9]\d{0,2}(?:[. ']\d{3})+|\d*)(?:,\d*)?(?:[eE][+-]?\d{1,3})?"),
+}
+_TO_PLAIN = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
+
+
+def readings(text: str) -> list[str]:
+    """The decimal marks with which the text is a number."""
+    has_digit = len(text) < 50 and any(character.isdigit() for character in text)
+    return [mark for mark, shape in _SHAPES.items() if has_digit and shape.fullmatch(text)]
+
+
+class TimeReader:
+    """1,234 alone could be either. The file's other times, or its delimiter, must settle it."""
+
+    def __init__(self, texts: Iterable[object], given: str | None, likely: str | None) -> None:
+        shown = [readings(text) for text in set(texts) if isinstance(text, str) and not text.isdigit()]
+        proven = {marks[0] for marks in shown if len(marks) == 1}
+        self._given, self._likely = given, likely
+        self._mark = given or (proven.pop() if len(proven) == 1 else None)
+        self._known: dict[object, Time] = {}
+
+    def __call__(self, value: object, place: object) -> Time:
+        if not isinstance(value, str):
+            return exact_time(value, place)
+        if value not in self._known:
+            self._known[value] = exact_time(self._plain(value, place), place)
+        return self._known[value]
+
+    def _plain(self, text: str, place: object) -> str:
+        marks = [mark for mark in readings(text) if self._given in (None, mark)]
+        if not marks:
+            raise InputError(f"{place}: the time {quoted(text)} is not a number")
+        if len(marks) == 2 and ("," in text or "." in text):
+            own = "comma" if "," in text else "point"
+            if not self._mark and own != self._likely:
+                raise InputError(
+                    f"{place}: {quoted(text)} could be a decimal or thousands; set read.decimal to point or comma"
+                )
+            marks = [self._mark or own]
+        return text.translate(_TO_PLAIN[marks[0]])

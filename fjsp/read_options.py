@@ -1,0 +1,29 @@
+"""What the user can say about a file, where its content leaves a doubt. These are the config's `read` keys."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from fjsp.errors import InputError, quoted
+
+_CHOICES = {"format": ("fjs", "classic", "table", "json"), "decimal": ("point", "comma"), "zero": ("cannot", "time")}
+COLUMN_KEYS = ("job", "operation", "machine", "time", "sequence", "machines")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    format: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    zero: str | None = None
+    columns: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for key, choices in _CHOICES.items():
+            if getattr(self, key) not in (None, *choices):
+                raise InputError(f"read.{key} should be one of {', '.join(choices)}, not {quoted(getattr(self, key))}")
+        if not isinstance(self.columns, Mapping) or not set(self.columns) <= set(COLUMN_KEYS):
+            raise InputError(f"read.columns should map some of {', '.join(COLUMN_KEYS)} to headers")
+        if not isinstance(self.columns.get("machines", []), list | tuple):
+            raise InputError("read.columns.machines should be a list of headers")

@@ -1,0 +1,1 @@
+"""Shops kept as tables: CSV, TSV and Excel, long and wide."""

@@ -1,0 +1,63 @@
+"""What a header means, however it is spelled."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+HEADER_ROWS = 40  # a header is looked for this far down
+
+# Without spaces or accents. Where two columns could play one role, the earlier spelling wins.
+_SPELLINGS = {
+    "job": "job j workorder productionorder wo order auftrag lot batch part product item workpiece "
+    "commande ordre trabajo pedido orden lavoro commessa ordine tarefa ordem 工件 订单 作业 ジョブ заказ деталь",
+    "operation": "operation op oper o task process activity arbeitsgang vorgang operacion operazione operacao "
+    "tache 工序 工程 операция",
+    "sequence": "sequence seq operationsequence opseq operationorder step stage position pos schritt etape paso",
+    "machine": "machine m mach mc eligiblemachine resource workcenter workcentre workstation station equipment "
+    "maschine arbeitsplatz ressource maquina macchina 机器 设备 機械 станок",
+    "time": "processingtime processtime proctime duration dur time timerequired operationtime optime runtime "
+    "cycletime machiningtime p pt t minute min hour second dauer zeit bearbeitungszeit duree temps tiempo duracion "
+    "tempo durata duracao 加工时间 加工时长 时间 時間 время",
+}
+_ROLES = {word: (role, rank) for role, words in _SPELLINGS.items() for rank, word in enumerate(words.split())}
+_FILLERS = {"id", "no", "nr", "num", "number", "nummer", "name", "code", "index", "idx", "n", "of", "in"}
+_UNITS = {"min", "mins", "minutes", "h", "hr", "hrs", "hours", "s", "sec", "secs", "seconds", "days", "units"}
+_SUFFIX = re.compile(r"(?:s?nummer|s?nr|id|no|number|name|s|编号|名称|号)$")
+_MACHINE = re.compile(r"(?:m|mc|ma|mach|machine|maschine|maquina|r|resource|wc|ws|station|机器|设备)?\d+|machine[a-z]")
+_ASIDE = re.compile(
+    r"\b(?:due|deadline|deliver|date|release|arrival|ready|priorit|weight|qty|quantit|amount|size|setup|set up|"
+    r"changeover|cost|price|total|sum\b|average|note|comment|remark|descri|customer|material|status|tools?\b|"
+    r"termin|liefer|menge|bemerk|echeance|delai|entrega|unnamed)|交货|交期|备注|数量|优先"
+)
+
+
+def _words(header: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"[(\[（].*?[)\]）]", " ", header[:200]))  # noqa: RUF001
+    bare = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not "\u0300" <= c <= "\u036f")
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFC", bare).casefold())
+
+
+@lru_cache(maxsize=4096)
+def role_of(header: str) -> tuple[str | None, int]:
+    """The role that a column with this header plays, and the rank of the spelling."""
+    words = _words(header)
+    core = [word for word in words if word not in _FILLERS]
+    joined, unitless = "".join(core), "".join(word for word in core if word not in _UNITS)
+    for key in ("".join(words), joined, unitless, _SUFFIX.sub("", joined)):
+        if key in _ROLES:
+            return _ROLES[key]
+    return None, 0
+
+
+def is_machine_name(header: str) -> bool:
+    """Such as M1, Machine 2 or 3."""
+    return bool(_MACHINE.fullmatch("".join(_words(header))))
+
+
+def is_aside(header: str) -> bool:
+    """Such as a due date or a comment: never a machine."""
+    return bool(_ASIDE.search(" ".join(_words(header))))
+
+
+def same_header(first: object, second: object) -> bool:
+    return " ".join(str(first).casefold().split()) == " ".join(str(second).casefold().split())

@@ -1,0 +1,76 @@
+"""Excel workbooks."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from itertools import repeat
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+
+from fjsp.errors import InputError
+from fjsp.limits import check_limit
+from fjsp.tables.sheet import UNCALCULATED, Row, Sheet, tidy_row
+
+_NO_VALUE = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_LAST_ROW = 1 << 20
+
+
+def read_sheets(data: bytes, path: Path) -> list[Sheet]:
+    """The sheets that hold something."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # openpyxl remarks on styles and extensions
+            return [sheet for sheet in _sheets(data, path, _survey(data, path)) if sheet.rows]
+    except InputError:
+        raise
+    except Exception as error:  # zipfile, the XML parser and openpyxl each have their own
+        raise InputError(f"{path}: is not a readable .xlsx workbook ({str(error)[:200]})") from None
+
+
+def _survey(data: bytes, path: Path) -> bool:
+    """Check the limits before parsing. Returns whether some formula may lack its value."""
+    rows = cells = 0
+    lacks_values = False
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_limit("unpacked bytes", sum(entry.file_size for entry in archive.infolist()), path)
+        for entry in archive.infolist():
+            with archive.open(entry) as part:
+                overlap = b""
+                while chunk := part.read(1 << 22):
+                    rows, cells = rows + chunk.count(b"<row"), cells + chunk.count(b"<c ") + chunk.count(b"<c>")
+                    check_limit("rows", rows, path)
+                    check_limit("cells", cells, path)
+                    lacks_values |= bool(_NO_VALUE.search(overlap + chunk))
+                    overlap = chunk[-20:]
+    return lacks_values
+
+
+def _sheets(data: bytes, path: Path, lacks_values: bool) -> Iterator[Sheet]:
+    def load(data_only: bool) -> Any:
+        return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only).worksheets
+
+    for sheet, formulas in zip(load(True), load(False) if lacks_values else repeat(None), strict=False):
+        rows = list(_rows(sheet, formulas, path))
+        yield Sheet(str(path), sheet.title, rows, is_hidden=sheet.sheet_state != "visible")
+
+
+def _rows(sheet: Any, formulas: Any, path: Path) -> Iterator[Row]:
+    for each in filter(None, (sheet, formulas)):
+        each.reset_dimensions()  # the stated size is often wrong
+    written, cells = formulas and formulas.iter_rows(values_only=True), 0
+    for number, values in enumerate(sheet.iter_rows(values_only=not formulas), 1):
+        cells += len(values)
+        check_limit("cells", cells, path)
+        if number > _LAST_ROW:
+            raise ValueError("it has more rows than Excel allows")
+        if formulas:
+            # Such a cell reads as blank, which would mean "cannot". A formula that gave "" is typed as text.
+            values = [
+                UNCALCULATED if cell.value is None and formula and cell.data_type == "n" else cell.value
+                for cell, formula in zip(values, next(written), strict=True)
+            ]
+        if values and (row := tidy_row(number, values)).cells:
+            yield row

@@ -1,0 +1,59 @@
+"""Go on from a run's last checkpoint, in its own folder."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from fjsp.errors import InputError
+from fjsp.json_format import read_saved
+from graph.checkpoint import load_checkpoint
+from graph.config import Config
+from graph.config_loading import Overrides
+from graph.plan import make_plan
+from graph.saved_run import saved_config
+from graph.session import Session
+from traces.folder import CHECKPOINT, CONFIG, RunFolder
+from traces.reading import find_run, read_events
+from traces.writing import HIDDEN, Listener
+
+_CHANGEABLE = (
+    *("stop", "llm", "roles", "sandbox", "search.threads"),
+    *(f"operators.{key}" for key in ("designer", "evolve", "epsilon", "swap", "attempts")),
+)
+
+
+class ResumedSession(Session):
+    def __init__(self, run: str, overrides: Overrides, listeners: Sequence[Listener] = ()) -> None:
+        self._path = find_run(run).absolute()
+        config = saved_config(self._path, overrides, "--resume", _CHANGEABLE)
+        _check_saved(config, self._path)
+        super().__init__(make_plan(config, read_saved(Path(config.instance))), listeners)
+
+    def begin(self) -> None:
+        folder = RunFolder(self._path)
+        self.resources.callback(folder.close)
+        checkpoint = load_checkpoint(self._path / CHECKPOINT, self.search.shop)
+        state = checkpoint.state
+        for member in state.pool.members:
+            member.operator = self.vetted(member.operator, str(self._path / CHECKPOINT))
+        earlier = read_events(self._path)
+        self.clock.seconds = checkpoint.seconds
+        self.open(folder, state)
+        # Spending comes from the trace, since calls made after the checkpoint were paid for too.
+        for event in earlier:
+            self.output.tally(event)
+            if event["event"] in ("reply", "call_failed") and event["from_model"] and not event.get("replayed"):
+                self.budget.calls += 1
+                self.budget.cost += event.get("charged", 0)
+        self.output.resume(state, checkpoint.events)
+
+
+def _check_saved(config: Config, folder: Path) -> None:
+    for key, section in {"llm": config.llm, **{f"roles.{name}": role for name, role in config.roles.items()}}.items():
+        for name in ("base_url", "headers", "extra_body"):
+            if config.designer == "llm" and HIDDEN in str(getattr(section, name)):
+                raise InputError(f"{folder / CONFIG}: {key}.{name} held a secret, which was not saved; --set it again")
+    for name, role in config.roles.items():
+        if role.python_class and folder.resolve() in Path(role.python_class).resolve().parents:
+            raise InputError(
+                f"{folder / CONFIG}: roles.{name}.class is inside the run folder, and would run unconfined"
+            )

@@ -1,0 +1,19 @@
+"""The config of a run folder, which may have come from somebody else."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from fjsp.errors import InputError
+from graph.config import Config
+from graph.config_loading import Overrides, load_config
+from traces.folder import CONFIG, INSTANCE
+
+
+def saved_config(folder: Path, overrides: Overrides, flag: str, changeable: Sequence[str]) -> Config:
+    """Its instance is the folder's own copy, and its first operators are in the trace or the checkpoint."""
+    overrides = list(overrides)
+    for key, _ in overrides:
+        if not any(key == allowed or key.startswith(f"{allowed}.") for allowed in changeable):
+            raise InputError(f"--set {key}: with {flag}, only these can change: {', '.join(changeable)}")
+    fixed = [("instance", str(folder / INSTANCE)), ("out", None), ("read", None), ("operators.initial", [])]
+    return load_config(folder / CONFIG, [*fixed, *overrides])

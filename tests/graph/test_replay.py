@@ -1,0 +1,70 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+import graph
+from graph.replay import ReplaySession
+from graph.solving import run_session
+from tests.model_server import operator_reply, operator_source
+from tests.runs import command, events
+from tests.shops import SHOP
+from traces.command import RunError
+
+
+def replay(run):
+    return run_session(ReplaySession(str(run), [("out", "again"), ("search.threads", 1)]))
+
+
+def schedule_bytes(folder):
+    return (Path(folder) / "schedule.csv").read_bytes()
+
+
+@pytest.mark.parametrize("engine", ["tabu", "critical_swap"])
+def test_an_async_run_stopped_by_the_clock_replays_from_a_moved_folder_without_a_model(llm_config, server, engine):
+    source = "np.random.default_rng().random(len(jobs.span)), np.random.rand(len(operations.job))"
+    drawing = operator_reply(operator_source(body=f"return {source}"))
+    server.script = lambda request: drawing if len(server.requests) == 1 else None
+    shutil.copy(SHOP, "shop.fjs")
+    changes = {"instance": "shop.fjs", "operators.swap": "async", "search.local_search": engine}
+    first = graph.solve(llm_config | {"stop": {"seconds": 4}}, changes)
+    assert first.operators_swapped > 0
+    Path("shop.fjs").unlink()
+    first.folder.rename("moved")
+    sent = len(server.requests)
+    status, out, _ = command("graph.run", "--replay", "moved", "--set", "out=again")
+    assert (status, len(server.requests)) == (0, sent) and "identical" in out
+    assert schedule_bytes("again") == schedule_bytes("moved")
+
+
+def test_a_drop_and_an_initial_operator_replay(config):
+    Path("late.py").write_text(operator_source(before="n = []", body="n.append(1); assert len(n) < 100"))
+    first = graph.solve(config, {"operators.initial": ["late.py"], "operators.evolve": False})
+    Path("late.py").unlink()
+    assert events(first, "operator_dropped") and replay(first.folder).schedule == first.schedule
+
+
+def test_a_changed_reply_diverges_at_the_generation_after_its_swap(llm_config):
+    first = graph.solve(llm_config)
+    trace = first.folder / "trace.jsonl"
+    trace.write_text(trace.read_text().replace("np.sin(4 * operations.start)", "-9 * operations.start"))
+    swapped_at = events(first, "swap", cycle=1)[0]["generation"]
+    with pytest.raises(RunError, match=f"diverged at generation {swapped_at + 1}:"):
+        replay(first.folder)
+
+
+def test_replayed_code_goes_through_the_sandbox_checks(llm_config):
+    trace = graph.solve(llm_config).folder / "trace.jsonl"
+    trace.write_text(trace.read_text().replace("import numpy as np", "import os"))
+    with pytest.raises(RunError, match="only numpy and math"):
+        replay(trace.parent)
+
+
+def test_one_runs_operators_start_another(config):
+    first = graph.solve(config)
+    second = graph.solve(config, {"out": "second", "operators.initial": "run/operators/000-*.py"})
+    started, designed = events(second, "operator", cycle=0), events(first, "operator", cycle=0)
+    assert [(each["thought"], each["source"]) for each in started] == [
+        (each["thought"], each["source"]) for each in designed
+    ]
+    assert not events(second, "prompt", role="designer")

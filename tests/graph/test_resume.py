@@ -1,0 +1,155 @@
+import errno
+import io
+import os
+import signal
+import sys
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+import graph
+from fjsp import InputError
+from graph import output, session
+from graph.resume import ResumedSession
+from graph.solving import run_session
+from sandbox.box import Limits
+from tests.model_server import operator_source
+from tests.runs import command, config_file, events, result_json, saved_makespan, start, wait_until
+from traces.folder import WriteError
+
+ENDLESS = "--set=stop.generations=1000000000"
+
+
+def resume(folder, **stop):
+    return run_session(ResumedSession(str(folder), [(f"stop.{name}", value) for name, value in stop.items()]))
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.parametrize(("engine", "sent"), [("critical_swap", "SIGKILL"), ("tabu", "SIGKILL"), ("tabu", "SIGTERM")])
+def test_a_killed_run_resumes_to_the_schedule_of_an_unbroken_one_and_still_replays(config, engine, sent):
+    config["search"] = {"local_search": engine, "population": 6}
+    config["operators"]["epsilon"] = 0.3
+    folder, process = Path(config["out"]), start("graph.run", config_file(config), ENDLESS)
+    wait_until(lambda: events(folder, "generation")[-1]["seconds"] > 2.9)  # past the second checkpoint
+    process.send_signal(getattr(signal, sent))
+    process.communicate()
+    saved, total = saved_makespan(folder), events(folder, "generation")[-1]["generation"] + 10
+    with (folder / "trace.jsonl").open("a") as trace:
+        trace.write('{"event": "genera')
+
+    resumed = resume(folder, generations=total)
+    unbroken = graph.solve(config, {"out": "unbroken", "stop.generations": total})
+    assert events(folder, "resumed")[0]["generation"] > 0
+    assert (resumed.schedule, resumed.operators_swapped) == (unbroken.schedule, unbroken.operators_swapped)
+    assert events(resumed, "generation")[-1]["mean"] == events(unbroken, "generation")[-1]["mean"]
+    assert resumed.makespan <= saved
+    assert command("graph.run", "--replay", folder)[0] == 0
+
+
+def test_a_finished_run_is_extended_with_its_time_and_its_spent_budget(llm_config, server):
+    first = graph.solve(llm_config, {"llm.max_calls": 6})
+    assert len(server.requests) == 6
+    status, out, _ = command("graph.run", "--resume", first.folder, "--set=stop.generations=45")
+    result = result_json(first)
+    assert (status, result["generations"], result["calls"], len(server.requests)) == (0, 45, 6, 6)
+    assert result["seconds"] > first.seconds and "Resuming at generation 30" in out
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="uses SIGKILL")
+def test_no_worker_outlives_a_killed_run_and_nobody_else_may_write_its_folder(config):
+    Path("spin.py").write_text(operator_source(before="n = []", body="n.append(1)\n    while len(n) > 50: pass"))
+    settings = ("--set=operators.initial=spin.py", "--set=sandbox.seconds=600", ENDLESS)
+    process = start("graph.run", config_file(config), *settings)
+    try:
+        wait_until(lambda: events(config["out"], "generation", generation=2))
+        family = partial(psutil.Process(process.pid).children, recursive=True)
+        wait_until(lambda: any(child.cpu_times().user > 1 for child in family()))
+        children = family()
+        with pytest.raises(InputError, match="another process is writing"):
+            resume(config["out"])
+    finally:
+        process.kill()
+        process.communicate()
+    assert len(children) >= 2 and wait_until(lambda: all(map(is_gone, children)), 10)
+
+
+def rewrite_checkpoint(folder, change):
+    arrays, file = dict(np.load(folder / "checkpoint.npz")), io.BytesIO()
+    change(arrays)
+    np.savez(file, **arrays)
+    (folder / "checkpoint.npz").write_bytes(file.getvalue())
+
+
+def replacing(old, new):
+    return lambda arrays: arrays.update(about=np.frombuffer(arrays["about"].tobytes().replace(old, new), np.uint8))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda arrays: arrays["choice"].fill(10**9), "do not fit"),
+        (lambda arrays: arrays.update(sequence=arrays["sequence"][:, ::-1]), "do not fit"),
+        (lambda arrays: arrays.update(start=np.array([{}], object)), "pickle"),
+        (replacing(b'"format": 1', b'"format": 99'), "newer llm4eo"),
+        (replacing(b"import numpy as np", b"import os"), "only numpy and math"),
+    ],
+)
+def test_a_checkpoint_is_not_trusted(config, change, message):
+    folder = graph.solve(config).folder
+    rewrite_checkpoint(folder, change)
+    before = (folder / "trace.jsonl").read_bytes()
+    with pytest.raises(InputError, match=message):
+        resume(folder, generations=40)
+    assert (folder / "trace.jsonl").read_bytes() == before
+
+
+def test_a_resumed_run_keeps_its_problem_and_runs_no_class_from_its_folder(config):
+    folder = graph.solve(config).folder
+    with pytest.raises(InputError, match="only these can change"):
+        ResumedSession(str(folder), [("seed", 5)])
+    (folder / "gift.py").write_text("raise SystemExit")
+    saved = folder / "config.yaml"
+    saved.write_text(saved.read_text().replace("analyst: {}", "analyst: {class: 'gift:Role'}"))
+    with pytest.raises(InputError, match="inside the run folder"):
+        resume(folder)
+
+
+def test_a_full_disk_is_named_and_leaves_the_last_good_files(config, monkeypatch):
+    real, folder = os.fsync, Path(config["out"])
+
+    def fsync(descriptor):
+        if (folder / "operators/001-evolver.py").exists() and (folder / ".checkpoint.npz.partial").exists():
+            raise OSError(errno.ENOSPC, "No space left on device")
+        real(descriptor)
+
+    with monkeypatch.context() as full:
+        full.setattr(output, "_SAVE_SECONDS", 0)
+        full.setattr(os, "fsync", fsync)
+        with pytest.raises(WriteError, match=r"checkpoint\.npz: cannot be written: No space left"):
+            graph.solve(config)
+    assert not list(folder.glob(".*.partial"))
+    assert saved_makespan(folder) >= resume(folder).makespan
+
+
+def test_a_folder_that_cannot_be_made_is_bad_input(config):
+    Path("file").touch()
+    with pytest.raises(InputError, match="cannot be made"):
+        graph.solve(config, {"out": "file/run"})
+
+
+@pytest.mark.parametrize(("guards", "level"), [(("limits", "seccomp"), "partial"), ((), "process")])
+def test_a_weaker_sandbox_is_recorded_and_refused_on_request(config, monkeypatch, guards, level):
+    monkeypatch.setattr(session, "Limits", partial(Limits, guards=guards))
+    with pytest.raises(InputError, match=r"sandbox\.require.*Landlock is missing"):
+        graph.solve(config, {"sandbox.require": True})
+    result = graph.solve(config)
+    assert result_json(result)["sandbox"] == level and result.operators_swapped > 0

@@ -1,0 +1,103 @@
+const { curve } = data;
+const pointAt = (values, wanted) => Math.max(0, values.findLastIndex((value) => value <= wanted));
+
+function generationAt(seconds) {
+  const at = pointAt(curve.seconds, seconds), next = Math.min(at + 1, curve.seconds.length - 1);
+  const part = Math.min(1, Math.max(0, (seconds - curve.seconds[at]) / (curve.seconds[next] - curve.seconds[at] || 1)));
+  return curve.generation[at] + part * (curve.generation[next] - curve.generation[at]);
+}
+
+function agentCalls() {
+  return data.cycles.flatMap((cycle) => cycle.talks.flatMap((talk) => talk.flatMap((turn, index) => {
+    if (turn.took === undefined) return [];
+    const problem = turn.cause ?? (talk[index + 1]?.accepted === false ? talk[index + 1].reason : null);
+    return [{ cycle: cycle.number, role: turn.role, from: Math.max(0, turn.seconds - turn.took), to: turn.seconds, took: turn.took, problem }];
+  })));
+}
+
+function drawSearch(unit) {
+  const x = unit === "seconds" ? (seconds) => seconds : generationAt;
+  const swaps = data.operators.filter((operator) => operator.entered_seconds !== null && operator.cycle !== null);
+  const swapX = swaps.map((swap) => (unit === "seconds" ? swap.entered_seconds : swap.entered));
+  const calls = agentCalls(), end = Math.max(curve[unit].at(-1), ...swapX, 1e-3);
+  const line = (name, y, style) => ({ name, x: curve[unit], y, mode: curve.best.length > 1 ? "lines" : "markers", line: style, hovertemplate: `${name} %{y}<extra></extra>` });
+  const traces = [
+    line("mean", curve.mean, { color: "#a3aebf", width: 1.5 }),
+    line("best", curve.best, { color: ACCENT, width: 2.5, shape: "hv" }),
+    {
+      name: "swap", mode: "markers", x: swapX, y: swaps.map((swap) => curve.best[pointAt(curve.generation, swap.entered)]),
+      marker: { symbol: "diamond", size: swaps.length > 60 ? 6 : 11, color: "#f08c2e", line: { color: "#fff", width: 1 } },
+      customdata: swaps.map((swap) => swap.cycle), hoverinfo: "text", cliponaxis: false,
+      hovertext: swaps.map((swap) => `<b>${plain(swap.name)}</b>${swap.replaced ? ` for ${plain(swap.replaced)}` : ""}<br>${short(swap.thought, 80)}`),
+    },
+    {
+      type: "bar", orientation: "h", yaxis: "y2", showlegend: false, width: 0.62,
+      y: calls.map((call) => roles.indexOf(call.role)), base: calls.map((call) => x(call.from)),
+      x: calls.map((call) => Math.max(x(call.to) - x(call.from), end / 350)),
+      marker: { color: calls.map((call) => (!call.problem ? "#4fb286" : call.problem === "cancelled" ? "#c3c9d3" : "#e56b6f")) },
+      customdata: calls.map((call) => call.cycle), hoverinfo: "text",
+      hovertext: calls.map((call) => `cycle ${call.cycle}, ${plain(call.role)}: ${call.took.toFixed(2)} s${call.problem ? `, ${plain(call.problem)}` : ""}`),
+    },
+  ];
+  // The first generations are far worse than the rest, and would flatten the part that matters.
+  const best = curve.best.at(-1), settled = curve.mean.slice(Math.floor(curve.mean.length / 20));
+  const top = Math.max(...settled, best * 1.005), room = 0.15 * (top - best);
+  const lanes = 24 * roles.length, height = 330 + lanes;
+  const upright = (at) => ({ type: "line", layer: "below", x0: at, x1: at, yref: "paper", y0: 0, y1: 1, line: { color: "#f7d5b0", width: 1, dash: "dot" } });
+  return draw("search", roles.length ? traces : traces.slice(0, 2), {
+    height,
+    xaxis: axis(unit === "seconds" ? "seconds of search" : "generation", { anchor: roles.length ? "y2" : "y", range: [0, end * 1.01], showgrid: false }),
+    yaxis: axis("makespan", { domain: [roles.length ? (lanes + 16) / (height - 70) : 0, 1], range: [best - room, top + 3 * room] }),
+    yaxis2: axis("", { domain: [0, (lanes + 1) / (height - 70)], range: [roles.length - 0.5, -0.5], tickvals: roles.map((_, index) => index), ticktext: roles.map((role) => short(role, 16)), fixedrange: true }),
+    shapes: swaps.length > 60 ? [] : swapX.map(upright),
+  });
+}
+
+function drawGantt(focus) {
+  const { lanes, factories, jobs } = data.gantt;
+  // Critical bars come last, so that no neighbour covers their outline.
+  const bars = data.gantt.bars.map(([job, step, lane, start, end, critical]) => ({ job, step, lane, start, end, critical })).sort((a, b) => a.critical - b.critical);
+  const each = (value) => bars.map(value), isSmall = bars.length <= 600 && innerWidth > 600;
+  const trace = {
+    type: "bar", orientation: "h", width: 0.78, y: each((bar) => bar.lane), base: each((bar) => +bar.start), x: each((bar) => bar.end - bar.start),
+    marker: {
+      color: each((bar) => colour(bar.job)), opacity: each((bar) => (focus === "all" || bar.critical ? 1 : 0.15)),
+      line: { color: each((bar) => (bar.critical ? INK : "#fff")), width: each((bar) => (bar.critical ? 2 : 0.6) * (isSmall ? 1 : 0.5)) },
+    },
+    ...(isSmall && { text: each((bar) => short(jobs[bar.job], 14)), textposition: "inside", insidetextanchor: "middle", textangle: 0, textfont: { color: INK, size: 11 } }),
+    hoverinfo: "text",
+    hovertext: each((bar) => `<b>job ${plain(jobs[bar.job])}</b>, operation ${plain(bar.step)}<br>${plain(lanes[bar.lane])}: ${bar.start} to ${bar.end}${bar.critical ? "<br>on the critical path" : ""}`),
+  };
+  const borders = factories.flatMap((factory, lane) => (lane && factory !== factories[lane - 1] ? [lane - 0.5] : []));
+  return draw("gantt", [trace], {
+    height: 80 + Math.min(lanes.length * (lanes.length > 30 ? 14 : 26), 3000),
+    uirevision: "keep the zoom", uniformtext: { mode: "hide", minsize: 9 },
+    xaxis: axis("time", { rangemode: "tozero" }),
+    yaxis: axis("", { range: [lanes.length - 0.5, -0.5], showgrid: false, tickvals: lanes.map((_, lane) => lane), ticktext: lanes.map((lane) => short(lane, 22)), ticklabelstandoff: 6 }),
+    shapes: borders.map((at) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: at, y1: at, line: { color: SOFT, width: 1 } })),
+  });
+}
+
+function drawPool() {
+  const parts = data.shares.flatMap(({ from, to, uses }) => {
+    const total = uses.reduce((sum, [, count]) => sum + count, 0);
+    let below = 0;
+    return uses.map(([name, count]) => ({ name, from, to, share: count / total, base: (below += count / total) - count / total }));
+  });
+  const each = (value) => parts.map(value);
+  const trace = {
+    type: "bar", x: each((part) => part.from), width: each((part) => part.to - part.from), offset: 0, y: each((part) => part.share), base: each((part) => part.base),
+    marker: { color: each((part) => operatorColour.get(part.name) ?? "#c3c9d3"), line: { width: 0 } },
+    hoverinfo: "text", hovertext: each((part) => `<b>${plain(part.name)}</b><br>${Math.round(100 * part.share)}% of children`),
+  };
+  return draw("pool", [trace], { height: 210, xaxis: axis("generation", { showgrid: false }), yaxis: axis("share of use", { tickformat: ".0%", range: [0, 1], fixedrange: true }) });
+}
+
+choice("x-axis", drawSearch);
+choice("focus", drawGantt);
+byId("schedule").hidden = !data.gantt;
+Promise.all([drawSearch("seconds"), data.gantt && drawGantt("all"), drawPool()]).then(() => {
+  byId("search").on("plotly_click", ({ points: [point] }) => openCycle(point.customdata));
+  followLink(location.hash);
+  document.body.dataset.ready = "true";
+});

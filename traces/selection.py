@@ -1,0 +1,36 @@
+"""Pick the turns of a conversation that the user asked for."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from traces.reading import Event
+from traces.story import TURNS
+
+
+def conversation_of(event: Event) -> tuple[int, str, int]:
+    return event["cycle"], event["role"], event["slot"]
+
+
+@dataclass
+class Selection:
+    """Fed event by event, so that it also serves a live run."""
+
+    cycle: int | None = None
+    role: str | None = None
+    operator: str | None = None
+    rejected: bool = False
+    _held: dict[tuple[int, str, int], list[Event]] = field(default_factory=lambda: defaultdict(list))
+
+    def take(self, event: Event) -> list[Event]:
+        """The events to show, now that this one has come."""
+        if event["event"] not in TURNS or self.cycle not in (None, event["cycle"]):
+            return []
+        if self.role not in (None, event["role"]):
+            return []
+        if not (self.operator or self.rejected):
+            return [event]
+        held = self._held[conversation_of(event)]
+        held.append(event)
+        if self.operator and event.get("operator") == self.operator:
+            return held
+        return held[-2:] if self.rejected and event.get("accepted") is False else []

@@ -1,0 +1,130 @@
+"""A run's events, gathered by cycle and by operator. The terminal and the page both show this."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from fjsp.errors import InputError
+from traces.folder import TRACE
+from traces.reading import Event, current_events, read_events
+from traces.tally import Tally, Usage
+
+TURNS = ("prompt", "reply", "call_failed", "validation")
+_UNIFORM_THOUGHT = "The stand-in while the pool is empty: every gene is as likely as any other."
+
+
+@dataclass
+class CycleStory:
+    number: int
+    trigger: str
+    generation: int
+    began: float
+    took: float | None = None
+    outcome: str = "unfinished"
+    rejected: int = 0
+    usage: Usage = field(default_factory=Usage)
+    turns: list[Event] = field(default_factory=list)
+
+
+@dataclass
+class OperatorStory:
+    name: str
+    thought: str
+    source: str
+    cycle: int | None
+    entered: int | None = None  # generations
+    left: int | None = None
+    entered_seconds: float | None = None
+    replaced: str | None = None
+    fate: str = "never entered"
+    uses: int = 0
+    successes: float = 0
+    new_bests: int = 0
+
+    @property
+    def success_rate(self) -> float | None:
+        return self.successes / self.uses if self.uses else None
+
+
+class Story:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.cycles: dict[int, CycleStory] = {}
+        self.operators: dict[str, OperatorStory] = {}
+        self.generations: list[Event] = []
+        self.about: Event = {}
+        self._tally, self._finished, self._swapped = Tally(), None, 0
+        events = read_events(folder)
+        try:
+            for event in events:
+                self._tally(event)
+            for event in current_events(events):
+                self._take(event)
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(f"{folder / TRACE}: an event is damaged, near {error}") from None
+        if not (self.about and self.generations):
+            raise InputError(f"{folder / TRACE}: the run has not begun its search")
+
+    @property
+    def result(self) -> dict[str, Any]:
+        """As in result.json. For a live or crashed run, as far as it got, with no stop_reason."""
+        if self._finished:
+            return dict(self._finished)
+        last = self.generations[-1]
+        reached = {"makespan": last["best"], "generations": last["generation"], "seconds": last["seconds"]}
+        rest = {"stop_reason": None, "operators_swapped": self._swapped, "notes": []}
+        return self.about | reached | rest | self._tally.fields()
+
+    def _take(self, event: Event) -> None:
+        match event["event"]:
+            case "run_started" | "resumed":
+                self.about, self._finished = {k: v for k, v in event.items() if k not in ("event", "time")}, None
+            case "run_finished":
+                self._finished = event["result"]
+            case "generation":
+                self.generations.append(event)
+                for name, totals in event["pool"].items():
+                    if name == "uniform" and totals[0] and name not in self.operators:
+                        stand_in = OperatorStory(name, _UNIFORM_THOUGHT, "", None, entered=0, fate="stand-in")
+                        self.operators = {name: stand_in} | self.operators
+                    self._count(name, totals)
+            case "cycle_started":
+                trigger = (
+                    "first pool" if event["trigger"] == "start" else f"stalled {event['stalled']} at {event['best']}"
+                )
+                fresh = CycleStory(event["cycle"], trigger, event["generation"], event["seconds"])
+                self.cycles.setdefault(event["cycle"], fresh)
+            case "cycle_finished":
+                cycle = self.cycles[event["cycle"]]
+                cycle.outcome, cycle.took = event["outcome"], event["took"]
+            case kind if kind in TURNS:
+                cycle = self.cycles[event["cycle"]]
+                cycle.turns.append(event)
+                cycle.usage.add(event)
+                cycle.rejected += event.get("accepted") is False
+            case "operator":
+                name = event["operator"]
+                cycle_number = None if name.startswith("initial-") else event["cycle"]
+                self.operators[name] = OperatorStory(name, event["thought"], event["source"], cycle_number)
+            case "swap":
+                self._swap(event)
+            case "operator_dropped":
+                self._retire(event["operator"], event, f"dropped ({event['reason']}): {event['detail']}")
+
+    def _swap(self, event: Event) -> None:
+        operator = self.operators[event["operator"]]
+        operator.entered, operator.entered_seconds = event["generation"], event["seconds"]
+        operator.replaced, operator.fate = event["replaced"], "in the pool"
+        self._swapped += event["cycle"] > 0
+        if (stand_in := self.operators.get("uniform")) and stand_in.left is None:
+            stand_in.left = event["generation"]
+        if event["replaced"]:
+            self._retire(event["replaced"], event, f"replaced by {operator.name}")
+
+    def _retire(self, name: str, event: Event, fate: str) -> None:
+        self.operators[name].left, self.operators[name].fate = event["generation"], fate
+        self._count(name, event["totals"])
+
+    def _count(self, name: str, totals: list[Any]) -> None:
+        if operator := self.operators.get(name):
+            operator.uses, operator.successes, operator.new_bests = totals

@@ -1,0 +1,95 @@
+"""Show a run in a terminal. Nothing from a model or a file is ever read as markup or as an escape."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from rich.cells import cell_len, set_cell_size
+from rich.console import Console
+from rich.text import Text
+
+from fjsp.errors import printable
+from traces.reading import Event
+from traces.story import OperatorStory, Story
+from traces.wording import cost_text, lifetime_text, rate_text, result_rows, tokens_text
+
+
+class Terminal:
+    def __init__(self) -> None:
+        self._console = Console(highlight=False, markup=False, emoji=False)
+
+    def say(self, text: object = "", style: str = "") -> None:
+        encoding = self._console.encoding
+        shown = printable(text).encode(encoding, "replace").decode(encoding)
+        self._console.print(Text(shown, style), soft_wrap=True)
+
+    def summary(self, story: Story) -> None:
+        result = story.result
+        self.say(f"{result['instance']}  ({story.folder})", "bold")
+        for label, value in result_rows(result):
+            self.say(f"{label:<10} {value}")
+        cycles = (
+            (c.number, c.generation, c.trigger, c.outcome, c.rejected, "" if c.took is None else f"{c.took:.2f}")
+            + (tokens_text(c.usage.tokens), cost_text(c.usage.cost))
+            for c in story.cycles.values()
+        )
+        self._table(("cycle", "generation", "trigger", "outcome", "rejected", "seconds", "tokens", "cost"), cycles)
+        operators = (
+            (each.name, lifetime_text(each.entered, each.left), each.uses, rate_text(each.success_rate))
+            + (each.new_bests, each.thought)
+            for each in story.operators.values()
+        )
+        self._table(("operator", "generations", "uses", "success", "new bests", "thought"), operators)
+        if story.cycles:
+            self.say("\nMore: --cycle N, --role NAME, --operator NAME, --rejected, --all", "dim")
+
+    def operator(self, operator: OperatorStory) -> None:
+        self.say(f"{operator.name}: {operator.thought}", "bold")
+        replaced = f"; took the place of {operator.replaced}" if operator.replaced else ""
+        self.say(f"generations {lifetime_text(operator.entered, operator.left)}; {operator.fate}{replaced}")
+        self.say(f"{operator.uses} uses, success {rate_text(operator.success_rate)}, {operator.new_bests} new bests\n")
+        self._code(operator.source)
+
+    def turn(self, event: Event) -> None:
+        slot = f" {event['slot']}" if event["cycle"] == 0 else ""
+        attempt = f", attempt {event['attempt']}" if event["attempt"] > 1 else ""
+        who = f"cycle {event['cycle']}, {event['role']}{slot}{attempt}"
+        if event["event"] == "prompt":
+            self.say(f"\n== {who}: prompt", "bold blue")
+            self._prose(event["text"])
+        elif event["event"] == "reply":
+            self.say(f"\n== {who}: reply by {event['author']} in {event['took']:.1f} s", "bold magenta")
+            if event["reasoning"]:
+                self.say(event["reasoning"], "dim italic")
+            self._prose(event["text"])
+        elif event["event"] == "call_failed":
+            self.say(f"\n== {who}: call failed ({event['cause']}): {event['detail']}", "bold yellow")
+        elif event["accepted"]:
+            self.say(f"== {who}: accepted as {'a draft' if event['draft'] else event['operator']}", "bold green")
+        else:
+            self.say(f"== {who}: rejected ({event['reason']}): {event['detail']}", "bold red")
+
+    def _prose(self, text: str) -> None:
+        for index, piece in enumerate(re.split(r"^[ \t]*```[\w+-]*[ \t]*$", text, flags=re.M)):
+            if piece := piece.strip("\n"):
+                self._code(piece) if index % 2 else self.say(piece)
+
+    def _code(self, source: str) -> None:
+        if not self._console.is_terminal:
+            self.say(source)
+            return
+        from rich.syntax import Syntax  # Pygments is slow to load, and the summary has no code
+
+        self._console.print(Syntax(printable(source), "python", theme="ansi_dark", word_wrap=True, padding=(0, 2)))
+
+    def _table(self, header: Sequence[str], body: Iterable[Sequence[object]]) -> None:
+        """Laid out here, since rich's tables take a second for a few hundred rows."""
+        rows = [header, *([" ".join(printable(cell).split()) for cell in row] for row in body)]
+        if len(rows) == 1:
+            return
+        widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+        lines = ["  ".join(map(set_cell_size, row, widths)).rstrip() for row in rows]
+        if self._console.is_terminal:
+            room = self._console.width
+            lines = [line if cell_len(line) <= room else set_cell_size(line, room - 1) + "…" for line in lines]
+        self.say(f"\n{lines[0]}", "bold")
+        self.say("\n".join(lines[1:]))
