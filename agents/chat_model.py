@@ -57,7 +57,7 @@ class ChatModel:
 
     async def ask(self, messages: tuple[Message, ...]) -> Reply:
         with anyio.fail_after(self.settings.timeout):  # the client's timeout restarts with every byte
-            answer = await self._client.ainvoke([tuple(message) for message in messages])
+            answer = await self._client.ainvoke([(speaker, text) for speaker, text in messages])
         text, reasoning = _split_parts(answer.content)
         usage: Any = answer.usage_metadata or {}
         read, written = usage.get("input_tokens") or None, usage.get("output_tokens")

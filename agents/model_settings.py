@@ -19,14 +19,14 @@ class Price(Section):
 
 
 class ModelSettings(Section):
-    model: str | None = Field(None, min_length=1)
+    model: str | None = Field(default=None, min_length=1)
     base_url: str | None = None
     api_key_env: str = "OPENAI_API_KEY"
     api_version: str | None = None
-    timeout: float = Field(120, gt=0)
-    retries: int = Field(5, ge=0, le=100)
-    temperature: float | None = Field(None, ge=0, le=2)
-    max_tokens: int | None = Field(None, ge=1)
+    timeout: float = Field(default=120, gt=0)
+    retries: int = Field(default=5, ge=0, le=100)
+    temperature: float | None = Field(default=None, ge=0, le=2)
+    max_tokens: int | None = Field(default=None, ge=1)
     extra_body: dict[str, Any] = {}
     headers: dict[str, str] = {}
     price: Price | None = None
@@ -59,5 +59,5 @@ class ModelSettings(Section):
 
 
 class LlmSettings(ModelSettings):
-    max_calls: int | None = Field(200, ge=0)
-    max_cost: float | None = Field(None, ge=0)
+    max_calls: int | None = Field(default=200, ge=0)
+    max_cost: float | None = Field(default=None, ge=0)

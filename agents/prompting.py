@@ -45,7 +45,7 @@ class Briefing:
 class Prompt:
     def __init__(self, name: str, role: RoleSpec, source: str, settings: Settings) -> None:
         """Raises TeamError if the template could not be filled in later."""
-        self._writes_operator = role.output == "operator"
+        self.source, self._writes_operator = source, role.output == "operator"
         example = Briefing(Facts(), settings, 1).variables(dict.fromkeys(role.after, "a reply"))
         place = f"roles.{name}.prompt"
         try:

@@ -33,7 +33,7 @@ class RoleSpec(ModelSettings):
     after: tuple[str, ...] = ()
     output: Literal["text", "operator"] = "text"
     when: Phase = "stagnation"
-    python_class: str | None = Field(None, alias="class")
+    python_class: str | None = Field(default=None, alias="class")
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -18,6 +19,10 @@ _DIGEST = zlib.crc32(b"".join(source for source in _SOURCES if b"@kernel" in sou
 
 # Without the runtime (_nrt) a kernel counts no references, and an allocation does not compile.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_INLINED: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
+
+signed = cast(Callable[[Any], int], np.int64)
+"""Before arithmetic on an unsigned index, which Numba would otherwise do unsigned or in floats."""
 
 
 def kernel(function: Function) -> Function:
@@ -31,4 +36,4 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """A compiled function for kernels only. It is inlined, so passing it many arrays is free."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_OPTIONS, **_INLINED)(function))

@@ -113,6 +113,8 @@ def take_snapshot(instance: Instance, reader: FeatureReader, state: SearchState,
                 int(critical_on[machine]),
             )
             for machine in np.argsort(-load, kind="stable")[:_MACHINES_SHOWN]
+            if shop.first_slot[machine + 1]
+            > shop.first_slot[machine]  # some files declare machines that nothing can use
         ),
         tuple(map(_operator_facts, state.pool.members)),
         tuple(map(_operator_facts, state.pool.retired)),

@@ -4,14 +4,15 @@ import io
 import json
 import re
 import zipfile
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import get_type_hints
 
 import numpy as np
 from pydantic import NonNegativeFloat, NonNegativeInt, TypeAdapter
 
 from evolution.encoding import Solutions
-from evolution.operator_pool import Member, OperatorPool
+from evolution.operator_pool import OperatorPool
 from evolution.operators import UNIFORM
 from evolution.shop import Shop
 from evolution.state import SearchState
@@ -19,7 +20,7 @@ from fjsp.errors import InputError
 
 FORMAT = 1
 _MOST_BYTES = 2 << 30
-_COUNTERS = [field for field in fields(SearchState) if field.name not in ("population", "best", "pool")]
+_COUNTERS = {name: kind for name, kind in get_type_hints(SearchState).items() if kind in (int, float, bool)}
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Checkpoint:
 def dump_checkpoint(checkpoint: Checkpoint) -> bytes:
     state = checkpoint.state
     about = {"format": FORMAT, "seconds": checkpoint.seconds, "events": checkpoint.events, "pool": asdict(state.pool)}
-    about |= {field.name: getattr(state, field.name) for field in _COUNTERS}
+    about |= {name: getattr(state, name) for name in _COUNTERS}
     file, solutions = io.BytesIO(), state.best.joined(state.population)
     np.savez(file, about=np.frombuffer(json.dumps(about).encode(), np.uint8), **solutions._asdict())
     return file.getvalue()
@@ -51,7 +52,7 @@ def load_checkpoint(path: Path, shop: Shop) -> Checkpoint:
                 raise InputError(f"{path}: format {about['format']} needs a newer llm4eo")
             solutions = Solutions(*(np.ascontiguousarray(arrays[name], np.int64) for name in Solutions._fields))
         _check_solutions(solutions, shop)
-        counters = {field.name: TypeAdapter(field.type).validate_python(about[field.name]) for field in _COUNTERS}
+        counters = {name: TypeAdapter(kind).validate_python(about[name]) for name, kind in _COUNTERS.items()}
         population, best = solutions.take(np.arange(1, solutions.size)), solutions.take([0])
         return Checkpoint(
             SearchState(population, best, _pool(about["pool"]), **counters),
@@ -66,7 +67,7 @@ def load_checkpoint(path: Path, shop: Shop) -> Checkpoint:
 
 def _pool(saved: object) -> OperatorPool:
     pool = TypeAdapter(OperatorPool).validate_python(saved)
-    pool.stand_in = Member(**vars(pool.stand_in) | {"operator": UNIFORM})
+    pool.stand_in.operator = UNIFORM
     names = [member.operator.name for member in pool.members]
     if len(set(names)) < len(names) or not all(re.fullmatch(r"[\w-]+", name) for name in names):
         raise ValueError("its operators' names are not valid")

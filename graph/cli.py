@@ -6,6 +6,7 @@ import sys
 
 _COMMANDS = {
     "run": ("graph.run", "schedule a shop"),
+    "study": ("graph.study", "compare variants over instances and seeds"),
     "traces": ("traces.cli", "read a run"),
     "check": ("fjsp.cli", "describe an instance, verify a schedule"),
     "fetch": ("fjsp.cli", "download a public benchmark family"),

@@ -24,9 +24,9 @@ Amount = Annotated[float, BeforeValidator(_no_boolean)]
 
 
 class Stop(Section):
-    seconds: Amount | None = Field(None, gt=0, le=1e9)
-    generations: Count | None = Field(None, ge=0)
-    makespan: Amount | None = Field(None, ge=0)
+    seconds: Amount | None = Field(default=None, gt=0, le=1e9)
+    generations: Count | None = Field(default=None, ge=0)
+    makespan: Amount | None = Field(default=None, ge=0)
 
     @model_validator(mode="before")
     @classmethod
@@ -54,42 +54,42 @@ class Read(Section):
 
 class SearchSection(Section):
     local_search: LocalSearchName = "tabu"
-    population: Count | None = Field(None, ge=2, le=5000)
-    moves: Count | None = Field(None, ge=1, le=10**9)
-    crossover: Amount = Field(0.9, ge=0, le=1)
-    mutation: Amount = Field(0.9, ge=0, le=1)
-    threads: Count | None = Field(None, ge=1, le=1024)
+    population: Count | None = Field(default=None, ge=2, le=5000)
+    moves: Count | None = Field(default=None, ge=1, le=10**9)
+    crossover: Amount = Field(default=0.9, ge=0, le=1)
+    mutation: Amount = Field(default=0.9, ge=0, le=1)
+    threads: Count | None = Field(default=None, ge=1, le=1024)
 
 
 class Operators(Section):
-    designer: Literal["llm", "gp", "uniform"] | None = None
+    designer: Literal["llm", "gp", "gep", "uniform"] | None = None
     initial: tuple[str, ...] = ()
     features: FeatureSet = "extended"
-    pool: Count = Field(3, ge=1, le=64)
+    pool: Count = Field(default=3, ge=1, le=64)
     evolve: bool = True
-    epsilon: Amount | None = Field(None, gt=0)
+    epsilon: Amount | None = Field(default=None, gt=0)
     swap: Literal["async", "blocking"] = "async"
-    attempts: Count = Field(3, ge=1, le=20)
+    attempts: Count = Field(default=3, ge=1, le=20)
 
 
 class SandboxSection(Section):
     require: bool = False
-    seconds: Amount = Field(1, ge=0.1)
-    memory_mb: Count = Field(1024, ge=64, le=1 << 20)
+    seconds: Amount = Field(default=1, ge=0.1)
+    memory_mb: Count = Field(default=1024, ge=64, le=1 << 20)
 
 
 class Config(Section):
     instance: str = Field(min_length=1)
     read: Read = Read()
-    factories: Count = Field(1, ge=1, le=100)
-    seed: Count = Field(0, ge=0)
+    factories: Count = Field(default=1, ge=1, le=100)
+    seed: Count = Field(default=0, ge=0)
     out: Path | None = None
     stop: Stop = Stop()
     search: SearchSection = SearchSection()
     operators: Operators = Operators()
     sandbox: SandboxSection = SandboxSection()
     llm: LlmSettings = LlmSettings()
-    roles: dict[str, RoleSpec] = Field({}, validate_default=True)
+    roles: dict[str, RoleSpec] = Field(default={}, validate_default=True)
 
     @field_validator("read", "stop", "search", "operators", "sandbox", "llm", mode="before")
     @classmethod

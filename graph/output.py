@@ -41,7 +41,6 @@ class RunOutput:
         self._saved: tuple[int, Schedule] | None = None
         self._trace = TraceWriter(folder.path / TRACE, clock, plan.secrets, [self.tally, *listeners])
         self.log = self._trace.log
-        self.plotly_url: str | None = None  # set by a study, whose reports share one copy
         self.recorder = Recorder(self.log, clock, plan.instance.decimals)
         self.about: dict[str, Any] = {
             "instance": plan.instance.name,
@@ -92,10 +91,10 @@ class RunOutput:
         about = {"cycle": operator.cycle, "thought": operator.thought, "source": operator.source}
         self.log("operator", operator=operator.name, **about)
 
-    def finish(self, state: SearchState, reason: str) -> Result:
+    def finish(self, state: SearchState, reason: str, plotly_url: str | None) -> Result:
         self.recorder.standing(state)
         schedule = self._save(state)
-        result = {
+        result: dict[str, Any] = {
             "makespan": schedule.makespan,
             **self.about,
             "generations": state.generation,
@@ -107,7 +106,7 @@ class RunOutput:
         }
         self.folder.write_result(result)
         self.log("run_finished", result=result)
-        write_report(self.folder.path, schedule, self.plotly_url)
+        write_report(self.folder.path, schedule, plotly_url)
         known = result | {"schedule": schedule, "folder": self.folder.path}
         return Result(**{field.name: known[field.name] for field in fields(Result)})
 

@@ -54,7 +54,9 @@ class Plan:
         return {secret for settings in every for secret in credentials.secrets(settings)}
 
 
-def make_plan(config: Config, instance: Instance | None = None, with_agents: bool = True) -> Plan:
+def make_plan(
+    config: Config, instance: Instance | None = None, with_agents: bool = True, needs_keys: bool = True
+) -> Plan:
     if config.out:
         check_unused(config.out)
     instance = instance or read_instance(config.instance, **dict(config.read))
@@ -65,6 +67,10 @@ def make_plan(config: Config, instance: Instance | None = None, with_agents: boo
     settings = _settings(config, shop, len(initial))
     team = make_team(config) if with_agents else Team({})
     prompts, models = make_prompts(team, settings), _models(config, team)
+    for model in models.values():
+        check_model(model, config.llm.max_cost is not None)
+        if needs_keys:
+            _check_keys(model)
     classes = {name: PythonRole(name, role.python_class) for name, role in team.roles.items() if role.python_class}
     epsilon = config.operators.epsilon or _EPSILON[settings.local_search]
     return Plan(config, instance, shop, settings, epsilon, team, prompts, classes, models, initial)
@@ -112,7 +118,6 @@ def _models(config: Config, team: Team) -> dict[str, ModelSettings]:
             continue
         if config.designer == "llm":
             models[name] = config.llm.with_overrides(role)
-            _check_model(models[name], config)
         elif name not in DEFAULT_ROLES or (not config.llm.model and (role.model or role.prompt)):
             raise TeamError(
                 f"roles.{name}: this role needs a model, but the designer is {config.designer}; "
@@ -121,12 +126,16 @@ def _models(config: Config, team: Team) -> dict[str, ModelSettings]:
     return models
 
 
-def _check_model(model: ModelSettings, config: Config) -> None:
-    url = credentials.base_url(model)
-    if model.api_version and not url:
+def check_model(model: ModelSettings, has_cost_limit: bool) -> None:
+    if model.api_version and not credentials.base_url(model):
         raise TeamError("llm.base_url: Azure (llm.api_version) needs the resource's endpoint here")
+    if has_cost_limit and cost_of(model, 1, 1) is None:
+        raise TeamError(f"max_cost: the price of {model.model} is unknown; give llm.price, or limit calls instead")
+
+
+def _check_keys(model: ModelSettings) -> None:
     key = credentials.api_key(model)
-    if not key and not url:
+    if not key and not credentials.base_url(model):
         raise TeamError(
             f"llm.api_key_env: the environment variable {model.api_key_env} is not set; "
             "set it, or give llm.base_url for a local server"
@@ -137,12 +146,14 @@ def _check_model(model: ModelSettings, config: Config) -> None:
         raise TeamError(f"llm.headers: the environment variable {error.args[0]} is not set") from None
     if not all(text.isascii() and text.isprintable() for text in sent):
         raise TeamError(f"llm: {model.api_key_env} or a header holds a character that HTTP cannot carry")
-    if config.llm.max_cost is not None and cost_of(model, 1, 1) is None:
-        raise TeamError(f"llm.max_cost: the price of {model.model} is unknown; give llm.price, or use llm.max_calls")
 
 
 def resolved_config(plan: Plan) -> str:
-    """config.yaml: every default filled in, prompts inline, no secret, and paths within the run folder."""
+    return yaml.safe_dump(portable_config(plan), sort_keys=False, allow_unicode=True)
+
+
+def portable_config(plan: Plan) -> dict[str, Any]:
+    """Every default filled in, prompts inline, no secret, and paths within the run folder."""
     config, settings = plan.config, plan.settings
     data: dict[str, Any] = config.model_dump(mode="json") | {"instance": INSTANCE, "out": None, "read": {}}
     data["search"] |= {"population": settings.population, "moves": settings.moves}
@@ -152,4 +163,4 @@ def resolved_config(plan: Plan) -> str:
         data["roles"][name] = role.model_dump(mode="json", by_alias=True, exclude_unset=True)
         if role.prompt and name in plan.team.roles:
             data["roles"][name]["prompt"] = _template(name, role.prompt).rstrip("\n") + "\n"
-    return yaml.safe_dump(hide(data, plan.secrets), sort_keys=False, allow_unicode=True)
+    return dict(hide(data, plan.secrets))

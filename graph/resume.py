@@ -13,6 +13,7 @@ from graph.saved_run import saved_config
 from graph.session import Session
 from traces.folder import CHECKPOINT, CONFIG, RunFolder
 from traces.reading import find_run, read_events
+from traces.tally import spent_in
 from traces.writing import HIDDEN, Listener
 
 _CHANGEABLE = (
@@ -38,12 +39,10 @@ class ResumedSession(Session):
         earlier = read_events(self._path)
         self.clock.seconds = checkpoint.seconds
         self.open(folder, state)
-        # Spending comes from the trace, since calls made after the checkpoint were paid for too.
         for event in earlier:
             self.output.tally(event)
-            if event["event"] in ("reply", "call_failed") and event["from_model"] and not event.get("replayed"):
-                self.budget.calls += 1
-                self.budget.cost += event.get("charged", 0)
+        # From the trace, since calls made after the checkpoint were paid for too.
+        self.budget.calls, self.budget.cost = spent_in(earlier)
         self.output.resume(state, checkpoint.events)
 
 

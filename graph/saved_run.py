@@ -15,5 +15,5 @@ def saved_config(folder: Path, overrides: Overrides, flag: str, changeable: Sequ
     for key, _ in overrides:
         if not any(key == allowed or key.startswith(f"{allowed}.") for allowed in changeable):
             raise InputError(f"--set {key}: with {flag}, only these can change: {', '.join(changeable)}")
-    fixed = [("instance", str(folder / INSTANCE)), ("out", None), ("read", None), ("operators.initial", [])]
+    fixed: Overrides = [("instance", str(folder / INSTANCE)), ("out", None), ("read", None), ("operators.initial", [])]
     return load_config(folder / CONFIG, [*fixed, *overrides])

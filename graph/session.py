@@ -45,6 +45,7 @@ class Session:
         self.resources = contextlib.ExitStack()
         self.lower_bound = lower_bound_ticks(plan.instance)
         self.has_schedule = False
+        self.plotly_url: str | None = None  # set by a study, whose reports share one copy
         self._reason = "error"
         self._bad_config: str | None = None
 
@@ -124,7 +125,7 @@ class Session:
             raise _first(failures) from None
         finally:
             exchange.close()
-            result = output.finish(self.loop.state, self._reason)
+            result = output.finish(self.loop.state, self._reason, self.plotly_url)
         if self._bad_config:
             raise InputError(self._bad_config)
         return result

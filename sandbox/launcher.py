@@ -90,6 +90,8 @@ class ForkLauncher:
             control = self._control
             socket.send_fds(control, [b"fork"], [request_out, reply_in])
             pid = int(control.recv(32))
+        with contextlib.suppress(OSError):  # a run that keeps to some cores keeps its workers there too
+            os.sched_setaffinity(pid, os.sched_getaffinity(0))
         return Process(pid, requests, replies, lambda: self._kill(control, pid))
 
     def _kill(self, control: socket.socket, pid: int) -> int:

@@ -107,14 +107,18 @@ class RunFolder:
         self.write(SCHEDULE, format_schedule(schedule), durable=True)
 
     def write_operator(self, name: str, thought: str, source: str) -> None:
-        docstring = "".join(c if c.isprintable() and c not in '\\"' else _escaped(c) for c in thought)
-        self.write(f"operators/{name}.py", f'"""{docstring}"""\n\n{source}')
+        self.write(f"operators/{name}.py", operator_file(thought, source))
 
     def write_result(self, result: dict[str, Any]) -> None:
         self.write(RESULT, json.dumps({"format": FORMAT, **result}, indent=2) + "\n", durable=True)
 
     def close(self) -> None:
         self._lock.release()
+
+
+def operator_file(thought: str, source: str) -> str:
+    docstring = "".join(c if c.isprintable() and c not in '\\"' else _escaped(c) for c in thought)
+    return f'"""{docstring}"""\n\n{source}'
 
 
 def _escaped(character: str) -> str:

@@ -72,7 +72,7 @@ class Story:
             return dict(self._finished)
         last = self.generations[-1]
         reached = {"makespan": last["best"], "generations": last["generation"], "seconds": last["seconds"]}
-        rest = {"stop_reason": None, "operators_swapped": self._swapped, "notes": []}
+        rest: Event = {"stop_reason": None, "operators_swapped": self._swapped, "notes": []}
         return self.about | reached | rest | self._tally.fields()
 
     def _take(self, event: Event) -> None:

@@ -29,6 +29,12 @@ class Usage:
         return self.input_tokens + self.output_tokens
 
 
+def spent_in(events: list[Event]) -> tuple[int, float]:
+    """The requests sent to a model, and what they count against a cost limit."""
+    sent = [event for event in events if event.get("from_model") and not event.get("replayed")]
+    return len(sent), sum(event.get("charged", 0) for event in sent)
+
+
 class Tally:
     def __init__(self) -> None:
         self.total = Usage()

@@ -14,8 +14,8 @@ from traces.wording import cost_text, lifetime_text, rate_text, result_rows, tok
 
 
 class Terminal:
-    def __init__(self) -> None:
-        self._console = Console(highlight=False, markup=False, emoji=False)
+    def __init__(self, console: Console | None = None) -> None:
+        self._console = console or Console(highlight=False, markup=False, emoji=False)
 
     def say(self, text: object = "", style: str = "") -> None:
         encoding = self._console.encoding
@@ -32,13 +32,13 @@ class Terminal:
             + (tokens_text(c.usage.tokens), cost_text(c.usage.cost))
             for c in story.cycles.values()
         )
-        self._table(("cycle", "generation", "trigger", "outcome", "rejected", "seconds", "tokens", "cost"), cycles)
+        self.table(("cycle", "generation", "trigger", "outcome", "rejected", "seconds", "tokens", "cost"), cycles)
         operators = (
             (each.name, lifetime_text(each.entered, each.left), each.uses, rate_text(each.success_rate))
             + (each.new_bests, each.thought)
             for each in story.operators.values()
         )
-        self._table(("operator", "generations", "uses", "success", "new bests", "thought"), operators)
+        self.table(("operator", "generations", "uses", "success", "new bests", "thought"), operators)
         if story.cycles:
             self.say("\nMore: --cycle N, --role NAME, --operator NAME, --rejected, --all", "dim")
 
@@ -81,7 +81,7 @@ class Terminal:
 
         self._console.print(Syntax(printable(source), "python", theme="ansi_dark", word_wrap=True, padding=(0, 2)))
 
-    def _table(self, header: Sequence[str], body: Iterable[Sequence[object]]) -> None:
+    def table(self, header: Sequence[str], body: Iterable[Sequence[object]]) -> None:
         """Laid out here, since rich's tables take a second for a few hundred rows."""
         rows = [header, *([" ".join(printable(cell).split()) for cell in row] for row in body)]
         if len(rows) == 1:

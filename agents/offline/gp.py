@@ -3,11 +3,10 @@
 from random import Random
 
 from agents.offline.formulas import FUNCTIONS, Tree, is_number, read_symbols, subtree_end, terminals, to_source
-from agents.offline.heuristics import first_pool
+from agents.offline.heuristics import PLAIN_COST, first_pool
 from evolution.settings import Settings
 
 _MOST_SYMBOLS = 21
-_PLAIN_COST = ["mul", "0.3", "duration"]
 
 
 class GeneticProgramming:
@@ -32,7 +31,7 @@ class GeneticProgramming:
         mate_name, mate = random.choice(parents[1:] or classics)
         owners = ["jobs", "operations", "operations"]
         if self._settings.local_search == "tabu":  # where the costs matter most
-            parent, mate = ({"options": _PLAIN_COST} | genome for genome in (parent, mate))
+            parent, mate = ({"options": PLAIN_COST} | genome for genome in (parent, mate))
             if random.random() < 0.4:
                 child = parent | {"options": _reweighted(parent["options"], random)}
                 return f"GP: {name}, with another weight on its option costs.", to_source(child)

@@ -22,6 +22,7 @@ class Heuristic(NamedTuple):
         return to_source(self.genome)
 
 
+PLAIN_COST = ["mul", "0.3", "duration"]
 _MOVABLE = "min 1 sub flexibility 1"
 _WAIT = "sub start earliest_start"
 
@@ -51,7 +52,7 @@ HEURISTICS = {
         "Disturb stretched jobs and slow choices of machine, and save machine time everywhere.",
         "div span min_span",
         f"add {_WAIT} duration",
-        "mul 0.3 duration",
+        " ".join(PLAIN_COST),
     ),
     "bottleneck": Heuristic(
         "Disturb critical jobs and operations, and charge most for time on the busiest machines.",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from random import Random
 from typing import Protocol
 
+from agents.offline.gep import GeneExpressionProgramming
 from agents.offline.gp import GeneticProgramming
 from agents.role import Log, Reply, Turn
 from evolution.settings import Settings
@@ -18,7 +19,7 @@ class Breeder(Protocol):
     def vary(self, ranked: list[tuple[str, str]], random: Random) -> tuple[str, str]: ...
 
 
-BREEDERS: dict[str, Callable[[Settings], Breeder]] = {"gp": GeneticProgramming}
+BREEDERS: dict[str, Callable[[Settings], Breeder]] = {"gp": GeneticProgramming, "gep": GeneExpressionProgramming}
 
 
 @dataclass

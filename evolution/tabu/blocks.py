@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evolution.compiled import inner
+from evolution.compiled import inner, signed
 from evolution.tabu.graph import Graph, may_reach
 from evolution.tabu.memory import Memory, Step, arc, offer
 
@@ -20,9 +20,9 @@ def offer_block_moves(graph: Graph, memory: Memory, length: int, step: Step) -> 
         while first + 1 < length and graph.before[path[first]] == path[first + 1]:
             first += 1
         front_matters, back_matters = first + 1 < length, last > 0
-        front, back = np.int64(graph.slot[path[first]]), np.int64(graph.slot[path[last]])
+        front, back = signed(graph.slot[path[first]]), signed(graph.slot[path[last]])
         for index in range(last, first + 1):
-            operation = np.int64(path[index])
+            operation = signed(path[index])
             leaves_front, leaves_back = index == first and front_matters, index == last and back_matters
             if index > last and (back_matters or leaves_front):
                 _offer_shifts(graph, memory, operation, back, 1, leaves_front, step)
@@ -47,7 +47,7 @@ def _offer_shifts(
         machine_behind, machine_ahead = graph.after, graph.before
     own_next, time, longest = job_ahead[operation], behind[machine_behind[operation]], 0
     is_tabu = memory.operation_until[operation] > step.number
-    for slot in range(np.int64(graph.slot[operation]) + way, edge + way, way):
+    for slot in range(signed(graph.slot[operation]) + way, edge + way, way):
         passed = graph.queue[np.uint32(slot)]
         entry = job_behind[passed]
         # A cycle would have to lead from the operation's own job into the passed one's.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.compiled import Array, inner
+from evolution.compiled import Array, inner, signed
 from evolution.random_streams import below
 from evolution.shop import Shop
 
@@ -56,7 +56,7 @@ def load(graph: Graph, shop: Shop, sequence: Array, choice: Array) -> None:
         operation = sequence[place]
         option = choice[operation]
         machine = shop.machine[option]
-        slot = np.int64(graph.queue_end[machine])
+        slot = signed(graph.queue_end[machine])
         graph.order[place], graph.rank[operation] = operation, place
         graph.choice[operation], graph.duration[operation] = option, shop.duration[option]
         graph.queue[slot], graph.slot[operation] = operation, slot
@@ -90,7 +90,7 @@ def move(graph: Graph, shop: Shop, operation: int, option: int, slot: int) -> tu
     none = len(graph.order)
     _unlink(graph, shop.machine[graph.choice[operation]], operation)
     machine = shop.machine[option]
-    end = np.int64(graph.queue_end[machine])
+    end = signed(graph.queue_end[machine])
     before = graph.queue[slot - 1] if slot > shop.first_slot[machine] else none
     after = graph.queue[slot] if slot < end else none
     for place in range(end, slot, -1):
@@ -101,12 +101,12 @@ def move(graph: Graph, shop: Shop, operation: int, option: int, slot: int) -> tu
     graph.after[before], graph.before[after] = operation, operation
     graph.choice[operation], graph.duration[operation] = option, shop.duration[option]
 
-    first = last = np.int64(graph.rank[operation])
+    first = last = signed(graph.rank[operation])
     if before != none and graph.rank[before] > last:
-        last = np.int64(graph.rank[before])
+        last = signed(graph.rank[before])
         _reorder(graph, first, last, 1, graph.job_before, graph.before)
     elif after != none and graph.rank[after] < first:
-        first = np.int64(graph.rank[after])
+        first = signed(graph.rank[after])
         _reorder(graph, last, first, -1, graph.job_after, graph.after)
     return first, last
 
@@ -115,8 +115,8 @@ def move(graph: Graph, shop: Shop, operation: int, option: int, slot: int) -> tu
 def _unlink(graph: Graph, machine: int, operation: int) -> None:
     before, after = graph.before[operation], graph.after[operation]
     graph.after[before], graph.before[after] = after, before
-    end = np.int64(graph.queue_end[machine]) - 1
-    for place in range(np.int64(graph.slot[operation]), end):
+    end = signed(graph.queue_end[machine]) - 1
+    for place in range(signed(graph.slot[operation]), end):
         other = graph.queue[np.uint32(place + 1)]
         graph.queue[np.uint32(place)], graph.slot[other] = other, place
     graph.queue_end[machine] = end

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.compiled import Array, inner
+from evolution.compiled import Array, inner, signed
 from evolution.random_streams import below, uniform
 from evolution.shop import Shop
 from evolution.tabu.graph import Graph
@@ -35,8 +35,14 @@ class Step(NamedTuple):
 
 
 def new_memory(shop: Shop) -> Memory:
-    untils = (np.zeros(size, np.int32) for size in (shop.operation_count, len(shop.machine), _ARCS))
-    return Memory(*untils, np.zeros(shop.operation_count, np.uint32), np.zeros(1), np.zeros((2, 4), np.int64))
+    return Memory(
+        operation_until=np.zeros(shop.operation_count, np.int32),
+        option_until=np.zeros(len(shop.machine), np.int32),
+        arc_until=np.zeros(_ARCS, np.int32),
+        path=np.zeros(shop.operation_count, np.uint32),
+        score=np.zeros(1),
+        picks=np.zeros((2, 4), np.int64),
+    )
 
 
 @inner
@@ -53,7 +59,7 @@ def clear_picks(memory: Memory) -> None:
 
 @inner
 def arc(first: int, second: int) -> int:
-    return (np.int64(first) * 7919 + np.int64(second) * 13) & (_ARCS - 1)
+    return (signed(first) * 7919 + signed(second) * 13) & (_ARCS - 1)
 
 
 @inner
@@ -77,7 +83,7 @@ def forbid_undoing(
     if option != graph.choice[operation]:
         memory.option_until[graph.choice[operation]] = following + int(stretch * _OPTION_TENURE)
         return
-    here, until = np.int64(graph.slot[operation]), following + int(stretch * _ARC_TENURE)
+    here, until = signed(graph.slot[operation]), following + int(stretch * _ARC_TENURE)
     for place in range(min(here + 1, slot), max(here, slot + 1)):
         passed = graph.queue[place]
         memory.arc_until[arc(operation, passed) if slot > here else arc(passed, operation)] = until

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evolution.compiled import inner
+from evolution.compiled import inner, signed
 from evolution.shop import Shop
 from evolution.tabu.graph import Graph, may_reach
 from evolution.tabu.memory import Memory, Step, offer
@@ -37,7 +37,7 @@ def best_slot(graph: Graph, shop: Shop, operation: int, machine: int, ready: int
     `rest` cannot follow from its next. No slot between those two makes a cycle, and none outside is better.
     """
     none = np.uint32(len(graph.order))
-    first, end = shop.first_slot[np.uint32(machine)], np.int64(graph.queue_end[np.uint32(machine)])
+    first, end = shop.first_slot[np.uint32(machine)], signed(graph.queue_end[np.uint32(machine)])
     slot = _first_to_end_after(graph, first, end, ready)
     if graph.duration[operation] == 0:  # times cannot order operations of length 0
         while slot > first and may_reach(graph, graph.job_after[operation], graph.queue[slot - 1]):

@@ -2,9 +2,7 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from evolution.compiled import Array, inner, kernel
+from evolution.compiled import Array, inner, kernel, signed
 from evolution.shop import Shop, factory_of, first_option_in
 from evolution.tabu.blocks import offer_block_moves
 from evolution.tabu.graph import Graph, critical_path, load, move, update
@@ -72,7 +70,7 @@ def _choose_move(graph: Graph, shop: Shop, memory: Memory, length: int, step: St
     clear_picks(memory)
     factory = factory_of(shop, graph.choice[memory.path[0]])
     for each in memory.path[:length]:
-        operation = np.int64(each)
+        operation = signed(each)
         if shop.flexibility[operation] > 1:
             offer_reassignments(graph, shop, memory, operation, first_option_in(shop, operation, factory), step)
     offer_block_moves(graph, memory, length, step)

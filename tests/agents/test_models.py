@@ -187,3 +187,24 @@ def test_a_server_that_stays_down_is_left_alone_for_a_while(llm_config, server):
     server.script = lambda request: HANG_UP
     assert graph.solve(llm_config, {"llm.retries": 0}).generations == 30
     assert len(server.requests) == 3
+
+
+def test_model_written_replies_carry_a_whole_cycle(llm_config, server):
+    def script(request):
+        count = sum(earlier.role == request.role for earlier in server.requests[: server.requests.index(request) + 1])
+        slot = next(
+            (
+                n
+                for n, angle in enumerate(("time lost", "machine choice", "bottlenecks"), 1)
+                if f"Yours is {angle}" in request.prompt
+            ),
+            count,
+        )
+        return (Path(__file__).parent / f"model_written/tabu-{request.role}-{slot}.txt").read_text()
+
+    server.script = script
+    result = graph.solve(llm_config, {"search.local_search": "tabu", "search.moves": 100, "llm.max_calls": 6})
+    assert result_json(result)["candidates"] == {"accepted": 4, "rejected": {}} and not events(
+        result, "operator_dropped"
+    )
+    assert events(result, "swap", cycle=1)[0]["thought"].startswith("Treat the schedule as a packing puzzle")

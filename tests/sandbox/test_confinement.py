@@ -79,7 +79,7 @@ ATTEMPTS = {
 
 
 @pytest.mark.parametrize("name", ATTEMPTS)
-def test_an_attempt_fails_when_guarded_and_succeeds_when_not(box_with, canaries, name):
+def test_an_attempt_fails_when_guarded_and_succeeds_when_not(canaries, box_with, name):
     body, stoppers = ATTEMPTS[name]
     body = body.format(**canaries)
     for guards in (GUARDS, *([guard] for guard in stoppers)):

@@ -1,0 +1,15 @@
+# Does a role earn its calls? Needs OPENAI_API_KEY.
+base: ../openai.yaml
+instances: [brandimarte/mk10, dauzere/07a, dauzere/13a]
+seeds: 5
+variants:
+  default: {}
+  no-analyst: {roles.analyst.enabled: false}
+  no-task-mutator: {roles.task_mutator.enabled: false}
+  critic:
+    roles.critic: {prompt: ../teams/critic.md, after: [evolver]}
+    roles.reviser: {prompt: ../teams/reviser.md, after: [evolver, critic], output: operator}
+  rivals:
+    roles.refiner: {prompt: ../teams/refiner.md, after: [analyst], output: operator}
+  offline: {operators.designer: gp}
+max_cost: 10

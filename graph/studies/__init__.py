@@ -1,0 +1,1 @@
+"""Variants × instances × seeds, into tables and charts."""

@@ -1,0 +1,103 @@
+"""Where a study's runs go: local processes, or a Dask cluster."""
+
+import importlib
+import multiprocessing
+import os
+import signal
+import threading
+from concurrent.futures import Future, ProcessPoolExecutor
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+from fjsp.errors import InputError
+
+if TYPE_CHECKING:
+    from graph.studies.tasks import Task
+
+
+class Executor(Protocol):
+    @property
+    def slots(self) -> int:
+        """How many runs to have under way."""
+
+    def submit(self, task: "Task", destination: Path) -> Future[Any]: ...
+
+    def close(self) -> None: ...
+
+
+class LocalProcesses:
+    """A pool of one for each slot, since a pool fails all of its work when one of its processes dies."""
+
+    def __init__(self, slots: int) -> None:
+        self.slots = slots
+        self._pools = [self._new_pool() for _ in range(slots)]
+        self._work: list[Future[Any] | None] = [None] * slots
+
+    def submit(self, task: "Task", destination: Path) -> Future[Any]:
+        from graph.studies.worker import run_task
+
+        slot, last = next((slot, work) for slot, work in enumerate(self._work) if not work or work.done())
+        if last and last.exception():
+            self._pools[slot][0].shutdown()
+            self._pools[slot] = self._new_pool()
+        self._work[slot] = future = self._pools[slot][0].submit(run_task, task, destination)
+        return future
+
+    def close(self) -> None:
+        ours = {started.result() for _, started in self._pools if not started.exception()}
+        for process in multiprocessing.active_children():
+            if process.pid in ours:
+                process.kill()  # a run under way is done again when the study goes on
+        for pool, _ in self._pools:
+            pool.shutdown(cancel_futures=True)
+
+    @staticmethod
+    def _new_pool() -> tuple[ProcessPoolExecutor, Future[int]]:
+        pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+        started = pool.submit(_settle_in)
+        pool.submit(_load_solver)
+        return pool, started
+
+
+def _settle_in() -> int:
+    def die_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the study to handle
+    threading.Thread(target=die_with_parent, daemon=True).start()
+    return os.getpid()
+
+
+def _load_solver() -> None:
+    importlib.import_module("graph.studies.worker")
+
+
+class DaskCluster:
+    """Dask itself hands a lost worker's run to another."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+
+            self._client: Any = Client(address, timeout=15, set_as_default=False)
+        except ImportError:
+            raise InputError("--scheduler needs Dask; install this project with its `dask` extra") from None
+        except (OSError, ValueError) as error:
+            raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
+        self._executor = self._client.get_executor(pure=False)
+
+    @property
+    def slots(self) -> int:
+        return max(1, len(self._client.nthreads()))
+
+    def submit(self, task: "Task", destination: Path) -> Future[Any]:
+        from graph.studies.worker import run_task
+
+        future: Future[Any] = self._executor.submit(run_task, task, None)
+        return future
+
+    def close(self) -> None:
+        self._executor.shutdown(wait=False)
+        self._client.close()

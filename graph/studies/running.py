@@ -1,0 +1,75 @@
+"""A study from start to end, as the terminal sees it."""
+
+import contextlib
+import time
+from collections.abc import Callable, Iterator
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
+from graph.studies.executors import Executor
+from graph.studies.reporting import write_reports
+from graph.studies.scheduling import run_tasks
+from graph.studies.spec import Study
+from graph.studies.store import DONE, FAILED, Record, Store
+from graph.studies.tasks import Task
+from traces.folder import REPORT
+from traces.terminal import Terminal
+
+
+def run_study(study: Study, tasks: list[Task], executor: Executor | None) -> int:
+    """With no executor, only say what would run. Returns the exit status."""
+    console = Console(highlight=False)
+    terminal = Terminal(console)
+    with contextlib.closing(Store(study.out)) as store:
+        records = {task.folder: store.record(task) for task in tasks}
+        waiting = [task for task in tasks if records[task.folder].status != DONE]
+        size = f"{len(study.variants)} variants × {len(study.instances)} instances × {len(study.file.seeds)} seeds"
+        terminal.say(f"{study.name}: {size} = {len(tasks)} runs, of which {len(tasks) - len(waiting)} are done.")
+        if calling := [task for task in waiting if task.calls_model]:
+            terminal.say(_spending_notice(study, calling, store), "yellow")
+        if not executor:
+            return 0
+        try:
+            with _progress(console, terminal, len(waiting)) as advance:
+                for task, record in run_tasks(waiting, executor, store, study.file):
+                    records[task.folder] = record
+                    advance(task, record)
+        finally:
+            executor.close()
+            tables, remarks = write_reports(study, [(task, records[task.folder]) for task in tasks])
+    for table in tables[:1]:
+        terminal.table(table.header, table.rows)
+    terminal.say("\n" + "\n".join([*remarks, f"Tables and charts: {study.out / REPORT}"]))
+    return int(any(record.status != DONE for record in records.values()))
+
+
+def _spending_notice(study: Study, calling: list[Task], store: Store) -> str:
+    limits, file = [task.config["llm"]["max_calls"] for task in calling], study.file
+    most = "any number of" if None in limits else f"at most {sum(limits):,}"
+    calls, cost = store.spent()
+    budget = [f"{file.max_calls:,} calls ({calls:,} spent)"] if file.max_calls is not None else []
+    budget += [f"${file.max_cost:g} (${cost:.2f} spent)"] if file.max_cost is not None else []
+    return f"{len(calling)} runs call a model: {most} calls. The study's budget: {' and '.join(budget) or 'none'}."
+
+
+@contextlib.contextmanager
+def _progress(console: Console, terminal: Terminal, total: int) -> Iterator[Callable[[Task, Record], None]]:
+    columns = BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}")
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        row, began, ended = bar.add_task("starting the workers", total=total), time.monotonic(), 0
+
+        def advance(task: Task, record: Record) -> None:
+            nonlocal ended
+            ended += 1
+            minutes, seconds = divmod(round((time.monotonic() - began) / ended * (total - ended)), 60)
+            left = f"about {minutes}:{seconds:02} left"
+            bar.update(row, advance=1, description=left)
+            outcome = (
+                f"makespan {record.result['makespan']}" if record.status == DONE else f"{record.status}: {record.error}"
+            )
+            if record.status == FAILED or not console.is_terminal:
+                line = f"[{ended}/{total}, {left}] {task.variant}, {task.instance}, seed {task.seed}: {outcome}"
+                terminal.say(line, "red" if record.status == FAILED else "")
+
+        yield advance

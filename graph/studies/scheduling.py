@@ -1,0 +1,61 @@
+"""Hand out a study's runs, within its total budget."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import replace
+from typing import Any
+
+from graph.studies.executors import Executor
+from graph.studies.spec import StudyFile
+from graph.studies.store import OVER_BUDGET, Record, Store
+from graph.studies.tasks import Task
+from graph.studies.worker import Outcome
+
+Allowance = dict[str, float]
+"""The max_calls and max_cost that are set aside for one run."""
+
+
+def run_tasks(tasks: list[Task], executor: Executor, store: Store, file: StudyFile) -> Iterator[tuple[Task, Record]]:
+    """Each task with its record, as it ends."""
+    calls, cost = store.spent() if any(task.calls_model for task in tasks) else (0, 0.0)
+    totals = {"max_calls": (file.max_calls, calls), "max_cost": (file.max_cost, cost)}
+    left: Allowance = {name: total - spent for name, (total, spent) in totals.items() if total is not None}
+    waiting, running = deque(tasks), dict[Future[Any], tuple[Task, Allowance]]()
+    while waiting or running:
+        while waiting and len(running) < executor.slots:
+            reserved = [allowance for _, allowance in running.values() if allowance]
+            allowance = _allowance(waiting[0], left, reserved, executor.slots)
+            if allowance is None:
+                break
+            task = waiting.popleft()
+            if any(amount <= 0 for amount in allowance.values()):
+                yield task, Record(OVER_BUDGET, "the study's budget is spent")
+                continue
+            limited = replace(task, config=task.config | {"llm": task.config["llm"] | allowance})
+            running[executor.submit(limited, store.clear(task))] = task, allowance
+        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+            task, allowance = running.pop(future)
+            try:
+                outcome = future.result()
+            except Exception as error:
+                outcome = Outcome(f"its worker failed: {type(error).__name__}: {error}")
+            record = store.keep(
+                task, outcome, [name for name in allowance if allowance[name] != task.config["llm"][name]]
+            )
+            spent = {"max_calls": record.calls, "max_cost": record.charged}
+            left = {name: amount - spent[name] for name, amount in left.items()}
+            yield task, record
+
+
+def _allowance(task: Task, left: Allowance, reserved: list[Allowance], slots: int) -> Allowance | None:
+    """None if the run should wait, since runs under way may hand back what it needs."""
+    allowance: Allowance = {}
+    for name in left if task.calls_model else ():
+        free, own = left[name] - sum(each[name] for each in reserved), task.config["llm"][name]
+        if reserved and free < (own or 1e-9):
+            return None
+        share = free / max(1, slots - len(reserved)) if own is None else min(own, free)
+        allowance[name] = math.ceil(share) if name == "max_calls" else share
+    return allowance

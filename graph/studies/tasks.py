@@ -1,0 +1,105 @@
+"""One run of a study, as a parcel that any worker can open: it holds no key, and needs no shared disk."""
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass, replace
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from fjsp.bounds import lower_bound
+from fjsp.catalogue import recognise
+from fjsp.errors import InputError
+from fjsp.instance import Instance
+from fjsp.json_format import format_json
+from fjsp.reading import read_instance
+from graph.config import Config
+from graph.plan import Plan, check_model, make_plan, portable_config
+from graph.studies.spec import Study
+from traces.folder import INSTANCE, operator_file
+from traces.writing import HIDDEN
+
+
+@dataclass(frozen=True)
+class Task:
+    variant: str
+    instance: str
+    seed: int
+    config: dict[str, Any]
+    files: dict[str, str]  # by their path beside the config
+    folder: str  # within the study's; its name changes with anything that could change the result
+    calls_model: bool
+    cores: int  # to keep for itself; 0 if no run of the study is timed
+    lower_bound: float
+    best_known: float | None
+
+
+def plan_tasks(study: Study, is_local: bool) -> list[Task]:
+    """Every variant is checked on every instance before anything runs. Variants take turns, for fairness."""
+    is_timed = any(config.stop.seconds for config in study.variants.values())
+    read: dict[tuple[str, str], Instance] = {}
+    firsts = []
+    for label, source in study.instances.items():
+        for name, config in study.variants.items():
+            if (key := (source, repr(config.read))) not in read:
+                read[key] = read_instance(source, **dict(config.read))
+            try:
+                plan = _plan(config, read[key], study, is_local)
+            except InputError as error:
+                raise InputError(f"variant {name}: {error}") from None
+            firsts.append(_task(name, label, plan, is_timed))
+    return [
+        replace(task, seed=seed, config=task.config | {"seed": seed}, folder=f"{task.folder}/seed-{seed}")
+        for seed in study.file.seeds
+        for task in firsts
+    ]
+
+
+def _plan(config: Config, instance: Instance, study: Study, needs_keys: bool) -> Plan:
+    """A study runs side by side what a single run would spread over all cores."""
+    search = config.search.model_copy(update={"threads": config.search.threads or 1})
+    plan = make_plan(config.model_copy(update={"search": search}), instance, needs_keys=needs_keys)
+    for model in plan.models.values():
+        check_model(model, has_cost_limit=study.file.max_cost is not None)
+    return plan
+
+
+def _task(variant: str, label: str, plan: Plan, is_timed: bool) -> Task:
+    config, instance = portable_config(plan) | {"seed": 0}, plan.instance
+    if plan.models and HIDDEN in yaml.safe_dump([config["llm"], config["roles"]], width=10**6):
+        raise InputError(f"variant {variant}: a study stores its configs, so give secrets as ${{VARIABLE}} in headers")
+    files = {INSTANCE: format_json(instance)}
+    files |= {f"operators/{each.name}.py": operator_file(each.thought, each.source) for each in plan.initial}
+    for role in plan.team.roles.values():
+        if (file := Path((role.python_class or "").rpartition(":")[0])).suffix == ".py":
+            files[f"roles/{file.name}"] = file.read_text("utf-8")
+    prompts = [prompt.source for prompt in plan.prompts.values()] if plan.models else []
+    digest = hashlib.sha256(json.dumps([config, files, prompts, _version()], sort_keys=True).encode()).hexdigest()
+    known, bound = recognise(instance), lower_bound(instance)
+    return Task(
+        *(variant, label, 0, config, files),
+        folder=f"runs/{_slug(variant)}/{_slug(label)}-{_distinct(variant, label, digest)}",
+        calls_model=bool(plan.models),
+        cores=plan.settings.threads * is_timed,
+        lower_bound=max(bound, known.lower_bound) if known else bound,
+        best_known=known.best_known if known else None,
+    )
+
+
+def _distinct(*parts: str) -> str:
+    """Two names may share a slug."""
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:8]
+
+
+def _slug(name: str) -> str:
+    return re.sub(r"[^\w-]+", "_", name, flags=re.ASCII)[:50]
+
+
+def _version() -> str:
+    try:
+        return version("llm4eo")
+    except PackageNotFoundError:
+        return "checkout"

@@ -1,0 +1,70 @@
+"""What a worker does with a task, on this machine or on a cluster."""
+
+import atexit
+import contextlib
+import tempfile
+import threading
+from copy import deepcopy
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from fjsp.json_format import read_saved
+from graph.config_loading import load_config
+from graph.plan import make_plan
+from graph.session import Session
+from graph.solving import run_session
+from graph.studies.core_lease import leased_cores
+from graph.studies.tasks import Task
+from sandbox.launcher import shared_launcher
+from traces.folder import INSTANCE
+from traces.html import PLOTLY_FILE
+
+_one_at_a_time = threading.Lock()  # a Dask worker may have several threads, which would share the GIL
+
+
+@dataclass
+class Outcome:
+    error: str | None = None
+    cores: list[int] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict)  # the run folder, if it has to travel
+
+
+@cache
+def _keep_launcher() -> None:
+    """Start-up is paid once for each worker."""
+    held = contextlib.ExitStack()
+    held.enter_context(shared_launcher())
+    atexit.register(held.close)
+
+
+def run_task(task: Task, destination: Path | None) -> Outcome:
+    outcome = Outcome()
+    with _one_at_a_time, tempfile.TemporaryDirectory() as scratch:
+        _keep_launcher()
+        out = destination or Path(scratch, "run")
+        try:
+            with leased_cores(task.cores) as outcome.cores:
+                run_session(_session(task, Path(scratch), out))
+        except Exception as error:
+            outcome.error = str(error) if type(error).__module__ != "builtins" else f"{type(error).__name__}: {error}"
+        if not destination:
+            files = (path for path in out.rglob("[!.]*") if path.is_file())
+            outcome.files = {path.relative_to(out).as_posix(): path.read_bytes() for path in files}
+    return outcome
+
+
+def _session(task: Task, scratch: Path, out: Path) -> Session:
+    for name, text in task.files.items():
+        (scratch / name).parent.mkdir(exist_ok=True)
+        (scratch / name).write_text(text, "utf-8")
+    config: dict[str, Any] = deepcopy(task.config) | {"out": out}
+    config["operators"]["initial"] = [scratch / name for name in config["operators"]["initial"]]
+    for role in config["roles"].values():
+        file, _, name = (role.get("class") or "").rpartition(":")
+        if file.endswith(".py") and not Path(file).exists():
+            role["class"] = f"{scratch / 'roles' / Path(file).name}:{name}"
+    session = Session(make_plan(load_config(config), read_saved(scratch / INSTANCE)))
+    session.plotly_url = "../" * len(Path(task.folder).parts) + PLOTLY_FILE  # or each report would weigh 5 MB
+    return session
