@@ -25,6 +25,11 @@ signed = cast(Callable[[Any], int], np.int64)
 """Before arithmetic on an unsigned index, which Numba would otherwise do unsigned or in floats."""
 
 
+def apart(size: int, kind: type) -> Array:
+    """Zeros that share no cache line with another array, for memory that one thread writes all the time."""
+    return np.zeros(size + 256, kind)[128:-128]
+
+
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls."""
     function.__qualname__ += f"_{_DIGEST:08x}"

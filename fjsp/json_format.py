@@ -34,8 +34,9 @@ def parse_json(text: str, path: Path, check_size: bool = True) -> Instance:
     def no_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
         table: dict[str, object] = {}
         for key, value in pairs:
-            if table.setdefault(key, value) != value:
+            if key in table and table[key] != value:
                 raise InputError(f"{path}: {quoted(key)} is given twice in one object, with different values")
+            table[key] = value
         return table
 
     if check_size:  # on the text, since parsing a larger file would already cost too much

@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from sandbox.launcher import shared_launcher
 from tests.model_server import ModelServer
+from tests.runs import STARTED
 from tests.shops import SHOP
 
 settings.register_profile(
@@ -26,6 +27,10 @@ def isolated(tmp_path, monkeypatch):
     monkeypatch.delenv("FJSP_DATA", raising=False)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.chdir(tmp_path)
+    yield
+    while STARTED:  # a failed test must not leave an endless run behind
+        with STARTED.pop() as process:
+            process.kill()
 
 
 @pytest.fixture(scope="session", autouse=True)

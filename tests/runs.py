@@ -13,6 +13,8 @@ import fjsp
 from tests.shops import ROOT, SHOP
 from traces import read_events
 
+STARTED = []
+
 
 def events(run, kind, **match):
     found = [event for event in read_events(getattr(run, "folder", run)) if event["event"] == kind]
@@ -38,7 +40,9 @@ def config_file(config, name="config.yaml"):
 def start(module, *arguments, **options):
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen([sys.executable, "-m", module, *map(str, arguments)], env=environment, **pipes | options)
+    process = subprocess.Popen([sys.executable, "-m", module, *map(str, arguments)], env=environment, **pipes | options)
+    STARTED.append(process)
+    return process
 
 
 def command(module, *arguments, **options):

@@ -13,7 +13,10 @@ SHOP = ROOT / "examples" / "shop.fjs"
 def shop_of(jobs, machines, factories=1):
     """`jobs` lists each job's operations as {machine index: duration}."""
     built = tuple(
-        Job(str(j), tuple(Operation(str(o), tuple(map(Option._make, op.items()))) for o, op in enumerate(job, 1)))
+        Job(
+            str(j),
+            tuple(Operation(str(o), tuple(map(Option._make, sorted(op.items())))) for o, op in enumerate(job, 1)),
+        )
         for j, job in enumerate(jobs, 1)
     )
     return Instance("test", built, tuple(str(m + 1) for m in range(machines)), factories=factories)

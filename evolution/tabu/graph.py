@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.compiled import Array, inner, signed
+from evolution.compiled import Array, apart, inner, signed
 from evolution.random_streams import below
 from evolution.shop import Shop
 
@@ -35,7 +35,7 @@ def new_graph(shop: Shop) -> Graph:
     count = shop.operation_count
 
     def indices(size: int = count + 1) -> Array:
-        return np.zeros(size, np.uint32)
+        return apart(size, np.uint32)
 
     job_before, job_after = (np.arange(step, count + 1 + step).astype(np.uint32) for step in (-1, 1))
     job_before[shop.first_operation] = count
@@ -43,7 +43,7 @@ def new_graph(shop: Shop) -> Graph:
     choice, duration, end, tail = np.zeros((4, count + 1), np.int64)
     return Graph(
         *(job_before, job_after, indices(), indices(), choice, duration, end, tail, indices(count), indices()),
-        *(indices(len(shop.machine)), indices(shop.machine_count), indices(), np.zeros(count + 1, bool), indices()),
+        *(indices(len(shop.machine)), indices(shop.machine_count), indices(), apart(count + 1, bool), indices()),
     )
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.compiled import Array, inner, signed
+from evolution.compiled import Array, apart, inner, signed
 from evolution.random_streams import below, uniform
 from evolution.shop import Shop
 from evolution.tabu.graph import Graph
@@ -25,6 +25,7 @@ class Memory(NamedTuple):
     path: Array  # a critical path, from its end
     score: Array  # of the best allowed move
     picks: Array  # the best allowed move, and a random forbidden one in case there is none
+    stream: Array
 
 
 class Step(NamedTuple):
@@ -39,9 +40,10 @@ def new_memory(shop: Shop) -> Memory:
         operation_until=np.zeros(shop.operation_count, np.int32),
         option_until=np.zeros(len(shop.machine), np.int32),
         arc_until=np.zeros(_ARCS, np.int32),
-        path=np.zeros(shop.operation_count, np.uint32),
-        score=np.zeros(1),
-        picks=np.zeros((2, 4), np.int64),
+        path=apart(shop.operation_count, np.uint32),
+        score=apart(1, float),
+        picks=apart(8, np.int64).reshape(2, 4),
+        stream=apart(1, np.uint64),
     )
 
 

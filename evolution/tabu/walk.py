@@ -34,6 +34,8 @@ def walk(
 
     `factories` is None for one factory, which lets Numba leave the job exchange uncompiled.
     """
+    memory.stream[0] = stream[0]  # the children's streams lie side by side in memory
+    stream = memory.stream
     forget(memory)
     load(graph, shop, sequence, choice)
     first, last = 0, len(sequence) - 1
@@ -41,7 +43,9 @@ def walk(
     for number in range(reach.moves + 1):
         makespan = update(graph, shop, first, last)
         if makespan < best or (makespan == best and spent <= 1e-9):  # following ties drifts along plateaus
-            best, best_at, spent = makespan, number, 0.0
+            if makespan < best or factories is None:  # or a plateau would put off the job exchange for ever
+                best_at = number
+            best, spent = makespan, 0.0
             for place in range(len(sequence)):
                 sequence[place], choice[place] = graph.order[place], graph.choice[place]
         if number == reach.moves or best <= reach.lower_bound or reach.halted[0]:

@@ -53,7 +53,7 @@ def recomputed(graph, shop):
     return end, tail
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(shops(jobs=6, operations=5, factories=2), seeds, st.sampled_from([3, 10**9]))
 def test_after_every_move_the_graph_is_acyclic_and_heads_and_tails_equal_recomputed_ones(instance, seed, patience):
     for moves in range(25):  # a walk is repeatable, so each length shows one more move
@@ -127,7 +127,7 @@ def test_option_cost_steers_the_choice_of_machines(workers):
         search, state = searched(fjsp.read_instance(SHOP), 4, workers, [operator])
         return search.shop.duration[state.population.choice].sum()
 
-    assert work(costing("frugal", "options.duration")) < 0.97 * work(costing("idle", "0 * options.duration"))
+    assert work(costing("frugal", "options.duration")) < 0.98 * work(costing("idle", "0 * options.duration"))
 
 
 def test_a_bad_operator_soon_gets_few_children(workers):

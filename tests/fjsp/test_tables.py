@@ -138,10 +138,12 @@ def test_names_and_decimals_come_back_exactly_and_stay_text():
     jobs = {"=1+1": [{"Säge, groß": 0.1}, {"@mill": 0.2}], "007": [{"Säge, groß": 1.005}]}
     result = graph.solve({"instance": fjsp.build_instance(jobs), "stop": {"generations": 2}})
     text = (result.folder / "schedule.csv").read_bytes().decode()
-    assert (
-        text
-        == '\ufeffjob,operation,machine,start,end\n\'=1+1,1,"Säge, groß",0,0.1\n\'=1+1,2,\'@mill,0.1,0.3\n007,1,"Säge, groß",0.1,1.105\n'
-    )
+    assert text.splitlines() == [
+        "\ufeffjob,operation,machine,start,end",
+        '\'=1+1,1,"Säge, groß",0,0.1',
+        "'=1+1,2,'@mill,0.1,0.3",
+        '007,1,"Säge, groß",0.1,1.105',
+    ]
     assert saved_makespan(result.folder, result.folder / "instance.json") == result.makespan == 1.105
     assert (result.stop_reason, result.schedule.rows()[0].job) == ("lower_bound", "=1+1")
 

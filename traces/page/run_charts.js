@@ -25,7 +25,7 @@ function drawSearch(unit) {
     line("mean", curve.mean, { color: "#a3aebf", width: 1.5 }),
     line("best", curve.best, { color: ACCENT, width: 2.5, shape: "hv" }),
     {
-      name: "swap", mode: "markers", x: swapX, y: swaps.map((swap) => curve.best[pointAt(curve.generation, swap.entered)]),
+      name: "swap", mode: "markers", x: swapX, y: swaps.map(() => -1), yaxis: "y2", showlegend: false,
       marker: { symbol: "diamond", size: swaps.length > 60 ? 6 : 11, color: "#f08c2e", line: { color: "#fff", width: 1 } },
       customdata: swaps.map((swap) => swap.cycle), hoverinfo: "text", cliponaxis: false,
       hovertext: swaps.map((swap) => `<b>${plain(swap.name)}</b>${swap.replaced ? ` for ${plain(swap.replaced)}` : ""}<br>${short(swap.thought, 80)}`),
@@ -42,13 +42,13 @@ function drawSearch(unit) {
   // The first generations are far worse than the rest, and would flatten the part that matters.
   const best = curve.best.at(-1), settled = curve.mean.slice(Math.floor(curve.mean.length / 20));
   const top = Math.max(...settled, best * 1.005), room = 0.15 * (top - best);
-  const lanes = 24 * roles.length, height = 330 + lanes;
+  const lanes = 24 * (roles.length + 1), height = 320 + lanes;
   const upright = (at) => ({ type: "line", layer: "below", x0: at, x1: at, yref: "paper", y0: 0, y1: 1, line: { color: "#f7d5b0", width: 1, dash: "dot" } });
   return draw("search", roles.length ? traces : traces.slice(0, 2), {
     height,
     xaxis: axis(unit === "seconds" ? "seconds of search" : "generation", { anchor: roles.length ? "y2" : "y", range: [0, end * 1.01], showgrid: false }),
     yaxis: axis("makespan", { domain: [roles.length ? (lanes + 16) / (height - 70) : 0, 1], range: [best - room, top + 3 * room] }),
-    yaxis2: axis("", { domain: [0, (lanes + 1) / (height - 70)], range: [roles.length - 0.5, -0.5], tickvals: roles.map((_, index) => index), ticktext: roles.map((role) => short(role, 16)), fixedrange: true }),
+    yaxis2: axis("", { domain: [0, (lanes + 1) / (height - 70)], range: [roles.length - 0.5, -1.5], tickvals: [-1, ...roles.keys()], ticktext: ["swaps", ...roles.map((role) => short(role, 16))], ticklabelstandoff: 8, fixedrange: true }),
     shapes: swaps.length > 60 ? [] : swapX.map(upright),
   });
 }
