@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from jinja2 import FileSystemLoader, StrictUndefined, TemplateSyntaxError, meta
+from jinja2 import FileSystemLoader, StrictUndefined, Template, TemplateSyntaxError, meta
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from agents.team import RoleSpec, TeamError
@@ -42,6 +43,12 @@ class Briefing:
         }
 
 
+@lru_cache(maxsize=64)  # a study's runs share their prompts
+def _compiled(source: str) -> tuple[Template, set[str]]:
+    """The template, and the variables that it uses."""
+    return _JINJA.from_string(source), meta.find_undeclared_variables(_JINJA.parse(source))
+
+
 class Prompt:
     def __init__(self, name: str, role: RoleSpec, source: str, settings: Settings) -> None:
         """Raises TeamError if the template could not be filled in later."""
@@ -49,8 +56,8 @@ class Prompt:
         example = Briefing(Facts(), settings, 1).variables(dict.fromkeys(role.after, "a reply"))
         place = f"roles.{name}.prompt"
         try:
-            used = meta.find_undeclared_variables(_JINJA.parse(source))
-            self._template, self._places_replies = _JINJA.from_string(source), "replies" in used
+            self._template, used = _compiled(source)
+            self._places_replies = "replies" in used
             if unknown := sorted(used - set(example)):
                 raise NameError(f"unknown variable {unknown[0]!r}; a template may use {', '.join(example)}")
             self.render(example)

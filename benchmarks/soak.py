@@ -17,8 +17,14 @@ from tests.runs import result_json, start
 CONVERSATION = ("prompt", "reply", "validation", "operator")
 
 
-def main(folder: Path, seconds: float, engine: str) -> None:
-    settings = (f"out={folder}", f"stop.seconds={seconds}", "operators.epsilon=1000", f"search.local_search={engine}")
+def main(folder: Path, seconds: float, engine: str, instance: str) -> None:
+    settings: tuple[str, ...] = (
+        f"out={folder}",
+        f"stop.seconds={seconds}",
+        "operators.epsilon=1000",
+        f"search.local_search={engine}",
+    )
+    settings += (f"instance={instance}",)
     arguments = (ROOT / "config.yaml", *(f"--set={each}" for each in settings))
     process = psutil.Process(start("graph.run", *arguments, stdout=subprocess.DEVNULL).pid)
     began, samples, seen = time.monotonic(), [], set()
@@ -37,7 +43,10 @@ def main(folder: Path, seconds: float, engine: str) -> None:
     print_table(("median of 20 s", "MB, all processes", "processes", "descriptors", "threads"), rows)
     with (folder / "trace.jsonl").open() as trace:
         size = sum(len(line) for line in trace if json.loads(line)["event"] not in CONVERSATION)
-    print(f"{result_json(folder)['operators_swapped']} swaps; processes left: {sum(p.is_running() for p in seen)}")
+    result = result_json(folder)
+    print(
+        f"makespan {result['makespan']}; {result['operators_swapped']} swaps; processes left: {sum(p.is_running() for p in seen)}"
+    )
     print(f"trace without conversations, scaled to an hour: {size * 3600 / seconds / 1e6:.1f} MB")
 
 
@@ -45,5 +54,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=600)
     parser.add_argument("--engine", default="tabu")
+    parser.add_argument("--instance", default="dauzere/13a")
     with tempfile.TemporaryDirectory() as scratch:
         main(Path(scratch) / "run", **vars(parser.parse_args()))

@@ -1,6 +1,5 @@
 """Spread a kernel's rows over threads."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -11,12 +10,6 @@ from evolution.encoding import Solutions
 from evolution.shop import Shop
 
 _LEAST_GENES_A_THREAD = 10_000  # below this, waking a thread costs more than it saves
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class Cores:

@@ -10,11 +10,12 @@ from evolution.move_kinds import FACTORY, MACHINES, SEQUENCE, WINDOW
 from evolution.settings import Settings
 from evolution.shop import Shop
 from evolution.survival import Generational, Survival
-from evolution.tabu.effort import is_large
+from evolution.tabu.effort import is_large, is_packing, is_very_flexible
 from evolution.tabu.local_search import TabuSearch
 from evolution.tabu.survival import Diverse
+from evolution.tabu.walk import Reach
 
-_SPACING = 0.6
+_MOVES_BETWEEN_JOB_EXCHANGES = 200
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,16 @@ def make_engine(shop: Shop, settings: Settings, cores: Cores, lower_bound: int, 
     if settings.local_search != "tabu":
         swap = CriticalSwap(cores) if settings.local_search == "critical_swap" else NoLocalSearch()
         return Engine(swap, Generational(), kinds, kinds)
-    tabu = TabuSearch(shop, cores, settings.moves, lower_bound, halted)
-    if is_large(shop, settings.moves):
-        return Engine(tabu, Diverse(0), (WINDOW,), kinds, settings.moves // 20, settings.population)
-    return Engine(tabu, Diverse(_SPACING), (*kinds, WINDOW), kinds, shop.operation_count // 2, settings.population // 2)
+    moves, size, operations = settings.moves, settings.population, shop.operation_count
+
+    def tabu(*patiences: int) -> TabuSearch:
+        reach = Reach(moves, moves, lower_bound, halted)
+        return TabuSearch(shop, cores, reach, patiences if shop.factories == 1 else (_MOVES_BETWEEN_JOB_EXCHANGES,))
+
+    # In a tightly packed or a large shop, a walk that strays seldom finds its way back.
+    if is_packing(shop):
+        return Engine(tabu(30, 200), Diverse(0.1), (WINDOW,), kinds, min(operations, moves) // 4, size)
+    if is_large(shop, moves):
+        return Engine(tabu(100, moves), Diverse(0), (WINDOW,), kinds, moves // 20, size)
+    walks = tabu(100, moves) if is_very_flexible(shop) else tabu(moves)
+    return Engine(walks, Diverse(0.6), (*kinds, WINDOW), kinds, operations // 2, size // 2)

@@ -1,5 +1,6 @@
 """The search's parameters, with every default filled in."""
 
+import os
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,3 +21,9 @@ class Settings:
     threads: int = 1
     features: FeatureSet = "extended"
     pool: int = 3
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

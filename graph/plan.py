@@ -12,9 +12,8 @@ from agents.pricing import cost_of
 from agents.prompting import PROMPTS, Prompt
 from agents.python_role import PythonRole
 from agents.team import DEFAULT_ROLES, Team, TeamError
-from evolution.cores import usable_cores
 from evolution.operators import Operator
-from evolution.settings import Settings
+from evolution.settings import Settings, usable_cores
 from evolution.shop import Shop, flatten
 from evolution.tabu.effort import plan_effort
 from fjsp.decoding import read_text
@@ -27,7 +26,7 @@ from graph.initial_operators import initial_operators
 from traces.folder import INSTANCE, check_unused
 from traces.writing import hide
 
-_EPSILON = {"tabu": 0.15, "critical_swap": 0.05, "none": 0.05}
+_EPSILON = {"tabu": 0.3, "critical_swap": 0.05, "none": 0.05}
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ def main(argv: Sequence[str] | None = None, prog: str = "python -m graph.study")
 
 def _study(arguments: argparse.Namespace) -> int:
     # Imported late, so that --help is quick, and the workers load while this process does.
-    from evolution.cores import usable_cores
+    from evolution.settings import usable_cores
     from graph.studies.executors import DaskCluster, Executor, LocalProcesses
     from graph.studies.spec import load_study
     from graph.yaml_file import parse_assignments

@@ -33,7 +33,7 @@ def saved_makespan(folder, instance=SHOP):
 
 
 def config_file(config, name="config.yaml"):
-    Path(name).write_text(yaml.safe_dump(config))
+    Path(name).write_text(yaml.safe_dump(config, sort_keys=False))
     return name
 
 
@@ -60,7 +60,7 @@ def wait_until(condition, seconds=90):
         try:
             if value := condition():
                 return value
-        except (fjsp.InputError, FileNotFoundError):
-            pass
+        except (fjsp.InputError, FileNotFoundError, IndexError):
+            pass  # the run has not written that yet
         time.sleep(0.03)
     raise TimeoutError("the condition never held")

@@ -10,25 +10,17 @@ from evolution.decoding import decode_rows
 from evolution.encoding import Solutions
 from evolution.shop import Shop
 from evolution.steering import Steering
-from evolution.tabu.effort import is_large
 from evolution.tabu.graph import new_graph
 from evolution.tabu.memory import new_memory
 from evolution.tabu.walk import Reach, walk
 
-_SHORT_PATIENCE, _PATIENCE_WITH_FACTORIES = 100, 200
-_HIGH_FLEXIBILITY = 4
-
 
 class TabuSearch:
-    def __init__(self, shop: Shop, cores: Cores, moves: int, lower_bound: int, halted: Array) -> None:
-        self._shop, self._cores, self._reach = shop, cores, Reach(moves, moves, lower_bound, halted)
+    def __init__(self, shop: Shop, cores: Cores, reach: Reach, patiences: tuple[int, ...]) -> None:
+        """Each child walks with one of the `patiences`."""
+        self._shop, self._cores, self._reach = shop, cores, reach
         self._workspaces = [(new_graph(shop), new_memory(shop)) for _ in range(cores.threads)]
-        self._patiences = [moves]
-        if shop.factories > 1:
-            self._patiences = [_PATIENCE_WITH_FACTORIES]
-        elif is_large(shop, moves) or shop.flexibility.mean() >= _HIGH_FLEXIBILITY:
-            # Such shops pack tightly, and a walk that strays seldom finds its way back.
-            self._patiences = [_SHORT_PATIENCE, moves]
+        self._patiences = patiences
         self.moves_made = 0
 
     def improve(self, children: Solutions, steering: Steering, streams: Array) -> None:

@@ -68,7 +68,7 @@ def test_a_study_writes_its_tables_and_page_and_repeats_only_what_changed(study,
 
 def test_an_interrupted_study_goes_on_and_a_killed_worker_spoils_one_run_only(study):
     file = config_file(study | {"seeds": 6}, "study.yaml")
-    process = start("graph.study", file, "--set=stop.generations=150")
+    process = start("graph.study", file, "--set=stop.generations=60")
     wait_until(finished)
     next(each for each in psutil.Process(process.pid).children() if "spawn_main" in " ".join(each.cmdline())).kill()
     wait_until(lambda: len(finished()) >= 5)
@@ -76,7 +76,7 @@ def test_an_interrupted_study_goes_on_and_a_killed_worker_spoils_one_run_only(st
     assert "Traceback" not in process.communicate()[1] and process.returncode == 130
     statuses = [run["status"] for run in rows()]
     assert statuses.count("failed") <= 1 and 4 <= statuses.count("done") < 12
-    status, out, _ = command("graph.study", file, "--set=stop.generations=150")
+    status, out, _ = command("graph.study", file, "--set=stop.generations=60")
     assert status == 0 and f"of which {statuses.count('done')} are done" in out and len(rows()) == 12
 
 
