@@ -26,6 +26,12 @@ def headers(settings: ModelSettings) -> dict[str, str]:
     return {name: _VARIABLE.sub(lambda found: os.environ[found[1]], text) for name, text in settings.headers.items()}
 
 
+def variables_sent(settings: ModelSettings) -> list[str]:
+    """The environment variables whose values a request would carry."""
+    named = {settings.api_key_env, *(name for text in settings.headers.values() for name in _VARIABLE.findall(text))}
+    return sorted(name for name in named if os.environ.get(name))
+
+
 def secrets(settings: ModelSettings) -> set[str]:
     """Every text in these settings that must not be written down."""
     url = urlsplit(base_url(settings) or "")

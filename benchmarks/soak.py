@@ -44,9 +44,8 @@ def main(folder: Path, seconds: float, engine: str, instance: str) -> None:
     with (folder / "trace.jsonl").open() as trace:
         size = sum(len(line) for line in trace if json.loads(line)["event"] not in CONVERSATION)
     result = result_json(folder)
-    print(
-        f"makespan {result['makespan']}; {result['operators_swapped']} swaps; processes left: {sum(p.is_running() for p in seen)}"
-    )
+    print(f"makespan {result['makespan']}; {result['operators_swapped']} swaps")
+    print(f"processes left behind: {sum(each.is_running() for each in seen)}")
     print(f"trace without conversations, scaled to an hour: {size * 3600 / seconds / 1e6:.1f} MB")
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from fjsp.bounds import lower_bound
 from fjsp.catalogue import library, recognise
-from fjsp.errors import BAD_INPUT, InputError, print_error, print_warnings_plainly, printable, quoted
+from fjsp.errors import BAD_INPUT, InputError, print_error, printable, quoted, set_up_output
 from fjsp.feasibility import check
 from fjsp.read_options import ReadOptions
 from fjsp.reading import read_instance
@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None, prog: str = "python -m fjsp") -> int
     fetcher.add_argument("--url", help="a mirror of FJSPLib's folder of instances")
     fetcher.set_defaults(command=_fetch)
     arguments = parser.parse_args(argv)
-    print_warnings_plainly()
+    set_up_output()
     try:
         return int(arguments.command(arguments))
     except InputError as error:

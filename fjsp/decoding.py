@@ -16,7 +16,7 @@ _MARKS = (
 )
 _OTHER_SCRIPTS = ["gb18030", "cp932", "big5", "cp949", "cp1251", "cp1253"]
 # Text this short defeats statistics, but a table's header gives its code page away.
-_TELLTALES = {"gb18030": "工序|工件|订单", "cp932": "工程|機械", "cp1251": "(?i)операция|станок"}
+_TELLTALES = {"gb18030": "工序|工件|订单", "cp932": "工程|機械|[\u3041-\u30fa]{3}", "cp1251": "(?i)операция|станок"}
 
 
 def read_bytes(path: Path, most: str = "bytes") -> bytes:
@@ -44,6 +44,10 @@ def decode(data: bytes, path: Path, encoding: str | None = None, advice: str = "
     except (LookupError, ValueError) as error:
         if chosen:
             raise InputError(f"{path}: is not {chosen} text: {error}") from None
+        mended = data[:200_000].decode("utf-8", "replace")
+        if len(re.findall("[^\x00-\x7f\ufffd]", mended)) > 2 * mended.count("\ufffd") and "\0" not in mended:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(f"{path}, line {line}: a stray byte in what is otherwise UTF-8; {advice}") from None
         chosen = _code_page(data[:200_000])
         text = data.decode(chosen, "replace")
         if "\0" not in text:
@@ -66,6 +70,8 @@ def _code_page(data: bytes) -> str:
     # Accents stand alone among plain letters, while other scripts come in runs.
     runs = re.findall(rb"[\x80-\xff]+", data)
     if sum(map(len, runs)) >= 2 * len(runs):
+        if re.fullmatch("[\u4e00-\u9fff\u3001\u3002\uff01-\uff5e ]+", b" ".join(runs).decode("gb2312", "replace")):
+            return "gb18030"
         from charset_normalizer import from_bytes
 
         if guess := from_bytes(data, cp_isolation=_OTHER_SCRIPTS).best():

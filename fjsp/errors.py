@@ -1,5 +1,6 @@
 """The error for anything the user can mend, and how a command shows it."""
 
+import io
 import re
 import sys
 import warnings
@@ -20,8 +21,10 @@ def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
 
 
-def print_warnings_plainly() -> None:
-    """For commands: one line, without a place in the source."""
+def set_up_output() -> None:
+    """For commands: any name can be printed, and a warning is one line without a place in the source."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     warnings.showwarning = lambda message, *_, **__: print(f"warning: {printable(message)}", file=sys.stderr)
 
 

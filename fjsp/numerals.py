@@ -10,11 +10,13 @@ _SHAPES = {
     "point": re.compile(r"[+-]?(?:[1-9]\d{0,2}(?:[, ']\d{3})+|\d*)(?:\.\d*)?(?:[eE][+-]?\d{1,3})?"),
     "comma": re.compile(r"[+-]?(?:[1-9]\d{0,2}(?:[. ']\d{3})+|\d*)(?:,\d*)?(?:[eE][+-]?\d{1,3})?"),
 }
+_FULL_WIDTH = {code + 0xFEE0: code for code in b"0123456789.,+-"}
 _TO_PLAIN = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
 
 
 def readings(text: str) -> list[str]:
     """The decimal marks with which the text is a number."""
+    text = text[:50].translate(_FULL_WIDTH)
     has_digit = len(text) < 50 and any(character.isdigit() for character in text)
     return [mark for mark, shape in _SHAPES.items() if has_digit and shape.fullmatch(text)]
 
@@ -33,7 +35,7 @@ class TimeReader:
         if not isinstance(value, str):
             return exact_time(value, place)
         if value not in self._known:
-            self._known[value] = exact_time(self._plain(value, place), place)
+            self._known[value] = exact_time(self._plain(value.translate(_FULL_WIDTH), place), place)
         return self._known[value]
 
     def _plain(self, text: str, place: object) -> str:

@@ -65,7 +65,7 @@ def _named(items: Any, content: str, place: object, kind: str) -> Iterator[tuple
     for name, item in entries:
         if isinstance(item, Mapping) and isinstance(item.get(content), Collection):
             check_keys(item, ("name", content), f"{place}, {kind} {name}")
-            name, item = item.get("name", name), item[content]
+            name, item = (name if item.get("name") in (None, "") else item["name"]), item[content]
         if _name(name) in seen:
             raise InputError(f"{place}: two {kind}s are named {quoted(name)}")
         seen.add(_name(name))

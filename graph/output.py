@@ -107,7 +107,7 @@ class RunOutput:
         self.folder.write_result(result)
         self.log("run_finished", result=result)
         write_report(self.folder.path, schedule, plotly_url)
-        known = result | {"schedule": schedule, "folder": self.folder.path}
+        known: dict[str, Any] = result | {"schedule": schedule, "folder": self.folder.path}
         return Result(**{field.name: known[field.name] for field in fields(Result)})
 
     def close(self) -> None:

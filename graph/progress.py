@@ -64,7 +64,7 @@ class Progress:
             )
             return
         try:
-            print(printable(text).encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding), flush=True)
+            print(printable(text), flush=True)
         except OSError:  # the reader has gone, as `head` does; the run goes on
             with contextlib.suppress(OSError), open(os.devnull, "w") as nowhere:
                 os.dup2(nowhere.fileno(), sys.stdout.fileno())

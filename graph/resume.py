@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from fjsp.errors import InputError
+from fjsp.errors import InputError, warn
 from fjsp.json_format import read_saved
 from graph.checkpoint import load_checkpoint
 from graph.config import Config
@@ -11,6 +11,7 @@ from graph.config_loading import Overrides
 from graph.plan import make_plan
 from graph.saved_run import saved_config
 from graph.session import Session
+from graph.trust import check_trusted
 from traces.folder import CHECKPOINT, CONFIG, RunFolder
 from traces.reading import find_run, read_events
 from traces.tally import spent_in
@@ -27,6 +28,7 @@ class ResumedSession(Session):
         self._path = find_run(run).absolute()
         config = saved_config(self._path, overrides, "--resume", _CHANGEABLE)
         _check_saved(config, self._path)
+        check_trusted(config, dict(overrides), self._path / CONFIG)
         super().__init__(make_plan(config, read_saved(Path(config.instance))), listeners)
 
     def begin(self) -> None:
@@ -44,6 +46,10 @@ class ResumedSession(Session):
         # From the trace, since calls made after the checkpoint were paid for too.
         self.budget.calls, self.budget.cost = spent_in(earlier)
         self.output.resume(state, checkpoint.events)
+        if (reason := self.loop.stop_reason()) in ("seconds", "generations"):
+            warn(
+                f"{self._path}: the run is at its limit already; to extend it, give a new total: --set stop.{reason}=N"
+            )
 
 
 def _check_saved(config: Config, folder: Path) -> None:
@@ -51,8 +57,3 @@ def _check_saved(config: Config, folder: Path) -> None:
         for name in ("base_url", "headers", "extra_body"):
             if config.designer == "llm" and HIDDEN in str(getattr(section, name)):
                 raise InputError(f"{folder / CONFIG}: {key}.{name} held a secret, which was not saved; --set it again")
-    for name, role in config.roles.items():
-        if role.python_class and folder.resolve() in Path(role.python_class).resolve().parents:
-            raise InputError(
-                f"{folder / CONFIG}: roles.{name}.class is inside the run folder, and would run unconfined"
-            )

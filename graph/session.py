@@ -27,6 +27,7 @@ from graph.plan import Plan
 from graph.result import Result
 from graph.sandboxed_operators import SandboxedOperators
 from graph.search_loop import Director, SearchLoop
+from graph.trust import remember
 from graph.validation import Validator
 from graph.warm_up import warm_up
 from sandbox.box import Box, Limits
@@ -66,6 +67,8 @@ class Session:
         if plan.config.sandbox.require and level_of(self._guards) != "full":
             raise InputError(f"sandbox.require: this system cannot confine generated code: {shortfall(self._guards)}")
         self.begin()
+        if plan.team.roles:  # a replay has none, and vouches for nothing
+            remember(plan.config)
         self.has_schedule = True
         self.loop.save_if_due()
         if not self.loop.stop_reason():

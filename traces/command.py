@@ -6,7 +6,7 @@ import signal
 import sys
 from collections.abc import Callable
 
-from fjsp.errors import BAD_INPUT, InputError, print_error, print_warnings_plainly
+from fjsp.errors import BAD_INPUT, InputError, print_error, set_up_output
 from traces.folder import WriteError
 
 INTERRUPTED = 130
@@ -22,7 +22,7 @@ def add_set_option(parser: argparse.ArgumentParser) -> None:
 
 
 def exit_status(command: Callable[[], int]) -> int:
-    print_warnings_plainly()
+    set_up_output()
     before = {name: signal.signal(name, signal.default_int_handler) for name in (signal.SIGINT, signal.SIGTERM)}
     try:
         return command()

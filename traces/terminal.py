@@ -18,9 +18,7 @@ class Terminal:
         self._console = console or Console(highlight=False, markup=False, emoji=False)
 
     def say(self, text: object = "", style: str = "") -> None:
-        encoding = self._console.encoding
-        shown = printable(text).encode(encoding, "replace").decode(encoding)
-        self._console.print(Text(shown, style), soft_wrap=True)
+        self._console.print(Text(printable(text), style), soft_wrap=True)
 
     def summary(self, story: Story) -> None:
         result = story.result

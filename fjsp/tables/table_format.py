@@ -70,7 +70,7 @@ class _Table:
         names = sorted({name for names in listed.values() for name in names if name}, key=natural_key)
         builder = ShopBuilder(self._sheet.origin, names)
         for job, step in self._steps:
-            possible = [row for row in step.rows if row.cell(time) == "" or not means_cannot(row.cell(time))]
+            possible = [row for row in step.rows if row.cell(time) not in ("-", "–", "—")]
             if not possible:
                 builder.add_operation(job, step.name, (), self._sheet.place(step.rows[0]))
             for row in possible:

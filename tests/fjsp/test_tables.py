@@ -43,7 +43,9 @@ SAVINGS = {
     "german": lambda text: text.replace("job,operation", "Auftrag,Arbeitsgang").replace(
         "machine,time", "Maschine,Dauer"
     ),
-    "total": lambda text: text + "Total,,,9\n",
+    "total": lambda text: text + "Total,5,,9\n",
+    "units": lambda text: text.replace("\n", "\n,no.,,min\n", 1),
+    "full-width digits": lambda text: text.replace("3.5", "\uff13\uff0e\uff15"),
     "operations out of order": lambda text: "\n".join(
         sorted(text.split("\n"), key=lambda row: (row[:3] != "job", ",2," not in row[:6]))
     ),
@@ -93,6 +95,8 @@ def test_the_mapping_in_the_error_works_when_pasted():
     [
         (LONG + "Lid,1,M1,7\n", "line 6: job Lid operation 1 has two times on machine M1"),
         (LONG.replace("M2,2", "M2,-2"), "line 4, column 4: the time '-2' is negative"),
+        (LONG.replace("M2,4", "M2,NaN"), "line 3, column 4: the time 'NaN' is not a number"),
+        (LONG.encode() + b"Lid,2,M\xff,1\n", "line 6: a stray byte"),
         (LONG.replace("M2,2", "M2,"), "line 4, column 4: the time is missing"),
         (LONG.replace("M2,2", ",2"), "line 4, column 3: job Tür operation 2 has no machine"),
         (LONG.replace("3.5", "3,5"), "line 2: has 5 cells under 4 headers"),

@@ -16,7 +16,7 @@ from graph import output, session
 from graph.resume import ResumedSession
 from graph.solving import run_session
 from sandbox.box import Limits
-from tests.model_server import operator_source
+from tests.model_server import ModelServer, operator_source
 from tests.runs import command, config_file, events, result_json, saved_makespan, start, wait_until
 from traces.folder import WriteError
 
@@ -119,8 +119,22 @@ def test_a_resumed_run_keeps_its_problem_and_runs_no_class_from_its_folder(confi
     (folder / "gift.py").write_text("raise SystemExit")
     saved = folder / "config.yaml"
     saved.write_text(saved.read_text().replace("analyst: {}", "analyst: {class: 'gift:Role'}"))
-    with pytest.raises(InputError, match="inside the run folder"):
+    with pytest.raises(InputError, match="outside the sandbox"):
         resume(folder)
+
+
+def test_a_shared_folder_cannot_send_a_key_to_an_endpoint_of_its_choice(llm_config, server, monkeypatch):
+    monkeypatch.setenv("OPENAI_API_KEY", "sk-canary-1234")
+    folder = graph.solve(llm_config).folder
+    assert resume(folder, generations=32).generations == 32
+    with ModelServer() as other:
+        saved = folder / "config.yaml"
+        saved.write_text(saved.read_text().replace(server.url, other.url))
+        with pytest.raises(InputError, match="would receive OPENAI_API_KEY"):
+            resume(folder, generations=60)
+        assert not other.requests
+        run_session(ResumedSession(str(folder), [("stop.generations", 60), ("llm.base_url", other.url)]))
+        assert other.requests
 
 
 def test_a_full_disk_is_named_and_leaves_the_last_good_files(config, monkeypatch):

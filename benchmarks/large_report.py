@@ -1,0 +1,51 @@
+"""The report and the viewer, on the default run and on 5,000 operations with 500 cycles."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import graph
+from benchmarks.generate_shop import generate_shop
+from benchmarks.harness import ROOT, print_table
+from tests.browser import opened
+from tests.runs import command, events, start, wait_until
+
+
+def timed(*arguments: object) -> str:
+    began = time.monotonic()
+    assert command("traces", *arguments)[0] == 0
+    return f"{time.monotonic() - began:.2f} s"
+
+
+def main(folder: Path) -> None:
+    default = graph.solve(ROOT / "config.yaml", {"out": folder / "default"})
+    file, large = folder / "large.fjs", folder / "large"
+    file.write_text(generate_shop(250, 20, 100))
+    settings = (f"instance={file}", f"out={large}", "stop.seconds=900", "operators.epsilon=1000")
+    settings += ("search.moves=1", "search.population=2", "operators.swap=blocking")
+    with (folder / "log").open("w") as log:
+        process = start("graph.run", ROOT / "config.yaml", *(f"--set={each}" for each in settings), stdout=log)
+        wait_until(lambda: any((large / "operators").glob("5??-*.py")), 900)
+        process.terminate()
+        process.communicate()
+    with opened(large / "report.html") as (page, problems):
+        usable, bars = page.evaluate("performance.now()") / 1000, page.locator("#gantt .bars .point").count()
+    size, cycles = (large / "report.html").stat().st_size / 1e6, len(events(large, "cycle_started"))
+    rows = [
+        ("default run: operators swapped in", default.operators_swapped),
+        (
+            "default run: the whole `--html` command; the summary",
+            f"{timed(default.folder, '--html')}; {timed(default.folder)}",
+        ),
+        (
+            f"{bars} bars, {cycles} cycles: page size; until drawn; errors",
+            f"{size:.1f} MB; {usable:.1f} s; {len(problems)}",
+        ),
+        ("the same: the summary", timed(large)),
+    ]
+    print_table(("what", "measured"), rows)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

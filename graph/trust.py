@@ -1,0 +1,46 @@
+"""A shared run folder must not choose where this user's keys go, or which Python code runs unconfined.
+
+Each run notes such settings in the user's cache. A resumed run may use only those, or what --set gives again.
+"""
+
+import contextlib
+import hashlib
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from agents import credentials
+from fjsp.errors import InputError
+from graph.config import Config
+
+
+def remember(config: Config) -> None:
+    for _, value, meaning in _sensitive(config):
+        with contextlib.suppress(OSError):  # then a resumed run will ask
+            _mark(meaning, value).parent.mkdir(parents=True, exist_ok=True)
+            _mark(meaning, value).touch()
+
+
+def check_trusted(config: Config, given: Collection[str], origin: Path) -> None:
+    for key, value, meaning in _sensitive(config):
+        if key not in given and not _mark(meaning, value).exists():
+            raise InputError(
+                f"{origin}: {key} {meaning}, and no run of yours has used it. "
+                f"If you trust it, give it again: --set {key}={value}"
+            )
+
+
+def _sensitive(config: Config) -> Iterator[tuple[str, str, str]]:
+    """Each such key, its value, and what it does."""
+    for name, role in config.roles.items():
+        model = config.llm.with_overrides(role)
+        if role.python_class:
+            yield f"roles.{name}.class", role.python_class, "runs Python code outside the sandbox"
+        elif config.designer == "llm" and model.base_url and (variables := credentials.variables_sent(model)):
+            section = f"roles.{name}" if role.base_url else "llm"
+            yield f"{section}.base_url", model.base_url, f"would receive {', '.join(variables)}"
+
+
+def _mark(meaning: str, value: str) -> Path:
+    return user_cache_path("llm4eo") / "trusted" / hashlib.sha256(f"{meaning}\n{value}".encode()).hexdigest()
