@@ -58,6 +58,8 @@ class ChatModel:
     async def ask(self, messages: tuple[Message, ...]) -> Reply:
         with anyio.fail_after(self.settings.timeout):  # the client's timeout restarts with every byte
             answer = await self._client.ainvoke([(speaker, text) for speaker, text in messages])
+        if answer.response_metadata.get("finish_reason") == "error":
+            raise ValueError({"message": "the provider broke off its reply"})
         text, reasoning = _split_parts(answer.content)
         usage: Any = answer.usage_metadata or {}
         read, written = usage.get("input_tokens") or None, usage.get("output_tokens")

@@ -11,6 +11,7 @@ from agents.model_settings import ModelSettings
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
 _SECRET_NAME = re.compile(r"key|auth|secret|password|credential|cookie|token$|sig", re.I)
 _SHORTEST_SECRET = 6  # hiding "x" or "none" would garble the trace
+_PLACEHOLDERS = {"ollama", "lm-studio", "not-needed"}  # what local servers ask for; they occur in URLs too
 
 
 def api_key(settings: ModelSettings) -> str | None:
@@ -45,7 +46,7 @@ def secrets(settings: ModelSettings) -> set[str]:
             found |= {os.environ.get(variable) for variable in variables}
         elif _SECRET_NAME.search(name) or text.startswith(("Bearer ", "Basic ", "sk-")):
             found |= {text, text.split(" ")[-1]}
-    return {secret for secret in found if secret and len(secret) >= _SHORTEST_SECRET}
+    return {secret for secret in found - _PLACEHOLDERS if secret and len(secret) >= _SHORTEST_SECRET}
 
 
 def _secret_values(table: dict[str, Any]) -> Iterator[str]:

@@ -58,7 +58,8 @@ def _root(error: BaseException) -> BaseException:
 
 def _cause(status: int, body: str) -> str:
     body = body.lower()
-    if status == 402 or any(sign in body for sign in _QUOTA_SIGNS):
+    is_brief = "please retry in" in body or "perminute" in body  # Gemini words a rate limit like a spent quota
+    if status == 402 or (any(sign in body for sign in _QUOTA_SIGNS) and not is_brief):
         return "quota"
     if status == 429:
         return "rate_limit"

@@ -23,7 +23,7 @@ from traces.report import write_report
 from traces.tally import Tally
 from traces.writing import Listener, TraceWriter
 
-_SAVE_SECONDS = 2.5
+_SAVE_SECONDS = 2.0
 
 
 class RunOutput:

@@ -52,6 +52,8 @@ def http_error(status, message="failed", code=None, headers=None):
 
 FAULTS = [
     ("rate_limit", http_error(429, "slow down", headers={"Retry-After": 1})),
+    ("rate_limit", http_error(429, "You exceeded your current quota. Please retry in 1s.")),
+    ("server_error", completion("Half a", "error")),
     ("server_error", http_error(500)),
     ("server_error", Response(b"<html>Bad gateway</html>", 502, {"Content-Type": "text/html"})),
     ("server_error", Response({"error": {"code": 503, "message": "provider is down"}})),

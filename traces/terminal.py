@@ -10,6 +10,7 @@ from rich.text import Text
 from fjsp.errors import printable
 from traces.reading import Event
 from traces.story import OperatorStory, Story
+from traces.tally import Usage
 from traces.wording import cost_text, lifetime_text, rate_text, result_rows, tokens_text
 
 
@@ -25,6 +26,10 @@ class Terminal:
         self.say(f"{result['instance']}  ({story.folder})", "bold")
         for label, value in result_rows(result):
             self.say(f"{label:<10} {value}")
+        if result["calls"]:
+            usages = {role: Usage(**usage) for role, usage in result["usage"].items()}
+            rows = ((role, each.calls, tokens_text(each.tokens), cost_text(each.cost)) for role, each in usages.items())
+            self.table(("role", "calls", "tokens", "cost"), rows)
         cycles = (
             (c.number, c.generation, c.trigger, c.outcome, c.rejected, "" if c.took is None else f"{c.took:.2f}")
             + (tokens_text(c.usage.tokens), cost_text(c.usage.cost))

@@ -25,7 +25,7 @@ def plan_effort(shop: Shop, seconds: float | None, threads: int, population: int
     )
     seconds_a_move = 0.4e-6 + 8e-9 * operations * min(float(shop.flexibility.mean()), 6) ** 0.6  # a fit, on one core
     # A generation that the clock cuts short is lost, and stagnation is counted in generations: keep them brief.
-    generation_seconds = min(seconds / generations, max(1.0, min(3.0, operations / 2000)))
+    generation_seconds = min(seconds / generations, max(1.0, min(2.0, operations / 2000)))
     moves_a_generation = generation_seconds * threads / seconds_a_move
     wanted = moves_a_generation / (moves_an_operation * max(operations, 100))
     if population is None:

@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given
 
 import fjsp
+from fjsp.catalogue import catalogue
 from fjsp.cli import main
 from fjsp.schedule import Placement
 from tests.oracle import optimum
-from tests.shops import shop_of, shops
+from tests.shops import ROOT, shop_of, shops
 
 TWO_JOBS = shop_of([[{0: 3, 1: 4}, {1: 2}], [{0: 2}]], 2)
 GOOD = (Placement(0, 0, 0, 0, 3), Placement(0, 1, 1, 3, 5), Placement(1, 0, 0, 3, 5))
@@ -59,3 +60,12 @@ def test_the_check_command_describes_and_verifies(tmp_path, capsys, last_row, st
     assert main(["check", "a.fjs", "s.csv", "--json"]) == status
     facts = json.loads(capsys.readouterr().out)
     assert [facts[key] for key in ("jobs", "machines", "operations", "min_work", "makespan")] == [2, 2, 3, 7, 5]
+
+
+def test_each_kept_record_is_feasible_and_beats_the_listed_best(data):
+    records = ROOT / "benchmarks" / "records"
+    names = [file.relative_to(records).with_suffix("").as_posix() for file in records.rglob("*.csv")]
+    assert names
+    for name in names:
+        schedule = fjsp.read_schedule(records / f"{name}.csv", fjsp.read_instance(data / f"fjsplib/{name}.txt"))
+        assert fjsp.check(schedule) == [] and schedule.makespan < catalogue()[name].best_known

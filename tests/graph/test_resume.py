@@ -39,7 +39,7 @@ def test_a_killed_run_resumes_to_the_schedule_of_an_unbroken_one_and_still_repla
     config["search"] = {"local_search": engine, "population": 6}
     config["operators"]["epsilon"] = 0.3
     folder, process = Path(config["out"]), start("graph.run", config_file(config), ENDLESS)
-    wait_until(lambda: events(folder, "generation")[-1]["seconds"] > 2.9)  # past the second checkpoint
+    wait_until(lambda: events(folder, "generation")[-1]["seconds"] > 2.4)  # past the second checkpoint
     process.send_signal(getattr(signal, sent))
     process.communicate()
     saved, total = saved_makespan(folder), events(folder, "generation")[-1]["generation"] + 10
