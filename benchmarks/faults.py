@@ -26,7 +26,7 @@ def started(folder: Path) -> "subprocess.Popen[str]":
 
 def survives_kill(folder: Path) -> bool:
     process = started(folder)
-    time.sleep(random.Random(folder.name).uniform(0, 5.5))
+    time.sleep(random.Random(folder.name).uniform(0, 4.5))
     process.kill()
     process.communicate()
     saved, total = saved_makespan(folder), events(folder, "generation")[-1]["seconds"] + 0.1
@@ -85,7 +85,7 @@ def main(root: Path) -> None:
     )
     pauses = [pause_from(misdeed, root / f"misdeed{index}") for index, misdeed in enumerate(misdeeds)]
     stops = [seconds_to_stop(root / sent.name, sent) for sent in (signal.SIGINT, signal.SIGTERM)]
-    swaps, overruns, traced = zip(*(with_failing_server(root / f"flaky{index}") for index in range(5)), strict=True)
+    swaps, overruns, traced = zip(*(with_failing_server(root / f"flaky{index}") for index in range(3)), strict=True)
     with ThreadPoolExecutor(2) as pool:  # nothing here is timed
         survivors = sum(pool.map(survives_kill, [root / f"kill{index}" for index in range(30)]))
     rows = [

@@ -19,7 +19,7 @@ def main() -> int:
         prog="llm4eo", description=f"commands:\n{listing}", formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("command", choices=_COMMANDS, metavar="COMMAND", help="each has its own --help")
-    command = parser.parse_args(sys.argv[1:2]).command
+    command = parser.parse_args(sys.argv[1:2] or ["--help"]).command
     module = _COMMANDS[command][0]
     arguments, prog = (sys.argv[1:], "llm4eo") if module == "fjsp.cli" else (sys.argv[2:], f"llm4eo {command}")
     return int(importlib.import_module(module).main(arguments, prog))

@@ -80,8 +80,8 @@ def make_team(config: Config) -> Team:
     team = Team.of(config.roles, evolves=has_agents and config.operators.evolve)
     if has_agents and not (team.authors("start") or config.operators.evolve):
         raise TeamError("roles: no role yields an operator; enable the designer, or set operators.designer: uniform")
-    phases = ("start", "stagnation")[: has_agents * (1 + config.operators.evolve)]
-    return Team({name: role for name, role in team.roles.items() if role.when in phases})
+    is_held = {"start": has_agents, "stagnation": has_agents and config.operators.evolve}
+    return Team({name: role for name, role in team.roles.items() if is_held[role.when]})
 
 
 def make_prompts(team: Team, settings: Settings) -> dict[str, Prompt]:

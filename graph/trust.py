@@ -1,4 +1,4 @@
-"""A shared run folder must not choose where this user's keys go, or which Python code runs unconfined.
+"""A shared run folder must not choose where this user's keys and files go, or which Python code runs unconfined.
 
 Each run notes such settings in the user's cache. A resumed run may use only those, or what --set gives again.
 """
@@ -13,6 +13,7 @@ from platformdirs import user_cache_path
 from agents import credentials
 from fjsp.errors import InputError
 from graph.config import Config
+from graph.config_loading import is_inline
 
 
 def remember(config: Config) -> None:
@@ -35,6 +36,8 @@ def _sensitive(config: Config) -> Iterator[tuple[str, str, str]]:
     """Each such key, its value, and what it does."""
     for name, role in config.roles.items():
         model = config.llm.with_overrides(role)
+        if role.prompt and not is_inline(role.prompt):
+            yield f"roles.{name}.prompt", role.prompt, "would put a file of yours into a prompt"
         if role.python_class:
             yield f"roles.{name}.class", role.python_class, "runs Python code outside the sandbox"
         elif config.designer == "llm" and model.base_url and (variables := credentials.variables_sent(model)):

@@ -7,7 +7,9 @@ import os
 import sys
 import sysconfig
 from collections.abc import Collection
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,10 +26,12 @@ _LAZY_MODULES = ("random", "ma", "linalg", "fft", "polynomial", "typing", "char"
 
 
 def preload() -> None:
-    """Load in the fork server what each worker would load again."""
-    for module in ("numpy.random", "numpy.ma", "numpy.typing", "__future__", "py_landlock", "pyseccomp"):
+    """Do once in the fork server what each worker would do again."""
+    for module in ("numpy.random", "numpy.ma", "numpy.typing", "__future__", "resource"):
+        importlib.import_module(module)
+    for prepare in (_file_rules, lambda: _call_rules(True)):
         with contextlib.suppress(Exception):
-            importlib.import_module(module)
+            prepare()
 
 
 def confine(memory_mb: int, guards: Collection[str]) -> list[bool]:
@@ -35,8 +39,8 @@ def confine(memory_mb: int, guards: Collection[str]) -> list[bool]:
     applied: list[str] = []
     steps = {
         "limits": lambda: _limit_resources(memory_mb),
-        "landlock": _restrict_files,
-        "seccomp": lambda: _restrict_system_calls(may_open="landlock" in applied),
+        "landlock": lambda: _file_rules().apply(),
+        "seccomp": lambda: _call_rules("landlock" in applied).load(),
     }
     if "seccomp" in guards:
         with contextlib.suppress(Exception):
@@ -59,17 +63,19 @@ def _limit_resources(memory_mb: int) -> None:
     resource.setrlimit(resource.RLIMIT_AS, (in_use + (memory_mb << 20),) * 2)
 
 
-def _restrict_files() -> None:
+@cache
+def _file_rules() -> Any:
     """Only NumPy, the standard library and shared libraries stay readable, for modules that load lazily."""
     from py_landlock import Landlock
 
     numpy = Path(np.__file__).parent
     folders = [numpy, numpy.with_name("numpy.libs"), Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix, "lib")]
     folders += map(Path, ("/lib", "/lib64", "/usr/lib", "/usr/lib64"))
-    Landlock(strict=False).allow_read(*filter(Path.is_dir, folders)).apply()
+    return Landlock(strict=False).allow_read(*filter(Path.is_dir, folders))
 
 
-def _restrict_system_calls(may_open: bool) -> None:
+@cache
+def _call_rules(may_open: bool) -> Any:
     import pyseccomp as seccomp
 
     rules = seccomp.SyscallFilter(seccomp.ERRNO(errno.EPERM))
@@ -83,4 +89,4 @@ def _restrict_system_calls(may_open: bool) -> None:
     else:
         for module in _LAZY_MODULES:  # without Landlock no file can be opened at all
             importlib.import_module(f"numpy.{module}")
-    rules.load()
+    return rules

@@ -19,10 +19,8 @@ class Effort(NamedTuple):
 def plan_effort(shop: Shop, seconds: float | None, threads: int, population: int | None) -> Effort:
     """Without `seconds`, the threads do not count, so that a seed gives one schedule on any machine."""
     threads, seconds = (threads, seconds) if seconds else (2, _OPEN_ENDED_SECONDS / 2)
-    operations, (generations, moves_an_operation) = (
-        shop.operation_count,
-        _PACKING_PACE if is_packing(shop) else _USUAL_PACE,
-    )
+    operations = shop.operation_count
+    generations, moves_an_operation = _PACKING_PACE if is_packing(shop) else _USUAL_PACE
     seconds_a_move = 0.4e-6 + 8e-9 * operations * min(float(shop.flexibility.mean()), 6) ** 0.6  # a fit, on one core
     # A generation that the clock cuts short is lost, and stagnation is counted in generations: keep them brief.
     generation_seconds = min(seconds / generations, max(1.0, min(2.0, operations / 2000)))

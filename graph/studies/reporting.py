@@ -20,6 +20,8 @@ def write_reports(study: Study, runs: list[Run]) -> tuple[list[tables.Table], li
     variants = list(study.variants)
     summaries, comparisons = summarise(runs, variants), compare(runs, variants)
     shown, remarks = tables.tables_of(summaries, comparisons), [*map(tables.sentence, comparisons)]
+    if offline := [name for name, config in study.variants.items() if config.designer in ("gp", "gep")]:
+        remarks.append(f"The offline team, not a model, wrote the operators of: {', '.join(offline)}.")
     if missing := Counter(record.status for _, record in runs if record.status != DONE):
         counts = ", ".join(f"{count} {status}" for status, count in missing.items())
         remarks.append(f"Left out of the figures: {counts}, of {len(runs)} runs. Run the study again to do them.")

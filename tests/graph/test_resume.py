@@ -121,6 +121,9 @@ def test_a_resumed_run_keeps_its_problem_and_runs_no_class_from_its_folder(confi
     saved.write_text(saved.read_text().replace("analyst: {}", "analyst: {class: 'gift:Role'}"))
     with pytest.raises(InputError, match="outside the sandbox"):
         resume(folder)
+    saved.write_text(saved.read_text().replace("class: 'gift:Role'", "prompt: ../private.txt"))
+    with pytest.raises(InputError, match="a file of yours"):
+        resume(folder)
 
 
 def test_a_shared_folder_cannot_send_a_key_to_an_endpoint_of_its_choice(llm_config, server, monkeypatch):

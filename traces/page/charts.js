@@ -10,12 +10,15 @@ const colour = (index) => PALETTE[index % PALETTE.length];
 // Plotly reads some HTML in labels, so every name passes through here.
 const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const short = (text, most) => plain(text.length > most ? text.slice(0, most - 1) + "…" : text);
-const axis = (title, more) => ({ title: { text: title, standoff: 8 }, gridcolor: GRID, zeroline: false, automargin: true, ...more });
+const axis = (title, more) => ({ title: { text: title, standoff: 8 }, gridcolor: GRID, zeroline: false, ...more });
+
+// Margins are worked out here, since Plotly finds its own by drawing everything again.
+const margins = (labels = []) => ({ l: Math.max(62, ...labels.map((label) => 16 + 7.2 * Math.min(label.length, 22))), r: 12, t: 28, b: 46 });
 
 function draw(id, traces, layout) {
   const base = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12.5, color: SOFT },
-    margin: { l: 10, r: 10, t: 28, b: 10 },
+    margin: margins(),
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
     hoverlabel: { bgcolor: "#fff", bordercolor: "#cdd3dc", font: { color: INK }, align: "left" },
     hovermode: "closest",

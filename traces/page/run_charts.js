@@ -45,7 +45,7 @@ function drawSearch(unit) {
   const lanes = 24 * (roles.length + 1), height = 320 + lanes;
   const upright = (at) => ({ type: "line", layer: "below", x0: at, x1: at, yref: "paper", y0: 0, y1: 1, line: { color: "#f7d5b0", width: 1, dash: "dot" } });
   return draw("search", roles.length ? traces : traces.slice(0, 2), {
-    height,
+    height, margin: margins(roles.map((role) => role.slice(0, 16))),
     xaxis: axis(unit === "seconds" ? "seconds of search" : "generation", { anchor: roles.length ? "y2" : "y", range: [0, end * 1.01], showgrid: false }),
     yaxis: axis("makespan", { domain: [roles.length ? (lanes + 16) / (height - 70) : 0, 1], range: [best - room, top + 3 * room] }),
     yaxis2: axis("", { domain: [0, (lanes + 1) / (height - 70)], range: [roles.length - 0.5, -1.5], tickvals: [-1, ...roles.keys()], ticktext: ["swaps", ...roles.map((role) => short(role, 16))], ticklabelstandoff: 8, fixedrange: true }),
@@ -71,7 +71,7 @@ function drawGantt(focus) {
   const borders = factories.flatMap((factory, lane) => (lane && factory !== factories[lane - 1] ? [lane - 0.5] : []));
   return draw("gantt", [trace], {
     height: 80 + Math.min(lanes.length * (lanes.length > 30 ? 14 : 26), 3000),
-    uirevision: "keep the zoom", uniformtext: { mode: "hide", minsize: 9 },
+    margin: margins(lanes), uirevision: "keep the zoom", uniformtext: { mode: "hide", minsize: 9 },
     xaxis: axis("time", { rangemode: "tozero" }),
     yaxis: axis("", { range: [lanes.length - 0.5, -0.5], showgrid: false, tickvals: lanes.map((_, lane) => lane), ticktext: lanes.map((lane) => short(lane, 22)), ticklabelstandoff: 6 }),
     shapes: borders.map((at) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: at, y1: at, line: { color: SOFT, width: 1 } })),

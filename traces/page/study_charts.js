@@ -2,14 +2,14 @@ let unit = "generations";
 
 function drawView() {
   const view = data.views[byId("view").selectedIndex];
-  const title = view.is_relative ? "% above the instance's best in this study" : "makespan";
+  const title = view.is_relative ? "% above the best found" : "makespan";
   const tint = (series) => colour(data.variants.indexOf(series.variant));
   const curves = view.series.map((series) => ({ name: plain(series.variant), ...series[unit], mode: "lines", line: { color: tint(series), width: 2.2 } }));
   const boxes = view.series.map((series, index) => ({
     type: "box", name: plain(series.variant), y: series.finals, x0: index, boxmean: true, showlegend: false,
     boxpoints: "all", jitter: 0.5, pointpos: 0, marker: { color: tint(series), size: 4, opacity: 0.6 },
   }));
-  const names = { tickvals: boxes.map((_, index) => index), ticktext: boxes.map((box) => box.name), showgrid: false };
+  const names = { tickvals: boxes.map((_, index) => index), ticktext: boxes.map((box) => box.name), showgrid: false, automargin: true };
   return Promise.all([
     draw("convergence", curves, { height: 380, showlegend: true, hovermode: "x unified", xaxis: axis(unit), yaxis: axis(title) }),
     draw("boxes", boxes, { height: 340, xaxis: axis("", names), yaxis: axis(title) }),
