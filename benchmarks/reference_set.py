@@ -34,9 +34,8 @@ def paired_reduction(ours: np.ndarray, theirs: np.ndarray) -> str:
     error = np.sqrt(saved.var(axis=1, ddof=1).sum() / saved.shape[1]) / len(saved)
     reach = stats.t.ppf(0.975, saved.size - len(saved)) * error
     low, high = saved.mean() - reach, saved.mean() + reach
-    return (
-        f"{saved.mean():.2f} points (95% CI {low:.2f} to {high:.2f}), or {saved.mean() / theirs.mean():.0%} of its gap"
-    )
+    share = f", or {saved.mean() / theirs.mean():.0%} of its gap" if theirs.mean() > 0 else ""
+    return f"{saved.mean():.2f} points (95% CI {low:.2f} to {high:.2f}){share}"
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ from graph import output, session
 from sandbox.box import Limits
 from sandbox.confinement import GUARDS
 
-ROUNDS = 7
+ROUNDS = 5
 
 
 def rate(settings: dict[str, object], is_safe: bool) -> float:

@@ -47,8 +47,8 @@ def is_very_flexible(shop: Shop) -> bool:
 
 
 def is_large(shop: Shop, moves: int) -> bool:
-    """Whether a child has too few moves to recover from a crossover of whole solutions."""
-    return moves < 2 * shop.operation_count
+    """Whether a child could not recover from a crossover of whole solutions."""
+    return shop.operation_count >= 2000 or moves < 2 * shop.operation_count
 
 
 def progress_by_generation(generation: int) -> float:
