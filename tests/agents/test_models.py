@@ -176,7 +176,7 @@ def test_with_half_of_all_requests_failing_operators_still_arrive_and_each_failu
             return fault[1]
 
     server.script = script
-    result = graph.solve(llm_config, {"llm.timeout": 2, "stop.generations": 40})
+    result = graph.solve(llm_config, {"llm.timeout": 2, "stop.generations": 100})
     traced = [event["cause"] for event in events(result, "call_failed")]
     traced += [event["reason"] for event in events(result, "validation", accepted=False)]
     assert sorted(traced) == sorted(sent) and len(sent) >= len(FAULTS)
