@@ -1,34 +1,26 @@
 """A role played by the user's own class."""
 
-import importlib
 import inspect
-import sys
-from pathlib import Path
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import anyio.to_thread
 
 from agents.role import Log, NoReply, Reply, Turn
+from agents.role_modules import load_module
 from agents.team import TeamError
 
 
+@dataclass(frozen=True)
 class PythonRole:
-    def __init__(self, name: str, reference: str) -> None:
-        """`reference` is module:Name or path/to/file.py:Name."""
-        module, _, self._author = reference.rpartition(":")
-        if not module:
-            raise TeamError(f"roles.{name}.class: should look like module:Name, not {reference!r}")
-        try:
-            self._reply = getattr(_import(module), self._author)().reply
-        except Exception as error:
-            raise TeamError(
-                f"roles.{name}.class: {reference} should be a class with a method reply(turn): "
-                f"{type(error).__name__}: {error}"
-            ) from None
+    author: str
+    reply: Callable[[Turn], Any]
 
     async def answer(self, turn: Turn, log: Log) -> Reply:
         try:
-            text = await anyio.to_thread.run_sync(self._reply, turn, abandon_on_cancel=True)
+            text = await anyio.to_thread.run_sync(self.reply, turn, abandon_on_cancel=True)
             if inspect.isawaitable(text):
                 text = await text
             if not isinstance(text, str):
@@ -36,15 +28,21 @@ class PythonRole:
         except Exception as error:
             log("call_failed", cause="role_error", detail=f"{type(error).__name__}: {error}", from_model=False)
             raise NoReply from None
-        return Reply(text, self._author)
+        return Reply(text, self.author)
 
 
-def _import(module: str) -> Any:
-    file = Path(module)
-    folder = str(file.parent if file.suffix == ".py" else Path.cwd())
-    sys.path.insert(0, folder)
-    try:
-        importlib.invalidate_caches()
-        return importlib.import_module(file.stem if file.suffix == ".py" else module)
-    finally:
-        sys.path.remove(folder)
+def load_python_roles(references: Mapping[str, str]) -> dict[str, PythonRole]:
+    """Each reference is module:Name or path/to/file.py:Name. The roles of one file share its globals."""
+    roles, load = {}, cache(load_module)
+    for name, reference in references.items():
+        module, _, author = reference.rpartition(":")
+        if not module:
+            raise TeamError(f"roles.{name}.class: should look like module:Name, not {reference!r}")
+        try:
+            roles[name] = PythonRole(author, getattr(load(module), author)().reply)
+        except Exception as error:
+            raise TeamError(
+                f"roles.{name}.class: {reference} should be a class with a method reply(turn): "
+                f"{type(error).__name__}: {error}"
+            ) from None
+    return roles

@@ -10,7 +10,7 @@ from agents import credentials
 from agents.model_settings import ModelSettings
 from agents.pricing import cost_of
 from agents.prompting import PROMPTS, Prompt
-from agents.python_role import PythonRole
+from agents.python_role import PythonRole, load_python_roles
 from agents.team import DEFAULT_ROLES, Team, TeamError
 from evolution.operators import Operator
 from evolution.settings import Settings, usable_cores
@@ -70,7 +70,7 @@ def make_plan(
         check_model(model, config.llm.max_cost is not None)
         if needs_keys:
             _check_keys(model)
-    classes = {name: PythonRole(name, role.python_class) for name, role in team.roles.items() if role.python_class}
+    classes = load_python_roles({name: role.python_class for name, role in team.roles.items() if role.python_class})
     epsilon = config.operators.epsilon or _EPSILON[settings.local_search]
     return Plan(config, instance, shop, settings, epsilon, team, prompts, classes, models, initial)
 

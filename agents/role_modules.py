@@ -1,0 +1,59 @@
+"""Load the Python file of a user's role."""
+
+import ast
+import importlib
+import sys
+import tokenize
+from pathlib import Path
+from types import ModuleType
+
+from agents.reply_parsing import parse_python
+
+
+def load_module(name_or_file: str) -> ModuleType:
+    """A file and its helpers are read anew for each run.
+
+    Python's own cache goes by name, so it would hide an edit, or take one variant's file for another's.
+    """
+    file = Path(name_or_file)
+    is_file, before = file.suffix == ".py", set(sys.modules)
+    if is_file and _file_of(sys.modules.get(file.stem)) == file:
+        return sys.modules[file.stem]  # the user's program has imported it, and may share state with it
+    folder = file.parent if is_file else Path.cwd()
+    sys.path.insert(0, str(folder))
+    try:
+        importlib.invalidate_caches()
+        return _execute(file) if is_file else importlib.import_module(name_or_file)
+    finally:
+        sys.path.remove(str(folder))
+        for name in set(sys.modules) - before if is_file else ():
+            if _file_of(sys.modules[name]) == folder / f"{name}.py":
+                del sys.modules[name]
+
+
+def local_sources(file: Path) -> dict[str, str]:
+    """The file, and the files beside it that it imports, directly or not. By their names."""
+    sources, waiting = {}, [file]
+    while waiting:
+        if (path := waiting.pop()).name not in sources and path.is_file():
+            with tokenize.open(path) as opened:
+                sources[path.name] = opened.read()
+            waiting += [file.parent / f"{name}.py" for name in _imports(sources[path.name])]
+    return sources
+
+
+def _execute(file: Path) -> ModuleType:
+    module = ModuleType(f"llm4eo_role_{file.stem}")
+    module.__file__, sys.modules[module.__name__] = str(file), module  # dataclasses look their module up
+    exec(compile(file.read_bytes(), file, "exec"), vars(module))
+    return module
+
+
+def _file_of(module: ModuleType | None) -> Path:
+    return Path(getattr(module, "__file__", None) or "")
+
+
+def _imports(source: str) -> list[str]:
+    nodes = list(ast.walk(parse_python(source) or ast.Pass()))
+    plain = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    return plain + [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module]
