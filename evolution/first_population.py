@@ -9,7 +9,7 @@ from evolution.cores import Cores
 from evolution.decoding import Scratch, decode_rows
 from evolution.encoding import Solutions, blank_solutions
 from evolution.random_streams import below, child_streams
-from evolution.shop import Shop, first_option_in
+from evolution.shop import Shop, first_option_in, left_in_job
 
 GLOBAL_MINIMUM_SHARE = 0.1  # the others get machines by shuffled least load
 RANDOM, MOST_WORK_LEFT, MOST_OPERATIONS_LEFT = range(3)
@@ -91,6 +91,4 @@ def dispatch_order(shop: Shop, choice: Array, rule: int, random: np.random.Gener
     if rule == RANDOM:
         return random.permutation(shop.operation_count)
     weight = shop.duration[choice] if rule == MOST_WORK_LEFT else np.ones(shop.operation_count, np.int64)
-    done = np.cumsum(weight)
-    left = done[shop.first_operation[shop.job + 1] - 1] - done + weight
-    return np.lexsort((random.random(shop.operation_count), -left))
+    return np.lexsort((random.random(shop.operation_count), -left_in_job(shop, weight)))

@@ -64,6 +64,12 @@ def flatten(instance: Instance) -> Shop:
     )
 
 
+def left_in_job(shop: Shop, weight: Array) -> Array:
+    """For each operation, its own weight plus that of the later ones in its job."""
+    done = np.cumsum(weight)
+    return done[shop.first_operation[shop.job + 1] - 1] - done + weight
+
+
 @inner
 def factory_of(shop: Shop, option: int) -> int:
     return shop.machine[option] * shop.factories // (len(shop.first_slot) - 1) if shop.factories > 1 else 0

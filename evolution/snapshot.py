@@ -87,6 +87,7 @@ def take_snapshot(instance: Instance, reader: FeatureReader, state: SearchState,
     (slack,), (load,) = reader.slack_and_load(state.best, np.zeros(1, np.int64))
     critical = slack == 0
     critical_on = np.bincount(shop.machine[state.best.choice[0]][critical], minlength=shop.machine_count)
+    is_usable = np.diff(shop.first_slot) > 0  # some files declare machines that nothing can use
     size = (len(instance.jobs), len(instance.machines), shop.operation_count, instance.factories)
     facts = Facts(
         ShopFacts(instance.name, *size, float(shop.flexibility.mean()), float(shop.duration.mean()) / unit),
@@ -113,8 +114,7 @@ def take_snapshot(instance: Instance, reader: FeatureReader, state: SearchState,
                 int(critical_on[machine]),
             )
             for machine in np.argsort(-load, kind="stable")[:_MACHINES_SHOWN]
-            if shop.first_slot[machine + 1]
-            > shop.first_slot[machine]  # some files declare machines that nothing can use
+            if is_usable[machine]
         ),
         tuple(map(_operator_facts, state.pool.members)),
         tuple(map(_operator_facts, state.pool.retired)),

@@ -77,9 +77,8 @@ def _pool(saved: object) -> OperatorPool:
 def _check_solutions(solutions: Solutions, shop: Shop) -> None:
     """Kernels check no bounds, so every index is checked here."""
     count = shop.operation_count
-    if solutions.size < 3 or [field.shape for field in solutions] != [(solutions.size, count)] * 3 + [
-        (solutions.size,)
-    ]:
+    shapes = [*[(solutions.size, count)] * 3, (solutions.size,)]
+    if solutions.size < 3 or [field.shape for field in solutions] != shapes:
         raise ValueError("its arrays do not fit the instance")
     in_job = shop.job[1:] == shop.job[:-1]
     offset = solutions.choice - shop.first_option[:-1]

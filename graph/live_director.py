@@ -70,7 +70,7 @@ class LiveDirector:
         # By name, so that the order of arrival cannot change a blocking run.
         for operator, replaced in loop.state.pool.make_room(sorted(arrived, key=lambda each: each.name)):
             loop.swap(operator, replaced)
-            loop.state.is_designed = True
+        # From the first arrival on, or a resumed run would design operators whose names are taken.
+        loop.state.is_designed |= bool(arrived) or not self._in_flight
         if not self._in_flight:
-            loop.state.is_designed = True
             loop.state.mark()

@@ -10,7 +10,7 @@ from evolution.cores import Cores
 from evolution.decoding import Scratch
 from evolution.encoding import Solutions, blank_solutions
 from evolution.random_streams import child_streams, uniform
-from evolution.shop import Shop, factory_of, first_option_in
+from evolution.shop import Shop, factory_of, first_option_in, left_in_job
 
 _OPEN_JOBS = 400  # jobs that compete at one time; this keeps a huge shop linear
 _MOST_TRIES, _WORK = 128, 1e8  # options looked at, over all tries
@@ -22,8 +22,7 @@ def dispatched(shop: Shop, count: int, random: np.random.Generator, cores: Cores
     slowness, urgency = np.exp(random.uniform(np.log([0.5, 0.003]), np.log([6, 1]), (tries, 2))).T
     noise = urgency * shop.min_duration.mean() * np.exp(random.uniform(-3, 1, tries))
     weights = np.column_stack((slowness, urgency, random.random(tries) ** 2, noise))
-    done = np.cumsum(shop.min_duration)
-    work_left = done[shop.first_operation[shop.job + 1] - 1] - done + shop.min_duration
+    work_left = left_in_job(shop, shop.min_duration)
     longest_first = np.argsort(-work_left[shop.first_operation[:-1]], kind="stable")
     solutions = blank_solutions(shop, tries)
     arguments = (solutions, weights, work_left, longest_first, child_streams(random, tries))
