@@ -19,26 +19,22 @@ def main(argv: Sequence[str] | None = None, prog: str = "python -m graph.study")
     return exit_status(lambda: _study(arguments))
 
 
+# Imports come late, so that --help is quick, and the workers load while this process does.
 def _study(arguments: argparse.Namespace) -> int:
-    # Imported late, so that --help is quick, and the workers load while this process does.
-    from evolution.settings import usable_cores
-    from graph.studies.executors import DaskCluster, Executor, LocalProcesses
+    from graph.studies.executors import executor_for
     from graph.studies.spec import load_study
     from graph.yaml_file import parse_assignments
 
     study = load_study(arguments.study, parse_assignments(arguments.set))
-    with contextlib.ExitStack() as resources:
-        executor: Executor | None = None
-        if not arguments.dry_run:
-            threads = max(config.search.threads or 1 for config in study.variants.values())
-            runs = len(study.variants) * len(study.instances) * len(study.file.seeds)
-            workers = min(runs, study.file.workers or max(1, usable_cores() // threads))
-            executor = DaskCluster(arguments.scheduler) if arguments.scheduler else LocalProcesses(workers)
-            resources.callback(executor.close)
-        from graph.studies.running import run_study
-        from graph.studies.tasks import plan_tasks
+    if arguments.dry_run:
+        from graph.studies.running import preview_study
 
-        return run_study(study, plan_tasks(study, is_local=not (arguments.scheduler or arguments.dry_run)), executor)
+        preview_study(study)
+        return 0
+    with contextlib.closing(executor_for(study, arguments.scheduler)) as executor:
+        from graph.studies.running import run_study
+
+        return run_study(study, executor)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,8 @@ def find_run(run: str | PathLike[str] | None) -> Path:
         return traces[-1].parent
     folder = Path(run).parent if Path(run).name == TRACE else Path(run)
     if not (folder / TRACE).is_file():
-        raise InputError(f"{folder}: not a run folder, since it has no {TRACE}")
+        hint = "; this is a study, and runs.csv names the folder of each run" * (folder / "runs.csv").is_file()
+        raise InputError(f"{folder}: not a run folder, since it has no {TRACE}{hint}")
     return folder
 
 

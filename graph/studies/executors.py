@@ -9,13 +9,18 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
-from fjsp.errors import InputError
+from evolution.settings import usable_cores
+from fjsp.errors import InputError, warn
+from traces.command import RunError
 
 if TYPE_CHECKING:
+    from graph.studies.spec import Study
     from graph.studies.tasks import Task
 
 
 class Executor(Protocol):
+    is_local: bool  # whether its runs read their keys from this process's environment
+
     @property
     def slots(self) -> int:
         """How many runs to have under way."""
@@ -25,8 +30,18 @@ class Executor(Protocol):
     def close(self) -> None: ...
 
 
+def executor_for(study: "Study", scheduler: str | None) -> Executor:
+    if scheduler:
+        return DaskCluster(scheduler)
+    threads = max(config.search.threads or 1 for config in study.variants.values())
+    runs = len(study.variants) * len(study.instances) * len(study.file.seeds)
+    return LocalProcesses(min(runs, study.file.workers or max(1, usable_cores() // threads)))
+
+
 class LocalProcesses:
     """A pool of one for each slot, since a pool fails all of its work when one of its processes dies."""
+
+    is_local = True
 
     def __init__(self, slots: int) -> None:
         self.slots = slots
@@ -77,6 +92,8 @@ def _load_solver() -> None:
 class DaskCluster:
     """Dask itself hands a lost worker's run to another."""
 
+    is_local = False
+
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
@@ -86,11 +103,13 @@ class DaskCluster:
             raise InputError("--scheduler needs Dask; install this project with its `dask` extra") from None
         except (OSError, ValueError) as error:
             raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
-        self._executor = self._client.get_executor(pure=False)
+        self._address, self._executor = address, self._client.get_executor(pure=False)
+        if not self._workers():
+            warn(f"--scheduler {address}: the cluster has no worker yet, and the study waits for one")
 
     @property
     def slots(self) -> int:
-        return max(1, len(self._client.nthreads()))
+        return max(1, self._workers())
 
     def submit(self, task: "Task", destination: Path) -> Future[Any]:
         from graph.studies.worker import run_task
@@ -101,3 +120,9 @@ class DaskCluster:
     def close(self) -> None:
         self._executor.shutdown(wait=False)
         self._client.close()
+
+    def _workers(self) -> int:
+        try:
+            return len(self._client.nthreads())
+        except Exception:  # which one depends on how far the client has got in closing
+            raise RunError(f"--scheduler {self._address}: the connection is lost; finished runs are kept") from None

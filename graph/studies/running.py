@@ -3,6 +3,7 @@
 import contextlib
 import time
 from collections.abc import Callable, Iterator
+from datetime import timedelta
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
@@ -12,36 +13,50 @@ from graph.studies.reporting import write_reports
 from graph.studies.scheduling import run_tasks
 from graph.studies.spec import Study
 from graph.studies.store import DONE, FAILED, Record, Store
-from graph.studies.tasks import Task
+from graph.studies.tasks import Task, plan_tasks
 from traces.folder import REPORT
 from traces.terminal import Terminal
 
 
-def run_study(study: Study, tasks: list[Task], executor: Executor | None) -> int:
-    """With no executor, only say what would run. Returns the exit status."""
-    console = Console(highlight=False)
+def preview_study(study: Study) -> None:
+    """Say what would run, and write nothing."""
+    _announce(study, plan_tasks(study, is_local=False), Store(study.out), Terminal())
+
+
+def run_study(study: Study, executor: Executor) -> int:
+    """Returns the exit status."""
+    tasks, store, console = plan_tasks(study, executor.is_local), Store(study.out), Console(highlight=False)
     terminal = Terminal(console)
-    with contextlib.closing(Store(study.out)) as store:
-        records = {task.folder: store.record(task) for task in tasks}
+    with store.held():
+        records = _announce(study, tasks, store, terminal)
         waiting = [task for task in tasks if records[task.folder].status != DONE]
-        size = f"{len(study.variants)} variants × {len(study.instances)} instances × {len(study.file.seeds)} seeds"
-        terminal.say(f"{study.name}: {size} = {len(tasks)} runs, of which {len(tasks) - len(waiting)} are done.")
-        if calling := [task for task in waiting if task.calls_model]:
-            terminal.say(_spending_notice(study, calling, store), "yellow")
-        if not executor:
-            return 0
         try:
             with _progress(console, terminal, len(waiting)) as advance:
                 for task, record in run_tasks(waiting, executor, store, study.file):
                     records[task.folder] = record
                     advance(task, record)
+        except KeyboardInterrupt:
+            terminal.say(f"Finished runs are kept in {study.out}. The same command goes on from there.")
+            raise
         finally:
-            executor.close()
+            executor.close()  # now, so that nothing is spent while the reports are written
             tables, remarks = write_reports(study, [(task, records[task.folder]) for task in tasks])
     for table in tables[:1]:
         terminal.table(table.header, table.rows)
     terminal.say("\n" + "\n".join([*remarks, f"Tables and charts: {study.out / REPORT}"]))
     return int(any(record.status != DONE for record in records.values()))
+
+
+def _announce(study: Study, tasks: list[Task], store: Store, terminal: Terminal) -> dict[str, Record]:
+    """Returns what is on record of each task, by its folder."""
+    records = {task.folder: store.record(task) for task in tasks}
+    waiting = [task for task in tasks if records[task.folder].status != DONE]
+    terminal.say(f"{study.name}: {study.size} = {len(tasks)} runs, of which {len(tasks) - len(waiting)} are done.")
+    if changed := dict.fromkeys(task.variant for task in waiting if store.is_outdated(task)):
+        terminal.say(f"Changed since their last runs, and so run again: {', '.join(changed)}.")
+    if calling := [task for task in waiting if task.calls_model]:
+        terminal.say(_spending_notice(study, calling, store), "yellow")
+    return records
 
 
 def _spending_notice(study: Study, calling: list[Task], store: Store) -> str:
@@ -57,13 +72,12 @@ def _spending_notice(study: Study, calling: list[Task], store: Store) -> str:
 def _progress(console: Console, terminal: Terminal, total: int) -> Iterator[Callable[[Task, Record], None]]:
     columns = BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}")
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        row, began, ended = bar.add_task("starting the workers", total=total), time.monotonic(), 0
+        row, began, ended = bar.add_task("waiting for the first run", total=total), time.monotonic(), 0
 
         def advance(task: Task, record: Record) -> None:
             nonlocal ended
             ended += 1
-            minutes, seconds = divmod(round((time.monotonic() - began) / ended * (total - ended)), 60)
-            left = f"about {minutes}:{seconds:02} left"
+            left = f"about {timedelta(seconds=round((time.monotonic() - began) / ended * (total - ended)))} left"
             bar.update(row, advance=1, description=left)
             outcome = (
                 f"makespan {record.result['makespan']}" if record.status == DONE else f"{record.status}: {record.error}"

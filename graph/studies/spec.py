@@ -1,9 +1,5 @@
 """A study file."""
 
-import fnmatch
-import glob
-import os
-from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,15 +8,15 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from agents.model_settings import Section
-from fjsp.catalogue import catalogue, is_benchmark_name
-from fjsp.errors import InputError
+from fjsp.errors import InputError, warn
 from graph.config import Amount, Config, Count
 from graph.config_loading import Overrides, anchor, apply_overrides, config_document, validated
+from graph.studies.instance_list import find_instances
 from graph.yaml_file import Document, read_document
 
 
 class StudyFile(Section):
-    base: str | None = None
+    base: list[Any] = []  # a config file, tables of changes, or the first and then the others
     instances: list[str] = Field(min_length=1)
     seeds: list[Count] = Field(default=[*range(10)], min_length=1)
     variants: dict[str, dict[str, Any] | None] = Field(min_length=1)
@@ -30,10 +26,17 @@ class StudyFile(Section):
     max_calls: Count | None = Field(default=5000, ge=0)
     max_cost: Amount | None = Field(default=None, ge=0)
 
-    @field_validator("instances", "skip", mode="before")
+    @field_validator("base", "instances", "skip", mode="before")
     @classmethod
     def _one_or_many(cls, given: object) -> object:
-        return [given] if isinstance(given, str) else given
+        return [] if given is None else given if isinstance(given, list) else [given]
+
+    @field_validator("base")
+    @classmethod
+    def _file_then_tables(cls, parts: list[Any]) -> list[Any]:
+        if not all(isinstance(part, dict if index else (dict, str)) for index, part in enumerate(parts)):
+            raise ValueError("should be a config file, a table of keys, or a list of that file and then tables")
+        return parts
 
     @field_validator("seeds", mode="before")
     @classmethod
@@ -53,53 +56,66 @@ class Study:
     instances: dict[str, str]  # each one's label, and its path or benchmark name
     variants: dict[str, Config]  # the first is the baseline
 
+    @property
+    def size(self) -> str:
+        counts = {"variant": len(self.variants), "instance": len(self.instances), "seed": len(self.file.seeds)}
+        return " × ".join(f"{count} {name}{'s' * (count != 1)}" for name, count in counts.items())
+
 
 def load_study(path: Path, overrides: Overrides = ()) -> Study:
     """An override of a key that is not the study's own goes to the base config."""
-    document, here, for_base = read_document(path), path.absolute().parent, []
+    document, here, for_base = read_document(path), path.absolute().parent, {}
     folder_of = dict.fromkeys(("base", "instances", "out"), here)
+    for_variants = {}
     for key, value in overrides:
-        if key.split(".")[0] in StudyFile.model_fields and not key.startswith("base."):
+        if key.split(".")[0] not in StudyFile.model_fields or key.startswith("base."):
+            for_base[key.removeprefix("base.")] = value
+        elif key.startswith("variants."):
+            for_variants[key.removeprefix("variants.")] = value
+        else:
             document.set(key, value, "--set")
             folder_of[key] = Path.cwd()
-        else:
-            for_base.append((key.removeprefix("base."), value))
     file = validated(StudyFile, document)
-    found = [each for entry in file.instances for each in _expand(entry, folder_of["instances"], document)]
-    base = config_document(anchor(file.base, folder_of["base"]) if file.base else {})
-    apply_overrides(base, for_base, Path.cwd())
     if set(file.skip) - set(file.variants) or not set(file.variants) - set(file.skip):
         raise InputError(f"{document.place(('skip',))}: skip should name some, not all, of {', '.join(file.variants)}")
+    instances = find_instances(file.instances, folder_of["instances"], document.place(("instances",)))
+    base = _base(file.base, folder_of["base"], document)
+    _change(base, for_base, Path.cwd(), "--set")
+    base.data |= {"instance": next(iter(instances.values())), "out": None}
     variants = {}
-    for name, changes in file.variants.items():
-        if name in file.skip:
-            continue
-        variant, place = deepcopy(base), f"{document.place(('variants', name))}, variant {name}"
-        apply_overrides(variant, (changes or {}).items(), here, place)
-        for key in {"instance", "seed", "out"} & {*(changes or ()), *dict(for_base)}:
-            raise InputError(f"{place}: {key} is set by the study, from `instances`, `seeds` and `out`")
-        variant.data |= {"instance": found[0], "out": None}
-        variants[name] = validated(Config, variant)
+    for name, given in _by_variant(for_variants, list(file.variants)).items():
+        if name not in file.skip:
+            variant, place = deepcopy(base), f"{document.place(('variants', name))}, variant {name}"
+            _change(variant, file.variants.get(name) or {}, here, place)
+            _change(variant, given, Path.cwd(), f"--set variants.{name}")
+            variants[name] = validated(Config, variant)
+            for key in [key for key in for_base if variant.place(tuple(key.split("."))) == place]:
+                warn(f"--set {key}: variant {name} keeps its own value; --set variants.{name}.{key} changes that")
     out = Path(anchor(file.out, folder_of["out"]) if file.out else f"runs/{path.stem}").absolute()
-    return Study(path.stem, file, out, _labelled(list(dict.fromkeys(found))), variants)
+    return Study(path.stem, file, out, instances, variants)
 
 
-def _expand(entry: str, folder: Path, document: Document) -> Iterator[str]:
-    path = anchor(entry, folder)
-    files = [path] if os.path.isfile(path) else sorted(glob.glob(anchor(entry, Path(glob.escape(str(folder))))))
-    names = [file for file in files if os.path.isfile(file)] or fnmatch.filter(catalogue(), entry)
-    if not names and (glob.has_magic(entry) or not is_benchmark_name(entry)):
-        raise InputError(f"{document.place(('instances',))}: {entry} matches no file and no benchmark")
-    yield from names or [entry]
+def _base(parts: list[Any], folder: Path, study: Document) -> Document:
+    has_file = parts and isinstance(parts[0], str)
+    base = config_document(anchor(parts[0], folder) if has_file else {})
+    for changes in parts[1:] if has_file else parts:
+        _change(base, changes, folder, f"{study.place(('base',))}, base")
+    return base
 
 
-def _labelled(instances: list[str]) -> dict[str, str]:
-    """A benchmark by its name, and a file by its stem, or by as much of its path as tells it from the others."""
-    for depth in range(max(len(Path(each).parts) for each in instances) + 1):
-        labels = [
-            each if not os.path.isabs(each) else "/".join(Path(each).parts[-depth:]) if depth else Path(each).stem
-            for each in instances
-        ]
-        if len(set(labels)) == len(labels):
-            break
-    return dict(zip(labels, instances, strict=True))
+def _change(config: Document, changes: dict[Any, Any], folder: Path, place: str) -> None:
+    for key in {"instance", "seed", "out"} & set(changes):
+        raise InputError(f"{place}: {key} is set by the study, from `instances`, `seeds` and `out`")
+    apply_overrides(config, [(str(key), value) for key, value in changes.items()], folder, place)
+
+
+def _by_variant(overrides: dict[str, Any], names: list[str]) -> dict[str, dict[str, Any]]:
+    """Split each NAME.key.path. A name may hold dots, as GPT-4.1 does, and a new one adds a variant."""
+    changes: dict[str, dict[str, Any]] = {name: {} for name in names}
+    for key, value in overrides.items():
+        name = max((name for name in names if f"{key}.".startswith(f"{name}.")), key=len, default=key.split(".")[0])
+        own = value or {} if key == name else {key.removeprefix(f"{name}."): value}
+        if not isinstance(own, dict):
+            raise InputError(f"--set variants.{key}: should be a table of `key: value` pairs")
+        changes[name] = changes.get(name, {}) | own
+    return changes

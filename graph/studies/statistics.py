@@ -41,11 +41,13 @@ class Comparison:
     variant: str
     baseline: str
     pairs: int
+    shorter: int
+    longer: int
     change: float | None
-    low: float | None
-    high: float | None
-    p: float | None
-    verdict: str
+    low: float | None = None
+    high: float | None = None
+    p: float | None = None
+    verdict: str = "too few runs to say"
 
 
 def summarise(runs: Iterable[Run], variants: Sequence[str]) -> list[Summary]:
@@ -125,11 +127,9 @@ def compare(runs: Iterable[Run], variants: Sequence[str]) -> list[Comparison]:
 
 def paired_test(variant: str, baseline: str, changes: list[float], comparisons: int) -> Comparison:
     """Student's t. Both p and the interval have Bonferroni's correction, so they always agree."""
-    count = len(changes)
+    count, shorter, longer = len(changes), sum(each < 0 for each in changes), sum(each > 0 for each in changes)
     if count < 2:
-        return Comparison(
-            variant, baseline, count, changes[0] if changes else None, None, None, None, "too few runs to say"
-        )
+        return Comparison(variant, baseline, count, shorter, longer, changes[0] if changes else None)
     mean, error = fmean(changes), stdev(changes) / math.sqrt(count)
     reach = float(stdtrit(count - 1, 1 - ALPHA / comparisons / 2)) * error
     # With no spread, t is undefined, and the signs are all the evidence there is.
@@ -137,4 +137,4 @@ def paired_test(variant: str, baseline: str, changes: list[float], comparisons: 
     p = min(1.0, 2 * chance * comparisons)
     verdict = "within noise" if p >= ALPHA else "better" if mean < 0 else "worse"
     low, high = (mean - reach, mean + reach) if error > 1e-12 else (None, None)
-    return Comparison(variant, baseline, count, mean, low, high, p, verdict)
+    return Comparison(variant, baseline, count, shorter, longer, mean, low, high, p, verdict)

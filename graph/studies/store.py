@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from fjsp.errors import InputError
 from graph.studies.tasks import Task
 from graph.studies.worker import Outcome
-from traces.folder import TRACE, hold, write_atomically, writing
+from traces.folder import FORMAT, TRACE, hold, write_atomically, writing
 from traces.reading import Event, read_events
 from traces.tally import spent_in
 
@@ -27,6 +28,7 @@ class Record:
     cores: list[int] = field(default_factory=list)
     calls: int = 0
     charged: float = 0
+    format: int = FORMAT
 
 
 class Store:
@@ -34,14 +36,28 @@ class Store:
         self.out = out
         if (out / TRACE).exists():
             raise InputError(f"{out}: holds a single run; choose another `out`")
+
+    @contextlib.contextmanager
+    def held(self) -> Iterator[None]:
+        """Make the folder, and keep other studies out of it."""
         try:
-            out.mkdir(parents=True, exist_ok=True)
+            self.out.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(f"{out}: the study's folder cannot be made: {error.strerror}") from None
-        self._lock = hold(out)
+            raise InputError(f"{self.out}: the study's folder cannot be made: {error.strerror}") from None
+        lock = hold(self.out)
+        try:
+            yield
+        finally:
+            lock.release()
 
     def record(self, task: Task) -> Record:
         return _load(self.out / task.folder) or Record()
+
+    def is_outdated(self, task: Task) -> bool:
+        """Whether this run was made before, with another config, instance, role or version."""
+        folder = Path(task.folder)
+        any_digest = folder.parent.with_name(f"{folder.parent.name.rpartition('-')[0]}-????????")
+        return any(path.parent != self.out / folder for path in self.out.glob(f"{any_digest / folder.name / _RECORD}"))
 
     def spent(self) -> tuple[int, float]:
         """Calls and cost of every run here, the unfinished and the outdated ones too."""
@@ -79,9 +95,6 @@ class Store:
             record.status = DONE
         write_atomically(folder / _RECORD, json.dumps(vars(record)))
         return record
-
-    def close(self) -> None:
-        self._lock.release()
 
 
 def _load(folder: Path) -> Record | None:

@@ -17,6 +17,7 @@ METHOD = (
     "t-test with Bonferroni's correction, and speak of these instances only."
 )
 _FROM_RESULT = ("generations", "operators_swapped", "designer", "model", "stop_reason", "calls", "tokens", "cost")
+_ROWS_A_PAGE = 40
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "*": "{*}"} | {c: f"\\{c}" for c in "&%$#_{}"}
 
@@ -72,13 +73,16 @@ def tables_of(summaries: list[Summary], comparisons: list[Comparison]) -> list[T
     overall = [[row.variant, row.designer, *figures(row)] for row in summaries if row.instance == ALL]
     each = [[row.instance, row.variant, *figures(row)] for row in summaries if row.instance != ALL]
     tested = [
-        [c.variant, c.verdict, str(c.pairs), _figure(c.change, "+.2f"), _interval(c), _figure(c.p, ".2g")]
+        [c.variant, c.verdict, *map(str, (c.pairs, c.shorter, c.longer))]
+        + [_figure(c.change, "+.2f"), _interval(c), _figure(c.p, ".2g")]
         for c in comparisons
     ]
     against = f"Against {comparisons[0].baseline}" if comparisons else ""
     tables = [
         Table("All instances", ("variant", "designer", *header), overall, 2),
-        Table(against, ("variant", "verdict", "pairs", "change %", "95% interval", "p"), tested, 2),
+        Table(
+            against, ("variant", "verdict", "pairs", "shorter", "longer", "change %", "95% interval", "p"), tested, 2
+        ),
         Table("By instance", ("instance", "variant", *header), each, 2),
     ]
     return [table for table in tables if table.rows]
@@ -118,11 +122,16 @@ def latex(tables: list[Table]) -> str:
     def text(cell: str) -> str:
         return "".join(_LATEX.get(character, character) for character in " ".join(printable(cell).split()))
 
-    parts = [r"% Needs \usepackage{booktabs}."]
+    parts = [r"% Needs \usepackage{booktabs}, and longtable for a table of several pages."]
     for table in tables:
         header, *rows = (" & ".join(map(text, row)) + r" \\" for row in (table.header, *table.rows))
         alignment = "l" * table.text_columns + "r" * (len(table.header) - table.text_columns)
-        opening = [r"\begin{table}", r"\centering\small", rf"\caption{{{text(table.title)}}}"]
-        body = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
-        parts.append("\n".join([*opening, *body, r"\end{tabular}", r"\end{table}"]))
+        caption, top = rf"\caption{{{text(table.title)}}}", [r"\toprule", header, r"\midrule"]
+        if len(rows) > _ROWS_A_PAGE:
+            opening = [rf"{{\small\begin{{longtable}}{{{alignment}}}", caption + r" \\", *top, r"\endhead"]
+            closing = [r"\end{longtable}}"]
+        else:
+            opening = [r"\begin{table}", r"\centering\small", caption, rf"\begin{{tabular}}{{{alignment}}}", *top]
+            closing = [r"\end{tabular}", r"\end{table}"]
+        parts.append("\n".join([*opening, *rows, r"\bottomrule", *closing]))
     return "\n\n".join(parts) + "\n"

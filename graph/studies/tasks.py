@@ -3,13 +3,14 @@
 import hashlib
 import json
 import re
+import zlib
 from dataclasses import dataclass, replace
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from agents.role_modules import local_sources
 from fjsp.bounds import lower_bound
 from fjsp.catalogue import recognise
 from fjsp.errors import InputError
@@ -18,6 +19,7 @@ from fjsp.json_format import format_json
 from fjsp.reading import read_instance
 from graph.config import Config
 from graph.plan import Plan, check_model, make_plan, portable_config
+from graph.studies.code_version import code_version
 from graph.studies.spec import Study
 from traces.folder import INSTANCE, operator_file
 from traces.writing import HIDDEN
@@ -31,6 +33,7 @@ class Task:
     config: dict[str, Any]
     files: dict[str, str]  # by their path beside the config
     folder: str  # within the study's; its name changes with anything that could change the result
+    code: str  # the version that its worker must have
     calls_model: bool
     cores: int  # to keep for itself; 0 if no run of the study is timed
     lower_bound: float
@@ -74,14 +77,16 @@ def _task(variant: str, label: str, plan: Plan, is_timed: bool) -> Task:
     files = {INSTANCE: format_json(instance)}
     files |= {f"operators/{each.name}.py": operator_file(each.thought, each.source) for each in plan.initial}
     for role in plan.team.roles.values():
-        if (file := Path((role.python_class or "").rpartition(":")[0])).suffix == ".py":
-            files[f"roles/{file.name}"] = file.read_text("utf-8")
-    prompts = [prompt.source for prompt in plan.prompts.values()] if plan.models else []
-    digest = hashlib.sha256(json.dumps([config, files, prompts, _version()], sort_keys=True).encode()).hexdigest()
+        if file := role_file(role.python_class):
+            files |= {f"{role_folder(file)}/{name}": source for name, source in local_sources(file).items()}
+    code = code_version(with_prompts=bool(plan.models))
+    # With the names, since two of them may share a slug.
+    digest = hashlib.sha256(json.dumps([variant, label, config, files, code], sort_keys=True).encode()).hexdigest()
     known, bound = recognise(instance), lower_bound(instance)
     return Task(
         *(variant, label, 0, config, files),
-        folder=f"runs/{_slug(variant)}/{_slug(label)}-{_distinct(variant, label, digest)}",
+        folder=f"runs/{_slug(variant)}/{_slug(label)}-{digest[:8]}",
+        code=code,
         calls_model=bool(plan.models),
         cores=plan.settings.threads * is_timed,
         lower_bound=max(bound, known.lower_bound) if known else bound,
@@ -89,17 +94,16 @@ def _task(variant: str, label: str, plan: Plan, is_timed: bool) -> Task:
     )
 
 
-def _distinct(*parts: str) -> str:
-    """Two names may share a slug."""
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:8]
+def role_file(reference: str | None) -> Path | None:
+    """The file of a Python role, unless it comes from an installed module."""
+    file = Path((reference or "").rpartition(":")[0])
+    return file if file.suffix == ".py" else None
+
+
+def role_folder(file: Path) -> str:
+    """Where a task holds that file and its helpers."""
+    return f"roles/{zlib.crc32(file.parent.as_posix().encode()):08x}"
 
 
 def _slug(name: str) -> str:
     return re.sub(r"[^\w-]+", "_", name, flags=re.ASCII)[:50]
-
-
-def _version() -> str:
-    try:
-        return version("llm4eo")
-    except PackageNotFoundError:
-        return "checkout"

@@ -10,13 +10,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from agents.role_modules import local_sources
 from fjsp.json_format import read_saved
 from graph.config_loading import load_config
 from graph.plan import make_plan
 from graph.session import Session
 from graph.solving import run_session
+from graph.studies.code_version import code_version
 from graph.studies.core_lease import leased_cores
-from graph.studies.tasks import Task
+from graph.studies.tasks import Task, role_file, role_folder
 from sandbox.launcher import shared_launcher
 from traces.folder import INSTANCE
 from traces.html import PLOTLY_FILE
@@ -40,6 +42,8 @@ def _keep_launcher() -> None:
 
 
 def run_task(task: Task, destination: Path | None) -> Outcome:
+    if task.code != code_version(with_prompts=task.calls_model):
+        return Outcome("its worker's copy of llm4eo, or of the built-in prompts, is not the one that planned the study")
     outcome = Outcome()
     with _one_at_a_time, tempfile.TemporaryDirectory() as scratch:
         _keep_launcher()
@@ -57,14 +61,19 @@ def run_task(task: Task, destination: Path | None) -> Outcome:
 
 def _session(task: Task, scratch: Path, out: Path) -> Session:
     for name, text in task.files.items():
-        (scratch / name).parent.mkdir(exist_ok=True)
+        (scratch / name).parent.mkdir(parents=True, exist_ok=True)
         (scratch / name).write_text(text, "utf-8")
     config: dict[str, Any] = deepcopy(task.config) | {"out": out}
     config["operators"]["initial"] = [scratch / name for name in config["operators"]["initial"]]
     for role in config["roles"].values():
-        file, _, name = (role.get("class") or "").rpartition(":")
-        if file.endswith(".py") and not Path(file).exists():
-            role["class"] = f"{scratch / 'roles' / Path(file).name}:{name}"
+        if (file := role_file(role.get("class"))) and not _is_as_planned(file, task):
+            role["class"] = f"{scratch / role_folder(file) / file.name}:{role['class'].rpartition(':')[2]}"
     session = Session(make_plan(load_config(config), read_saved(scratch / INSTANCE)))
     session.plotly_url = "../" * len(Path(task.folder).parts) + PLOTLY_FILE  # or each report would weigh 5 MB
     return session
+
+
+def _is_as_planned(file: Path, task: Task) -> bool:
+    """If so, a role runs from its own folder, where it finds its data files."""
+    sources = local_sources(file) if file.is_file() else {}
+    return bool(sources) and all(task.files.get(f"{role_folder(file)}/{name}") == sources[name] for name in sources)

@@ -1,0 +1,46 @@
+"""A study's instances: paths, benchmark names, globs of either, folders and families."""
+
+import fnmatch
+import glob
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from fjsp.catalogue import catalogue, is_benchmark_name
+from fjsp.errors import InputError
+from graph.config_loading import anchor
+
+
+def find_instances(entries: Sequence[str], folder: Path, place: str) -> dict[str, str]:
+    """Each one's label, and its path or benchmark name."""
+    found: list[str] = []
+    for entry in entries:
+        matches = _matching(entry, folder) or _matching(f"{entry.rstrip('/')}/*", folder)
+        if not matches and (glob.has_magic(entry) or not is_benchmark_name(entry)):
+            raise InputError(f"{place}: {entry} matches no file and no benchmark")
+        found += matches or [entry]
+    return _labelled(list(dict.fromkeys(found)))
+
+
+def _matching(entry: str, folder: Path) -> list[str]:
+    if os.path.isfile(path := anchor(entry, folder)):
+        return [path]
+    files = filter(os.path.isfile, glob.glob(anchor(entry, Path(glob.escape(str(folder))))))
+    return sorted(files, key=_in_number_order) or fnmatch.filter(catalogue(), entry)
+
+
+def _in_number_order(name: str) -> str:
+    return re.sub(r"\d+", lambda number: number[0].zfill(12), name)
+
+
+def _labelled(instances: list[str]) -> dict[str, str]:
+    """A benchmark by its name, and a file by its stem, or by as much of its path as tells it from the others."""
+    for depth in range(max(len(Path(each).parts) for each in instances) + 1):
+        labels = [
+            each if not os.path.isabs(each) else "/".join(Path(each).parts[-depth:]) if depth else Path(each).stem
+            for each in instances
+        ]
+        if len(set(labels)) == len(labels):
+            break
+    return dict(zip(labels, instances, strict=True))
