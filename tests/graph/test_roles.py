@@ -58,11 +58,23 @@ def test_in_the_rivals_example_both_write_at_once_and_both_enter(llm_config, ser
 
 @pytest.mark.parametrize("kind", ["def", "async def"])
 def test_a_python_role_needs_no_model(config, kind):
-    module, reply = f"role_{len(kind)}", operator_reply(operator_source("{turn.seed % 1000}"), "{Mine.}")
+    module, reply = "my_roles", operator_reply(operator_source("{turn.seed % 1000}"), "{Mine.}")
     Path(f"{module}.py").write_text(f"class Mine:\n    {kind} reply(self, turn):\n        return f{reply!r}\n")
     result = graph.solve(config, {"roles.evolver.class": f"{module}:Mine"})
     assert events(result, "operator", cycle=1)[0]["thought"] == "Mine."
     assert events(result, "reply", role="evolver")[0]["author"] == "Mine"
+
+
+def test_an_edit_to_a_python_role_or_its_helper_counts_in_the_next_run(config):
+    def analysis(role, helper):
+        Path("helper.py").write_text(f"WORDS = {helper!r}")
+        Path("agents.py").write_text(  # a name that is imported already
+            f"from helper import WORDS\nclass Mine:\n    def reply(self, turn):\n        return {role!r} + WORDS"
+        )
+        result = graph.solve(config, {"roles.analyst.class": "agents:Mine", "out": None})
+        return events(result, "reply", role="analyst")[0]["text"]
+
+    assert [analysis("a", "1"), analysis("b", "1"), analysis("b", "22")] == ["a1", "b1", "b22"]
 
 
 def test_a_python_role_that_raises_is_reported_and_the_rest_go_on(config):

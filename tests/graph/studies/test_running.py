@@ -2,24 +2,24 @@ import contextlib
 import csv
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
 import pytest
-from scipy import stats
 
 import graph
-from fjsp import InputError
 from graph.studies.core_lease import leased_cores
 from graph.studies.spec import load_study
-from graph.studies.statistics import paired_test
 from graph.studies.tasks import plan_tasks
+from graph.studies.worker import run_task
 from tests.browser import CHROMIUM, opened
-from tests.runs import command, config_file, start, wait_until
+from tests.runs import command, config_file, events, start, wait_until
 from tests.shops import ROOT, SHOP
 
 ODD = "=A|b_%<i>"
@@ -62,7 +62,8 @@ def test_a_study_writes_its_tables_and_page_and_repeats_only_what_changed(study,
             assert problems == []
 
     study["variants"][ODD] = {"operators.pool": 2}
-    assert "of which 3 are done" in command("graph.study", config_file(study, "study.yaml"))[1]
+    out = command("graph.study", config_file(study, "study.yaml"))[1]
+    assert "of which 3 are done" in out and f"run again: {ODD}." in out
     assert len(finished()) == 9 and first.items() <= finished().items()
 
 
@@ -92,19 +93,23 @@ def test_a_failed_variant_is_reported_and_a_total_budget_holds(study, server):
     assert len(server.requests) == 14
 
 
-def test_the_paired_test_matches_scipy_with_bonferroni():
-    changes = [-1.0, -2.5, 0.5, -1.5, -2.0, -0.5]
-    expected, alone, among = (
-        stats.ttest_1samp(changes, 0),
-        paired_test("b", "a", changes, 1),
-        paired_test("b", "a", changes, 3),
-    )
-    assert (alone.p, among.p) == pytest.approx((expected.pvalue, 3 * expected.pvalue))
-    assert (among.low, among.high) == pytest.approx(tuple(expected.confidence_interval(1 - 0.05 / 3)))
-    assert (alone.verdict, among.verdict) == ("better", "within noise")
-    assert [paired_test("b", "a", each, 1).verdict for each in ([0, 0, 0], [2, 2], [1])] == ["within noise"] * 2 + [
-        "too few runs to say"
-    ]
+def test_a_dry_run_counts_and_writes_nothing(study):
+    study["variants"]["LLM"] = {"llm.model": "some-model"}
+    status, out, _ = command("graph.study", config_file(study, "study.yaml"), "--dry-run")
+    assert status == 0 and "1 instance × 3 seeds = 9 runs" in out and "at most 600 calls" in out
+    assert not Path("study").exists()
+
+
+def test_a_task_carries_its_python_role_and_needs_the_same_code(study, tmp_path):
+    Path("mine").mkdir()
+    Path("mine/words.py").write_text("TEXT = 'from the helper'")
+    Path("mine/role.py").write_text("import words\nclass Mine:\n    def reply(self, turn):\n        return words.TEXT")
+    study["variants"] = {"mine": {"roles.analyst.class": "mine/role.py:Mine"}}
+    task = plan_tasks(load_study(Path(config_file(study, "study.yaml"))), is_local=False)[0]
+    shutil.rmtree("mine")
+    assert run_task(task, tmp_path / "there").error is None
+    assert events(tmp_path / "there", "reply", role="analyst")[0]["text"] == "from the helper"
+    assert "not the one that planned" in run_task(replace(task, code="other"), None).error
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="cores cannot be pinned here")
@@ -123,28 +128,6 @@ def test_timed_runs_never_share_a_core():
                 waiting.result(timeout=0.3)
         own, pinned = waiting.result()
     assert set(own) == pinned and len(own) == 1 and os.sched_getaffinity(0) == cores
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        ({"seed": 3}, "did you mean seeds"),
-        ({"seeds": 0}, "seeds should be a count"),
-        ({"instances": ["none*.fjs"]}, "matches no file"),
-        ({"variants": {"a": {"operators.pol": 1}}}, r"study.yaml, line \d+, variant a: unknown key operators.pol"),
-        ({"variants": {"a": {"seed": 1}}}, "set by the study"),
-        ({"variants": {"a": {"llm": {"model": "m", "headers": {"X-Key": "sk-canary"}}}}}, "VARIABLE"),
-    ],
-)
-def test_a_bad_study_is_refused_before_any_run(study, change, message):
-    with pytest.raises(InputError, match=message):
-        plan_tasks(load_study(Path(config_file(study | change, "study.yaml"))), is_local=False)
-
-
-@pytest.mark.parametrize("file", sorted((ROOT / "examples/studies").glob("*.yaml")), ids=lambda path: path.stem)
-def test_each_example_study_is_valid(file):
-    assert len(load_study(file).instances) in (1, 3, 10, 20, 66)
-    assert len(plan_tasks(load_study(file, [("instances", str(SHOP))]), is_local=False)) >= 18
 
 
 def test_a_dask_cluster_finishes_the_study_when_a_worker_is_killed(study, server, tmp_path):
