@@ -35,7 +35,9 @@ def dump_checkpoint(checkpoint: Checkpoint) -> bytes:
     about = {"format": FORMAT, "seconds": checkpoint.seconds, "events": checkpoint.events, "pool": asdict(state.pool)}
     about |= {name: getattr(state, name) for name in _COUNTERS}
     file, solutions = io.BytesIO(), state.best.joined(state.population)
-    np.savez(file, about=np.frombuffer(json.dumps(about).encode(), np.uint8), **solutions._asdict())
+    # Size counts in a study, and narrow integers are far quicker than compression.
+    narrowed = {name: array.astype(np.min_scalar_type(array.max())) for name, array in solutions._asdict().items()}
+    np.savez(file, about=np.frombuffer(json.dumps(about).encode(), np.uint8), **narrowed)
     return file.getvalue()
 
 

@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import sys
+from importlib.metadata import version
 
 _COMMANDS = {
     "run": ("graph.run", "schedule a shop"),
@@ -19,6 +20,7 @@ def main() -> int:
         prog="llm4eo", description=f"commands:\n{listing}", formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("command", choices=_COMMANDS, metavar="COMMAND", help="each has its own --help")
+    parser.add_argument("--version", action="version", version=f"llm4eo {version('llm4eo')}")
     command = parser.parse_args(sys.argv[1:2] or ["--help"]).command
     module = _COMMANDS[command][0]
     arguments, prog = (sys.argv[1:], "llm4eo") if module == "fjsp.cli" else (sys.argv[2:], f"llm4eo {command}")

@@ -18,8 +18,9 @@ class Terminal:
     def __init__(self, console: Console | None = None) -> None:
         self._console = console or Console(highlight=False, markup=False, emoji=False)
 
-    def say(self, text: object = "", style: str = "") -> None:
-        self._console.print(Text(printable(text), style), soft_wrap=True)
+    def say(self, text: object = "", style: str = "", by_words: bool = False) -> None:
+        """`by_words` wraps prose on a terminal. Anything else keeps its lines, so that it can be copied."""
+        self._console.print(Text(printable(text), style), soft_wrap=not (by_words and self._console.is_terminal))
 
     def summary(self, story: Story) -> None:
         result = story.result
@@ -49,7 +50,7 @@ class Terminal:
         self.say(f"{operator.name}: {operator.thought}", "bold")
         replaced = f"; took the place of {operator.replaced}" if operator.replaced else ""
         self.say(f"generations {lifetime_text(operator.entered, operator.left)}; {operator.fate}{replaced}")
-        self.say(f"{operator.uses} uses, success {rate_text(operator.success_rate)}, {operator.new_bests} new bests\n")
+        self.say(f"uses {operator.uses}, success {rate_text(operator.success_rate)}, new bests {operator.new_bests}\n")
         self._code(operator.source)
 
     def turn(self, event: Event) -> None:

@@ -44,8 +44,8 @@ def tokens_text(tokens: int | None) -> str:
     return "unknown" if tokens is None else f"{tokens:,}"
 
 
-def counts_text(counts: dict[str, int]) -> str:
-    total = str(sum(counts.values()))
+def counts_text(counts: dict[str, int], what: str) -> str:
+    total = f"{sum(counts.values())} {what}"
     return f"{total} ({', '.join(f'{count} {name}' for name, count in counts.items())})" if counts else total
 
 
@@ -59,11 +59,11 @@ def result_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
         ("designer", designer_text(result)),
     ]
     if result["designer"] != "uniform":
-        verdicts = f"{candidates['accepted']} accepted, rejected {counts_text(candidates['rejected'])}"
+        verdicts = f"{candidates['accepted']} accepted, {counts_text(candidates['rejected'], 'rejected')}"
         rows.append(("operators", f"{result['operators_swapped']} swapped in; candidates: {verdicts}"))
     if result["calls"]:
         used = f"{tokens_text(result['tokens'])} tokens, cost {cost_text(result['cost'])}"
-        rows.append(("model", f"{result['calls']} calls, failed {counts_text(result['failed_calls'])}; {used}"))
+        rows.append(("model", f"{result['calls']} calls, {counts_text(result['failed_calls'], 'failed')}; {used}"))
     return rows + [("note", note) for note in result["notes"]]
 
 

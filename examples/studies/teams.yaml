@@ -13,3 +13,4 @@ variants:
     roles.refiner: {prompt: ../teams/refiner.md, after: [analyst], output: operator}
   offline: {operators.designer: gp}
 max_cost: 10
+max_calls: 15000

@@ -15,8 +15,8 @@ from traces.html import PLOTLY_FILE, plotly_source, render_page
 _POINTS = 150
 
 
-def write_reports(study: Study, runs: list[Run]) -> tuple[list[tables.Table], list[str]]:
-    """Returns the tables and the findings, for the terminal."""
+def write_reports(study: Study, runs: list[Run]) -> tuple[tables.Table, list[str]]:
+    """Returns an overview and the findings, for the terminal."""
     variants = list(study.variants)
     summaries, comparisons = summarise(runs, variants), compare(runs, variants)
     shown, remarks = tables.tables_of(summaries, comparisons), [*map(tables.sentence, comparisons)]
@@ -44,7 +44,7 @@ def write_reports(study: Study, runs: list[Run]) -> tuple[list[tables.Table], li
     }
     for name, content in files.items():
         write_atomically(study.out / name, content)
-    return shown, remarks
+    return tables.overview(summaries), remarks
 
 
 def _charts(runs: list[Run], variants: list[str]) -> dict[str, Any]:

@@ -1,18 +1,13 @@
 """A study from start to end, as the terminal sees it."""
 
-import contextlib
-import time
-from collections.abc import Callable, Iterator
-from datetime import timedelta
-
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from graph.studies.executors import Executor
+from graph.studies.progress import study_progress
 from graph.studies.reporting import write_reports
 from graph.studies.scheduling import run_tasks
 from graph.studies.spec import Study
-from graph.studies.store import DONE, FAILED, Record, Store
+from graph.studies.store import DONE, Record, Store
 from graph.studies.tasks import Task, plan_tasks
 from traces.folder import REPORT
 from traces.terminal import Terminal
@@ -31,7 +26,7 @@ def run_study(study: Study, executor: Executor) -> int:
         records = _announce(study, tasks, store, terminal)
         waiting = [task for task in tasks if records[task.folder].status != DONE]
         try:
-            with _progress(console, terminal, len(waiting)) as advance:
+            with study_progress(console, len(waiting)) as advance:
                 for task, record in run_tasks(waiting, executor, store, study.file):
                     records[task.folder] = record
                     advance(task, record)
@@ -40,10 +35,10 @@ def run_study(study: Study, executor: Executor) -> int:
             raise
         finally:
             executor.close()  # now, so that nothing is spent while the reports are written
-            tables, remarks = write_reports(study, [(task, records[task.folder]) for task in tasks])
-    for table in tables[:1]:
-        terminal.table(table.header, table.rows)
-    terminal.say("\n" + "\n".join([*remarks, f"Tables and charts: {study.out / REPORT}"]))
+            overview, remarks = write_reports(study, [(task, records[task.folder]) for task in tasks])
+    terminal.table(overview.header, overview.rows)
+    terminal.say("\n" + "\n".join(remarks), by_words=True)
+    terminal.say(f"Tables and charts: {study.out / REPORT}")
     return int(any(record.status != DONE for record in records.values()))
 
 
@@ -55,7 +50,7 @@ def _announce(study: Study, tasks: list[Task], store: Store, terminal: Terminal)
     if changed := dict.fromkeys(task.variant for task in waiting if store.is_outdated(task)):
         terminal.say(f"Changed since their last runs, and so run again: {', '.join(changed)}.")
     if calling := [task for task in waiting if task.calls_model]:
-        terminal.say(_spending_notice(study, calling, store), "yellow")
+        terminal.say(_spending_notice(study, calling, store), "yellow", by_words=True)
     return records
 
 
@@ -66,24 +61,3 @@ def _spending_notice(study: Study, calling: list[Task], store: Store) -> str:
     budget = [f"{file.max_calls:,} calls ({calls:,} spent)"] if file.max_calls is not None else []
     budget += [f"${file.max_cost:g} (${cost:.2f} spent)"] if file.max_cost is not None else []
     return f"{len(calling)} runs call a model: {most} calls. The study's budget: {' and '.join(budget) or 'none'}."
-
-
-@contextlib.contextmanager
-def _progress(console: Console, terminal: Terminal, total: int) -> Iterator[Callable[[Task, Record], None]]:
-    columns = BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}")
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        row, began, ended = bar.add_task("waiting for the first run", total=total), time.monotonic(), 0
-
-        def advance(task: Task, record: Record) -> None:
-            nonlocal ended
-            ended += 1
-            left = f"about {timedelta(seconds=round((time.monotonic() - began) / ended * (total - ended)))} left"
-            bar.update(row, advance=1, description=left)
-            outcome = (
-                f"makespan {record.result['makespan']}" if record.status == DONE else f"{record.status}: {record.error}"
-            )
-            if record.status == FAILED or not console.is_terminal:
-                line = f"[{ended}/{total}, {left}] {task.variant}, {task.instance}, seed {task.seed}: {outcome}"
-                terminal.say(line, "red" if record.status == FAILED else "")
-
-        yield advance

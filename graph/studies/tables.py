@@ -30,20 +30,8 @@ class Table(NamedTuple):
 
 
 def runs_csv(runs: Iterable[Run]) -> str:
-    header = (
-        "variant",
-        "instance",
-        "seed",
-        "makespan",
-        "seconds",
-        "rpd",
-        "gap",
-        *_FROM_RESULT,
-        "status",
-        "error",
-        "folder",
-    )
-    rows: list[Sequence[object]] = [header]
+    first = ("variant", "instance", "seed", "makespan", "seconds", "rpd", "gap")
+    rows: list[Sequence[object]] = [(*first, *_FROM_RESULT, "status", "error", "folder")]
     for task, record in runs:
         result = record.result if record.status == DONE else {}
         gaps = (above(result["makespan"], base) if result else None for base in (task.lower_bound, task.best_known))
@@ -66,8 +54,7 @@ def _csv(rows: Iterable[Sequence[object]]) -> str:
 def tables_of(summaries: list[Summary], comparisons: list[Comparison]) -> list[Table]:
     def figures(row: Summary) -> list[str]:
         numbers = (row.best, row.mean, row.rpd_best, row.rpd_mean, row.gap_best, row.gap_mean)
-        tokens = None if row.tokens is None else int(row.tokens)
-        return [str(row.runs), *map(_figure, numbers), tokens_text(tokens), cost_text(row.cost)]
+        return [str(row.runs), *map(_figure, numbers), *_spending(row)]
 
     header = ("runs", "best", "mean", "RPD best", "RPD mean", "gap best", "gap mean", "tokens", "cost")
     overall = [[row.variant, row.designer, *figures(row)] for row in summaries if row.instance == ALL]
@@ -86,6 +73,24 @@ def tables_of(summaries: list[Summary], comparisons: list[Comparison]) -> list[T
         Table("By instance", ("instance", "variant", *header), each, 2),
     ]
     return [table for table in tables if table.rows]
+
+
+def overview(summaries: list[Summary]) -> Table:
+    """The first table, narrow enough for a terminal: the gap, or the RPD where no best makespan is known."""
+    overall = [row for row in summaries if row.instance == ALL]
+    has_gap = all(row.gap_mean is not None for row in overall)
+    rows = [
+        [row.variant, row.designer, *map(_figure, (row.best, row.mean, row.gap_mean if has_gap else row.rpd_mean))]
+        + _spending(row)
+        for row in overall
+    ]
+    return Table(
+        "", ("variant", "designer", "best", "mean", "gap %" if has_gap else "RPD %", "tokens", "cost"), rows, 2
+    )
+
+
+def _spending(row: Summary) -> list[str]:
+    return [tokens_text(None if row.tokens is None else int(row.tokens)), cost_text(row.cost)]
 
 
 def sentence(comparison: Comparison) -> str:

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from graph.studies.progress import seconds_left
 from graph.studies.statistics import ALL, compare, paired_test, summarise
 from graph.studies.store import DONE, FAILED, Record
 from graph.studies.tables import Table, latex
@@ -65,3 +66,7 @@ def test_the_overall_means_cover_only_the_instances_that_every_variant_has():
 def test_a_long_latex_table_runs_over_pages():
     short, long = (latex([Table("title", ["a"], [["1"]] * rows, 1)]) for rows in (3, 100))
     assert r"\begin{tabular}" in short and r"\begin{longtable}" in long and long.count(r"1 \\") == 100
+
+
+def test_the_time_left_does_not_count_start_up_for_every_run():
+    assert seconds_left([60, 62, 64, 66], total=14) == 20
