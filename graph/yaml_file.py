@@ -97,6 +97,8 @@ def _survey(root: yaml.Node | None, origin: str, places: dict[Key, str]) -> None
                 place = f"{origin}, line {name.start_mark.line + 1}"
                 if inner in places and inner[-1] != "<<":
                     raise InputError(f"{place}: {inner[-1]} is given twice")
+                if isinstance(name, yaml.ScalarNode) and name.value != "<<":
+                    name.tag = "tag:yaml.org,2002:str"  # a variant may be named `off` or 0.10
                 places[inner] = place
                 stack.append((inner, value))
 

@@ -21,7 +21,8 @@ class Request:
     @property
     def role(self):
         signs = {"Reword it": "task_mutator", "Solution population": "analyst", "Other designers": "designer"}
-        signs["replaces the weakest"] = "evolver"
+        signs |= {"replaces the weakest": "evolver", "You review an operator": "critic"}
+        signs |= {"Start from this draft": "reviser", "one well-aimed change": "refiner"}
         return next((role for sign, role in signs.items() if sign in self.prompt), "other")
 
 

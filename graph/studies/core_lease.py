@@ -10,7 +10,13 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from evolution.settings import usable_cores
 from fjsp.errors import InputError
+
+
+def check_cores(count: int) -> None:
+    if count > (usable := usable_cores()):
+        raise InputError(f"search.threads is {count}, but a timed run needs a core for each, and there are {usable}")
 
 
 @contextlib.contextmanager
@@ -18,10 +24,7 @@ def leased_cores(count: int) -> Iterator[list[int]]:
     """Wait until that many are free. Where the system allows it, this thread and all it starts stay on them."""
     can_pin = count and hasattr(os, "sched_setaffinity")
     usable = sorted(os.sched_getaffinity(0)) if can_pin else list(range(os.cpu_count() or 1))
-    if count > len(usable):
-        raise InputError(
-            f"search.threads is {count}, but a timed run needs a core for each, and there are {len(usable)}"
-        )
+    check_cores(count)
     folder = Path(tempfile.gettempdir(), f"llm4eo-cores-{os.getuid() if hasattr(os, 'getuid') else getpass.getuser()}")
     folder.mkdir(mode=0o700, exist_ok=True)
     with contextlib.ExitStack() as locks:

@@ -2,6 +2,7 @@
 
 from copy import deepcopy
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -68,7 +69,7 @@ def load_study(path: Path, overrides: Overrides = ()) -> Study:
     folder_of = dict.fromkeys(("base", "instances", "out"), here)
     for_variants = {}
     for key, value in overrides:
-        if key.split(".")[0] not in StudyFile.model_fields or key.startswith("base."):
+        if not _is_for_study(key):
             for_base[key.removeprefix("base.")] = value
         elif key.startswith("variants."):
             for_variants[key.removeprefix("variants.")] = value
@@ -95,6 +96,12 @@ def load_study(path: Path, overrides: Overrides = ()) -> Study:
     return Study(path.stem, file, out, instances, variants)
 
 
+def _is_for_study(key: str) -> bool:
+    """A misspelt key goes where its nearest one is, so that the error can suggest it."""
+    nearest = get_close_matches(key.split(".")[0], [*StudyFile.model_fields, *Config.model_fields], 1)
+    return bool(set(nearest) & set(StudyFile.model_fields)) and not key.startswith("base.")
+
+
 def _base(parts: list[Any], folder: Path, study: Document) -> Document:
     has_file = parts and isinstance(parts[0], str)
     base = config_document(anchor(parts[0], folder) if has_file else {})
@@ -103,10 +110,10 @@ def _base(parts: list[Any], folder: Path, study: Document) -> Document:
     return base
 
 
-def _change(config: Document, changes: dict[Any, Any], folder: Path, place: str) -> None:
+def _change(config: Document, changes: dict[str, Any], folder: Path, place: str) -> None:
     for key in {"instance", "seed", "out"} & set(changes):
         raise InputError(f"{place}: {key} is set by the study, from `instances`, `seeds` and `out`")
-    apply_overrides(config, [(str(key), value) for key, value in changes.items()], folder, place)
+    apply_overrides(config, changes.items(), folder, place)
 
 
 def _by_variant(overrides: dict[str, Any], names: list[str]) -> dict[str, dict[str, Any]]:

@@ -20,6 +20,7 @@ from fjsp.reading import read_instance
 from graph.config import Config
 from graph.plan import Plan, check_model, make_plan, portable_config
 from graph.studies.code_version import code_version
+from graph.studies.core_lease import check_cores
 from graph.studies.spec import Study
 from traces.folder import INSTANCE, operator_file
 from traces.writing import HIDDEN
@@ -51,6 +52,8 @@ def plan_tasks(study: Study, is_local: bool) -> list[Task]:
                 read[key] = read_instance(source, **dict(config.read))
             try:
                 plan = _plan(config, read[key], study, is_local)
+                if is_local and is_timed:
+                    check_cores(plan.settings.threads)
             except InputError as error:
                 raise InputError(f"variant {name}: {error}") from None
             firsts.append(_task(name, label, plan, is_timed))

@@ -15,6 +15,7 @@ from agents.role import Message, NoReply, Turn
 from fjsp import InputError
 from tests.model_server import FAULTS, HANG_UP, Response, completion, http_error, operator_reply, operator_source
 from tests.runs import command, config_file, events, result_json, saved_makespan
+from tests.shops import ROOT
 
 TURN = Turn((Message("user", "hello"),), {}, 0)
 KEY = "sk-canary-0123456789"
@@ -189,22 +190,23 @@ def test_a_server_that_stays_down_is_left_alone_for_a_while(llm_config, server):
     assert len(server.requests) == 3
 
 
-def test_model_written_replies_carry_a_whole_cycle(llm_config, server):
+@pytest.mark.parametrize(
+    ("config_file", "calls", "thoughts"),
+    [
+        ("openai.yaml", 6, ["Treat the schedule as a packing puzzle"]),
+        ("teams/critic.yaml", 8, ["weighted mildly by lasting demand"]),
+        ("teams/rivals.yaml", 7, ["Treat the schedule as a packing puzzle", "price machine time by scarcity"]),
+    ],
+)
+def test_model_written_replies_carry_a_whole_cycle(llm_config, server, config_file, calls, thoughts):
     def script(request):
-        count = sum(earlier.role == request.role for earlier in server.requests[: server.requests.index(request) + 1])
-        slot = next(
-            (
-                n
-                for n, angle in enumerate(("time lost", "machine choice", "bottlenecks"), 1)
-                if f"Yours is {angle}" in request.prompt
-            ),
-            count,
-        )
-        return (Path(__file__).parent / f"model_written/tabu-{request.role}-{slot}.txt").read_text()
+        angles = enumerate(("time lost", "machine choice", "bottlenecks"), 1)
+        slot = next((slot for slot, angle in angles if f"Yours is {angle}" in request.prompt), 1)
+        return (Path(__file__).parent / f"model_written/tabu-{request.role}-{slot}.txt").read_text("utf-8")
 
     server.script = script
-    result = graph.solve(llm_config, {"search.local_search": "tabu", "search.moves": 100, "llm.max_calls": 6})
-    assert result_json(result)["candidates"] == {"accepted": 4, "rejected": {}} and not events(
-        result, "operator_dropped"
-    )
-    assert events(result, "swap", cycle=1)[0]["thought"].startswith("Treat the schedule as a packing puzzle")
+    changes = {"search.local_search": "tabu", "search.moves": 100, "operators.pool": 3, "llm.max_calls": calls}
+    result = graph.solve(ROOT / "examples" / config_file, llm_config | changes | {"llm.max_cost": None})
+    assert not result_json(result)["candidates"]["rejected"] and not events(result, "operator_dropped")
+    swaps = events(result, "swap", cycle=1)
+    assert all(thought in swap["thought"] for thought, swap in zip(thoughts, swaps, strict=True))

@@ -40,6 +40,22 @@ def test_a_bad_study_is_refused_before_any_run(change, message):
         folders(**change)
 
 
+def test_a_timed_study_that_needs_more_cores_than_there_are_is_refused():
+    with pytest.raises(InputError, match=r"variant a: search\.threads is 1000"):
+        plan_tasks(study_of(variants={"a": {"search.threads": 1000}}), is_local=True)
+
+
+def test_a_misspelt_override_is_answered_with_the_nearest_key_of_either_kind():
+    for key, meant in {"worker": "workers", "operator.pool": "operators"}.items():
+        with pytest.raises(InputError, match=f"did you mean {meant}"):
+            study_of({key: 2})
+
+
+def test_variants_keep_the_names_that_were_typed():
+    Path("study.yaml").write_text(f"instances: {SHOP}\nvariants: {{off: , on: , 0.10: }}")
+    assert list(load_study(Path("study.yaml")).variants) == ["off", "on", "0.10"]
+
+
 def test_the_base_is_changed_by_its_tables_then_set_then_the_variant():
     base = [str(ROOT / "examples/paper.yaml"), {"factories": 2, "operators.pool": 4}]
     variants = {"a": {}, "b": {"operators.pool": 6}, "GPT-4.1": {"operators.pool": 7}}
