@@ -47,7 +47,7 @@ class AgentLoop:
         return not (self.has_stopped or self.budget.is_resting)
 
     async def run(self) -> None:
-        from graph.flow import CycleState, build_flow
+        from graph.flow import build_flow, run_cycle
 
         async def speak(name: str, cycle: Cycle, replies: dict[str, str]) -> str:
             spent = name in self.plan.models and (self.budget.spent or name in self.budget.refusals)
@@ -59,8 +59,7 @@ class AgentLoop:
                 conversations = Conversations(self.plan, cast, self.validator, self.log, self._deliver)
                 began, outcome = time.monotonic(), "cancelled"
                 try:
-                    state = CycleState(phase="stagnation" if cycle.number else "start", cycle=cycle, replies={})
-                    await flow.ainvoke(state, {"recursion_limit": len(self.plan.team.roles) + 2})
+                    await run_cycle(flow, cycle)
                     outcome = "accepted" if conversations.accepted else "failed"
                 finally:
                     took = round(time.monotonic() - began, 3)

@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable
 from typing import Annotated, Any, TypedDict
 
 from langgraph.graph import END, START, StateGraph
+from langsmith import tracing_context
 
 from agents.team import Phase, Team
 from graph.exchange import Cycle
@@ -36,6 +37,12 @@ def build_flow(team: Team, speak: Speak) -> Any:
 
     graph.add_conditional_edges(START, by_phase, [*openers, END])
     return graph.compile()
+
+
+async def run_cycle(flow: Any, cycle: Cycle) -> None:
+    state = CycleState(phase="stagnation" if cycle.number else "start", cycle=cycle, replies={})
+    with tracing_context(enabled=False):  # or LANGSMITH_TRACING would send the shop away, even with no model
+        await flow.ainvoke(state, {"recursion_limit": len(flow.nodes) + 1})
 
 
 def draw_flow(team: Team) -> str:

@@ -84,11 +84,16 @@ class ModelServer:
 
     def __init__(self):
         self.requests, self.script = [], lambda request: None
+        self.connections = []
         self.closing = threading.Event()
         self._numbers = itertools.count(1)
         outer = self
 
         class Handler(BaseHTTPRequestHandler):
+            def setup(self):
+                outer.connections.append(self.client_address)
+                super().setup()
+
             def do_POST(self):
                 with contextlib.suppress(OSError, json.JSONDecodeError):  # the client may have given up
                     body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))

@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 import graph
-from tests.model_server import HANG_UP, operator_reply, operator_source
+from tests.model_server import HANG_UP, ModelServer, operator_reply, operator_source
 from tests.runs import command, config_file, events, result_json, saved_makespan, start, wait_until
 from tests.shops import ROOT
 
@@ -149,3 +149,12 @@ def test_the_paper_preset_runs_on_mk10_and_its_conversations_print(data):
     assert command("graph.run", ROOT / "examples/paper.yaml", *settings)[0] == 0
     assert saved_makespan("run", mk10) < 250
     assert "000-designer-1" in command("traces", "run")[1]
+
+
+def test_langsmith_gets_nothing_even_if_the_environment_asks_for_it(llm_config, server, monkeypatch):
+    with ModelServer() as langsmith:
+        monkeypatch.setenv("LANGSMITH_ENDPOINT", langsmith.url)
+        monkeypatch.setenv("LANGSMITH_TRACING", "true")
+        monkeypatch.setenv("LANGSMITH_API_KEY", "made-up")
+        assert command("graph.run", config_file(llm_config))[0] == 0
+    assert server.connections and not langsmith.connections
