@@ -17,6 +17,7 @@ _MARKS = (
 _OTHER_SCRIPTS = ["gb18030", "cp932", "big5", "cp949", "cp1251", "cp1253"]
 # Text this short defeats statistics, but a table's header gives its code page away.
 _TELLTALES = {"gb18030": "工序|工件|订单", "cp932": "工程|機械|[\u3041-\u30fa]{3}", "cp1251": "(?i)операция|станок"}
+_ACCENTS_IN_A_WORD = re.compile(rb"(?<=[A-Za-z])[\xdf-\xff]{1,2}(?=[a-z])")  # as in Größe or operação
 
 
 def read_bytes(path: Path, most: str = "bytes") -> bytes:
@@ -69,7 +70,7 @@ def _code_page(data: bytes) -> str:
             return encoding
     # Accents stand alone among plain letters, while other scripts come in runs.
     runs = re.findall(rb"[\x80-\xff]+", data)
-    if sum(map(len, runs)) >= 2 * len(runs):
+    if sum(map(len, runs)) >= 2 * len(runs) and len(_ACCENTS_IN_A_WORD.findall(data)) < len(runs):
         if re.fullmatch("[\u4e00-\u9fff\u3001\u3002\uff01-\uff5e ]+", b" ".join(runs).decode("gb2312", "replace")):
             return "gb18030"
         from charset_normalizer import from_bytes

@@ -1,5 +1,6 @@
 """Read a YAML file of settings, remembering where each key stands."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +13,7 @@ from fjsp.errors import InputError, quoted
 
 Key = tuple[Any, ...]
 _MOST_VALUES, _MOST_CHARACTERS, _MOST_DEPTH = 50_000, 200_000, 30
+_PASTED_SPACES = re.compile(r"(?:^|:)[ \xa0-]+", re.M)  # web pages indent with no-break spaces
 
 
 @dataclass
@@ -47,7 +49,7 @@ def read_document(path: Path) -> Document:
     if len(text) > _MOST_CHARACTERS:
         raise InputError(f"{path}: too large for a config file")
     places: dict[Key, str] = {}
-    data = _parse(text, str(path), places)
+    data = _parse(_PASTED_SPACES.sub(lambda found: found[0].replace("\xa0", " "), text), str(path), places)
     if data is not None and not isinstance(data, dict):
         raise InputError(f"{path}: expected `key: value` lines, such as `instance: shop.fjs`")
     return Document(str(path), data or {}, places)

@@ -1,5 +1,6 @@
 """A study file."""
 
+import re
 from copy import deepcopy
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -15,11 +16,13 @@ from graph.config_loading import Overrides, anchor, apply_overrides, config_docu
 from graph.studies.instance_list import find_instances
 from graph.yaml_file import Document, read_document
 
+_DEFAULT_SEEDS = 10
+
 
 class StudyFile(Section):
     base: list[Any] = []  # a config file, tables of changes, or the first and then the others
     instances: list[str] = Field(min_length=1)
-    seeds: list[Count] = Field(default=[*range(10)], min_length=1)
+    seeds: list[Count] = Field(default=[*range(_DEFAULT_SEEDS)], min_length=1)
     variants: dict[str, dict[str, Any] | None] = Field(min_length=1)
     skip: list[str] = []
     out: str | None = None
@@ -42,11 +45,12 @@ class StudyFile(Section):
     @field_validator("seeds", mode="before")
     @classmethod
     def _count_or_list(cls, given: object) -> object:
-        if type(given) is int and 1 <= given <= 100_000:
-            return list(range(given))
+        given = _DEFAULT_SEEDS if given is None else given
+        if re.fullmatch(r"[1-9][0-9]{0,4}", str(given)):
+            return list(range(int(str(given))))
         if isinstance(given, list) and all(type(seed) is int and seed >= 0 for seed in given):
             return list(dict.fromkeys(given))
-        raise ValueError("should be a count from 1 to 100000, or a list of seeds")
+        raise ValueError("should be a count from 1 to 99999, or a list of seeds")
 
 
 @dataclass(frozen=True)

@@ -182,3 +182,10 @@ def test_files_as_people_keep_them(data, name, expected):
         len(shop.operations),
         to_number(shop.min_work, shop.decimals),
     ) == expected
+
+
+@pytest.mark.parametrize("name", ["Größe", "Fundição"])
+def test_two_accents_in_a_row_are_not_taken_for_chinese(name):
+    Path("shop.csv").write_bytes(f"job,operation,machine,time\n1,1,{name},3\n".encode("cp1252"))
+    with pytest.warns(UserWarning, match="cp1252"):
+        assert fjsp.read_instance("shop.csv").machines == (name,)

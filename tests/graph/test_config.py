@@ -87,3 +87,9 @@ def test_a_run_never_overwrites_another(config):
     with pytest.raises(InputError, match="overwrite"):
         graph.solve(config)
     assert len({graph.solve(config | {"out": None}).folder for _ in range(3)}) == 3
+
+
+def test_a_config_pasted_with_no_break_spaces_reads_the_same():
+    Path("pasted.yaml").write_text("instance:\xa0a\xa0b.fjs\nstop:\n\xa0\xa0seconds:\xa03\n", "utf-8")
+    config = load_config("pasted.yaml")
+    assert (Path(config.instance).name, config.stop.seconds) == ("a\xa0b.fjs", 3)
