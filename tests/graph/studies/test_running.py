@@ -67,6 +67,19 @@ def test_a_study_writes_its_tables_and_page_and_repeats_only_what_changed(study,
     assert len(finished()) == 9 and first.items() <= finished().items()
 
 
+@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+def test_the_page_shows_several_instances_together_and_each_alone(study):
+    shutil.copy(SHOP, "<b>other.fjs")
+    study["instances"].append("<b>other.fjs")
+    assert command("graph.study", config_file(study | {"seeds": 2}, "study.yaml"), "--set=stop.generations=3")[0] == 0
+    with opened(Path("study/report.html")) as (page, problems):
+        assert page.locator("#instances .xtick").all_text_contents() == ["shop", "<b>other"]
+        assert page.locator("#instances path.box").count() == 4
+        page.select_option("#view", index=2)
+        assert page.locator("#instances").is_hidden() and page.locator("#boxes .ytitle").text_content() == "makespan"
+        assert problems == []
+
+
 def test_an_interrupted_study_goes_on_and_a_killed_worker_spoils_one_run_only(study):
     file = config_file(study | {"seeds": 6}, "study.yaml")
     process = start("graph.study", file, "--set=stop.generations=60")

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from graph.studies.charts import chart_data
 from graph.studies.progress import seconds_left
 from graph.studies.statistics import ALL, compare, paired_test, summarise
 from graph.studies.store import DONE, FAILED, Record
@@ -61,6 +62,14 @@ def test_the_overall_means_cover_only_the_instances_that_every_variant_has():
     first, second = (row for row in summarise(runs_of(makespans), ["a", "b"]) if row.instance == ALL)
     assert (first.best, first.mean, first.rpd_best, first.gap_mean, first.tokens) == (100, 110, 25, 10, 20)
     assert (second.best, second.rpd_mean, second.cost) == (104, 30, 1)
+
+
+def test_a_mean_curve_steps_at_each_improvement_and_keeps_a_run_that_has_stopped():
+    runs = runs_of({("a", "x"): [100, 120]})
+    for (_, record), curve, end in zip(runs, ([[0, 0, 200], [50, 1, 100]], [[0, 0, 120]]), (150, 10), strict=True):
+        record.curve, record.result = curve, record.result | {"generations": end, "seconds": 3}
+    curve = chart_data(runs, ["a"])["views"][0]["series"][0]["generations"]
+    assert [curve["y"][curve["x"].index(generation)] for generation in (0, 49, 50, 150)] == [160, 160, 110, 110]
 
 
 def test_a_long_latex_table_runs_over_pages():
