@@ -13,7 +13,6 @@ from fjsp.feasibility import check
 from fjsp.read_options import ReadOptions
 from fjsp.reading import read_instance
 from fjsp.schedule_csv import read_schedule
-from fjsp.times import to_number
 
 
 def main(argv: Sequence[str] | None = None, prog: str = "python -m fjsp") -> int:
@@ -85,7 +84,7 @@ def _check(arguments: argparse.Namespace) -> int:
         "jobs": len(instance.jobs),
         "machines": len(instance.machines),
         "operations": len(instance.operations),
-        "min_work": to_number(instance.min_work, instance.decimals),
+        "min_work": instance.min_work,
         "lower_bound": lower_bound(instance),
     }
     violations = []

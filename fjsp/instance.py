@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from fjsp.times import to_number
+
 
 class Option(NamedTuple):
     """One way to run an operation: a machine's index and the time there, in ticks."""
@@ -46,9 +48,9 @@ class Instance:
         return tuple(operation for job in self.jobs for operation in job.operations)
 
     @property
-    def min_work(self) -> int:
-        """The sum of each operation's shortest time, in ticks."""
-        return sum(operation.min_duration for operation in self.operations)
+    def min_work(self) -> int | float:
+        """The sum of each operation's shortest time, in the user's time unit."""
+        return to_number(sum(operation.min_duration for operation in self.operations), self.decimals)
 
     def __repr__(self) -> str:
         size = f"{len(self.jobs)} jobs, {len(self.machines)} machines, {len(self.operations)} operations"

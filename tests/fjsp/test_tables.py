@@ -8,7 +8,6 @@ import yaml
 
 import fjsp
 import graph
-from fjsp.times import to_number
 from tests.runs import saved_makespan
 
 LONG = "job,operation,machine,time\nTür,1,M1,3.5\nTür,1,M2,4\nTür,2,M2,2\nLid,1,M1,1\n"
@@ -180,7 +179,7 @@ def test_files_as_people_keep_them(data, name, expected):
         len(shop.jobs),
         len(shop.machines),
         len(shop.operations),
-        to_number(shop.min_work, shop.decimals),
+        shop.min_work,
     ) == expected
 
 

@@ -89,7 +89,7 @@ def test_json_round_trips(instance):
 
 def test_plain_lists_keep_names_and_decimals_exactly():
     instance = fjsp.build_instance({"door": [{"saw": 0.1 + 0.2}, [("mill", 4), (7, 2.25)]]})
-    assert (instance.machines, instance.decimals, instance.min_work) == (("saw", "mill", "7"), 2, 255)
+    assert (instance.machines, instance.decimals, instance.min_work) == (("saw", "mill", "7"), 2, 2.55)
 
 
 @pytest.mark.parametrize(
