@@ -40,11 +40,12 @@ from traces.writing import Listener, hide
 class Session:
     """`prepare` does all that can fail on bad input, `execute` searches, and `close` frees everything."""
 
-    def __init__(self, plan: Plan, listeners: Sequence[Listener] = ()) -> None:
+    def __init__(self, plan: Plan, listeners: Sequence[Listener] = (), lower_bound: int | None = None) -> None:
+        """A study passes the `lower_bound`, in ticks, that it has found already."""
         self.plan, self.listeners = plan, listeners
         self.clock, self.budget = Clock(), Budget(plan.config.llm)
         self.resources = contextlib.ExitStack()
-        self.lower_bound = lower_bound_ticks(plan.instance)
+        self.lower_bound = lower_bound_ticks(plan.instance) if lower_bound is None else lower_bound
         self.has_schedule = False
         self.plotly_url: str | None = None  # set by a study, whose reports share one copy
         self._reason = "error"

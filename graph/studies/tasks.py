@@ -11,12 +11,13 @@ from typing import Any
 import yaml
 
 from agents.role_modules import local_sources
-from fjsp.bounds import lower_bound
+from fjsp.bounds import lower_bound_ticks
 from fjsp.catalogue import recognise
 from fjsp.errors import InputError
 from fjsp.instance import Instance
 from fjsp.json_format import format_json
 from fjsp.reading import read_instance
+from fjsp.times import to_number
 from graph.config import Config
 from graph.plan import Plan, check_model, make_plan, portable_config
 from graph.studies.code_version import code_version
@@ -37,7 +38,8 @@ class Task:
     code: str  # the version that its worker must have
     calls_model: bool
     cores: int  # to keep for itself; 0 if no run of the study is timed
-    lower_bound: float
+    bound_ticks: int  # our own bound, at which a run stops
+    lower_bound: float  # the best known one, for reports only
     best_known: float | None
 
 
@@ -85,13 +87,15 @@ def _task(variant: str, label: str, plan: Plan, is_timed: bool) -> Task:
     code = code_version(with_prompts=bool(plan.models))
     # With the names, since two of them may share a slug.
     digest = hashlib.sha256(json.dumps([variant, label, config, files, code], sort_keys=True).encode()).hexdigest()
-    known, bound = recognise(instance), lower_bound(instance)
+    known, ticks = recognise(instance), lower_bound_ticks(instance)
+    bound = to_number(ticks, instance.decimals)
     return Task(
         *(variant, label, 0, config, files),
         folder=f"runs/{_slug(variant)}/{_slug(label)}-{digest[:8]}",
         code=code,
         calls_model=bool(plan.models),
         cores=plan.settings.threads * is_timed,
+        bound_ticks=ticks,
         lower_bound=max(bound, known.lower_bound) if known else bound,
         best_known=known.best_known if known else None,
     )

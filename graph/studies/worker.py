@@ -6,12 +6,13 @@ import tempfile
 import threading
 from copy import deepcopy
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 from agents.role_modules import local_sources
-from fjsp.json_format import read_saved
+from fjsp.instance import Instance
+from fjsp.json_format import parse_json
 from graph.config_loading import load_config
 from graph.plan import make_plan
 from graph.session import Session
@@ -68,9 +69,14 @@ def _session(task: Task, scratch: Path, out: Path) -> Session:
     for role in config["roles"].values():
         if (file := role_file(role.get("class"))) and not _is_as_planned(file, task):
             role["class"] = f"{scratch / role_folder(file) / file.name}:{role['class'].rpartition(':')[2]}"
-    session = Session(make_plan(load_config(config), read_saved(scratch / INSTANCE)))
+    session = Session(make_plan(load_config(config), _instance(task.files[INSTANCE])), lower_bound=task.bound_ticks)
     session.plotly_url = "../" * len(Path(task.folder).parts) + PLOTLY_FILE  # or each report would weigh 5 MB
     return session
+
+
+@lru_cache(maxsize=16)
+def _instance(text: str) -> Instance:
+    return parse_json(text, Path(INSTANCE), check_size=False)
 
 
 def _is_as_planned(file: Path, task: Task) -> bool:
