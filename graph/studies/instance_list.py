@@ -3,12 +3,12 @@
 import fnmatch
 import glob
 import os
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from fjsp.catalogue import catalogue, is_benchmark_name
 from fjsp.errors import InputError
+from fjsp.tables.steps import natural_key
 from graph.config_loading import anchor
 
 
@@ -27,11 +27,8 @@ def _matching(entry: str, folder: Path) -> list[str]:
     if os.path.isfile(path := anchor(entry, folder)):
         return [path]
     files = filter(os.path.isfile, glob.glob(anchor(entry, Path(glob.escape(str(folder))))))
-    return sorted(files, key=_in_number_order) or fnmatch.filter(catalogue(), entry)
-
-
-def _in_number_order(name: str) -> str:
-    return re.sub(r"\d+", lambda number: number[0].zfill(12), name)
+    ordered = sorted(files, key=lambda file: (natural_key(os.path.splitext(file)[0]), file))
+    return ordered or fnmatch.filter(catalogue(), entry)
 
 
 def _labelled(instances: list[str]) -> dict[str, str]:
