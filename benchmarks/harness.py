@@ -7,8 +7,8 @@ from typing import Any
 
 import fjsp
 import graph
-from fjsp.catalogue import catalogue, locate
-from fjsp.schedule_csv import format_schedule
+from fjsp.benchmarks.catalogue import catalogue, locate
+from fjsp.formats.schedule_csv import format_schedule
 
 ROOT = Path(__file__).parent.parent
 PAPER = ROOT / "examples" / "paper.yaml"

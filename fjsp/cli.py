@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from fjsp.benchmarks.catalogue import library, recognise
 from fjsp.bounds import lower_bound
-from fjsp.catalogue import library, recognise
 from fjsp.errors import BAD_INPUT, InputError, print_error, printable, quoted, set_up_output
 from fjsp.feasibility import check
-from fjsp.read_options import ReadOptions
-from fjsp.reading import read_instance
-from fjsp.schedule_csv import read_schedule
+from fjsp.formats.read_options import ReadOptions
+from fjsp.formats.reading import read_instance
+from fjsp.formats.schedule_csv import read_schedule
 
 
 def main(argv: Sequence[str] | None = None, prog: str = "python -m fjsp") -> int:
@@ -40,7 +40,7 @@ def main(argv: Sequence[str] | None = None, prog: str = "python -m fjsp") -> int
 
 
 def _fetch(arguments: argparse.Namespace) -> int:
-    from fjsp.fetching import CREDIT, SOURCE, DownloadError, fetch
+    from fjsp.benchmarks.fetching import CREDIT, SOURCE, DownloadError, fetch
 
     try:
         fetched = dict(fetch(arguments.family, arguments.url or SOURCE))

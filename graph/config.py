@@ -42,7 +42,7 @@ class Stop(Section):
 
 
 class Read(Section):
-    """Checked further by fjsp.read_options."""
+    """Checked further by fjsp.formats.read_options."""
 
     format: str | None = None
     encoding: str | None = None

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from agents.offline.heuristics import HEURISTICS
-from fjsp.catalogue import is_benchmark_name
+from fjsp.benchmarks.catalogue import is_benchmark_name
 from fjsp.errors import InputError, quoted
 from graph.config import Config
 from graph.yaml_file import Document, Key, read_document

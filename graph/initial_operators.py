@@ -9,8 +9,8 @@ from pathlib import Path
 from agents.offline.heuristics import HEURISTICS
 from agents.reply_parsing import parse_python
 from evolution.operators import Operator
-from fjsp.decoding import read_text
 from fjsp.errors import InputError
+from fjsp.formats.file_text import read_text
 
 _MOST = 64  # each gets a process
 

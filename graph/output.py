@@ -8,8 +8,8 @@ from evolution.encoding import to_schedule
 from evolution.operators import Operator
 from evolution.shop import Shop
 from evolution.state import SearchState
-from fjsp.catalogue import recognise
-from fjsp.json_format import format_json
+from fjsp.benchmarks.catalogue import recognise
+from fjsp.formats.json_format import format_json
 from fjsp.schedule import Schedule
 from fjsp.times import to_number
 from graph.checkpoint import Checkpoint, dump_checkpoint

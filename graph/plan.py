@@ -16,10 +16,10 @@ from evolution.operators import Operator
 from evolution.settings import Settings, usable_cores
 from evolution.shop import Shop, flatten
 from evolution.tabu.effort import plan_effort
-from fjsp.decoding import read_text
+from fjsp.formats.file_text import read_text
+from fjsp.formats.reading import read_instance
 from fjsp.instance import Instance
 from fjsp.limits import check_limit
-from fjsp.reading import read_instance
 from graph.config import Config
 from graph.config_loading import is_inline
 from graph.initial_operators import initial_operators

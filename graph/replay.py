@@ -9,9 +9,9 @@ from agents.reply_parsing import Unusable, answer_text, parse_candidate
 from agents.role import Reply
 from evolution.operators import Operator
 from evolution.stop_rules import GenerationLimit, StopRule
-from fjsp.decoding import read_text
 from fjsp.errors import InputError
-from fjsp.json_format import read_saved
+from fjsp.formats.file_text import read_text
+from fjsp.formats.json_format import read_saved
 from graph.agent_loop import AgentLoop
 from graph.config_loading import Overrides
 from graph.plan import make_plan

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fjsp.errors import InputError, warn
-from fjsp.json_format import read_saved
+from fjsp.formats.json_format import read_saved
 from graph.checkpoint import load_checkpoint
 from graph.config import Config
 from graph.config_loading import Overrides

@@ -8,8 +8,8 @@ from typing import Any
 
 import yaml
 
-from fjsp.decoding import read_text
 from fjsp.errors import InputError, quoted
+from fjsp.formats.file_text import read_text
 
 Key = tuple[Any, ...]
 _MOST_VALUES, _MOST_CHARACTERS, _MOST_DEPTH = 50_000, 200_000, 30

@@ -14,8 +14,8 @@ from filelock import FileLock, Timeout
 
 from fjsp.errors import InputError
 from fjsp.feasibility import check
+from fjsp.formats.schedule_csv import format_schedule
 from fjsp.schedule import Schedule
-from fjsp.schedule_csv import format_schedule
 
 FORMAT = 1
 RUNS = Path("runs")

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from fjsp.critical_path import critical_path
-from fjsp.json_format import read_saved
+from fjsp.formats.json_format import read_saved
+from fjsp.formats.schedule_csv import read_schedule
 from fjsp.schedule import Schedule
-from fjsp.schedule_csv import read_schedule
 from fjsp.times import to_text
 from traces import wording
 from traces.folder import INSTANCE, REPORT, SCHEDULE, write_atomically

@@ -6,9 +6,9 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from fjsp.catalogue import catalogue, is_benchmark_name
+from fjsp.benchmarks.catalogue import catalogue, is_benchmark_name
 from fjsp.errors import InputError
-from fjsp.tables.steps import natural_key
+from fjsp.formats.tables.steps import natural_key
 from graph.config_loading import anchor
 
 

@@ -6,7 +6,7 @@ from dataclasses import astuple, fields
 from typing import NamedTuple
 
 from fjsp.errors import printable
-from fjsp.schedule_csv import as_text_cell, format_csv
+from fjsp.formats.schedule_csv import as_text_cell, format_csv
 from graph.studies.statistics import ALL, Comparison, Run, Summary, above
 from graph.studies.store import DONE
 from traces.wording import cost_text, tokens_text

@@ -11,12 +11,12 @@ from typing import Any
 import yaml
 
 from agents.role_modules import local_sources
+from fjsp.benchmarks.catalogue import recognise
 from fjsp.bounds import lower_bound_ticks
-from fjsp.catalogue import recognise
 from fjsp.errors import InputError
+from fjsp.formats.json_format import format_json
+from fjsp.formats.reading import read_instance
 from fjsp.instance import Instance
-from fjsp.json_format import format_json
-from fjsp.reading import read_instance
 from fjsp.times import to_number
 from graph.config import Config
 from graph.plan import Plan, check_model, make_plan, portable_config

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from agents.role_modules import local_sources
+from fjsp.formats.json_format import parse_json
 from fjsp.instance import Instance
-from fjsp.json_format import parse_json
 from graph.config_loading import load_config
 from graph.plan import make_plan
 from graph.session import Session

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 import fjsp
-from fjsp.catalogue import catalogue
+from fjsp.benchmarks.catalogue import catalogue
 from fjsp.cli import main
 from fjsp.schedule import Placement
 from tests.oracle import optimum

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fjsp.errors import InputError
-from fjsp.numerals import readings
-from fjsp.tables.headers import HEADER_ROWS, is_aside, is_machine_name, role_of, same_header
-from fjsp.tables.sheet import Cell, Row, Sheet, column_letters
+from fjsp.formats.numerals import readings
+from fjsp.formats.tables.headers import HEADER_ROWS, is_aside, is_machine_name, role_of, same_header
+from fjsp.formats.tables.sheet import Cell, Row, Sheet, column_letters
 
 CANNOT = {"", "-", "--", "---", "–", "—", "/", "x", "×", "n/a", "na", "nan", "none", "null", "inf", "∞"}
 LAYOUTS = (

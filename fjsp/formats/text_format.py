@@ -7,13 +7,13 @@ classic: one `machine time` pair for each operation.
 from collections.abc import Iterator
 from pathlib import Path
 
-from fjsp.building import ShopBuilder
 from fjsp.errors import InputError, quoted
+from fjsp.formats.builder import ShopBuilder
+from fjsp.formats.numerals import TimeReader
+from fjsp.formats.read_options import ReadOptions
+from fjsp.formats.text_numbers import Numbers
 from fjsp.instance import Instance
 from fjsp.limits import check_limit
-from fjsp.numerals import TimeReader
-from fjsp.read_options import ReadOptions
-from fjsp.text_numbers import Numbers
 
 
 def parse_text(text: str, path: Path, options: ReadOptions) -> Instance:

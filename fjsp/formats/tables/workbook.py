@@ -12,8 +12,8 @@ from typing import Any
 import openpyxl
 
 from fjsp.errors import InputError
+from fjsp.formats.tables.sheet import UNCALCULATED, Row, Sheet, tidy_row
 from fjsp.limits import check_limit
-from fjsp.tables.sheet import UNCALCULATED, Row, Sheet, tidy_row
 
 _NO_VALUE = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _LAST_ROW = 1 << 20

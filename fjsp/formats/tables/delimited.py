@@ -8,10 +8,10 @@ from itertools import islice
 from pathlib import Path
 
 from fjsp.errors import InputError
+from fjsp.formats.numerals import readings
+from fjsp.formats.tables.headers import HEADER_ROWS, role_of
+from fjsp.formats.tables.sheet import Sheet, tidy_row
 from fjsp.limits import check_limit
-from fjsp.numerals import readings
-from fjsp.tables.headers import HEADER_ROWS, role_of
-from fjsp.tables.sheet import Sheet, tidy_row
 
 _DELIMITERS = "\t;,|"
 

@@ -8,13 +8,13 @@ from decimal import Decimal
 from os import PathLike
 from pathlib import Path
 
-from fjsp.decoding import read_text
 from fjsp.errors import InputError, quoted
+from fjsp.formats.file_text import read_text
+from fjsp.formats.numerals import TimeReader
+from fjsp.formats.tables.delimited import split_rows
+from fjsp.formats.tables.sheet import tidy_text
 from fjsp.instance import Instance
-from fjsp.numerals import TimeReader
 from fjsp.schedule import Placement, Schedule
-from fjsp.tables.delimited import split_rows
-from fjsp.tables.sheet import tidy_text
 from fjsp.times import to_text
 
 COLUMNS = ("job", "operation", "machine", "start", "end")

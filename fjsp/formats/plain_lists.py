@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from fjsp.building import ShopBuilder, exact_time
 from fjsp.errors import InputError, quoted
+from fjsp.formats.builder import ShopBuilder, exact_time
+from fjsp.formats.tables.sheet import tidy_text
 from fjsp.instance import Instance
 from fjsp.limits import check_limit
-from fjsp.tables.sheet import tidy_text
 
 
 def build_instance(jobs: Any, *, machines: Collection[Any] | None = None, name: str = "shop") -> Instance:

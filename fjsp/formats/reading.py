@@ -3,15 +3,15 @@
 from os import PathLike
 from typing import Any
 
-from fjsp.catalogue import locate
-from fjsp.decoding import decode, read_bytes
+from fjsp.benchmarks.catalogue import locate
 from fjsp.errors import InputError
+from fjsp.formats.file_text import decode, read_bytes
+from fjsp.formats.json_format import parse_json
+from fjsp.formats.read_options import ReadOptions
+from fjsp.formats.tables.delimited import looks_like_table, split_rows
+from fjsp.formats.tables.table_format import parse_tables
+from fjsp.formats.text_format import parse_text
 from fjsp.instance import Instance
-from fjsp.json_format import parse_json
-from fjsp.read_options import ReadOptions
-from fjsp.tables.delimited import looks_like_table, split_rows
-from fjsp.tables.table_format import parse_tables
-from fjsp.text_format import parse_text
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -26,7 +26,7 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
     if data.startswith(_OLD_EXCEL):
         raise InputError(f"{file}: is an old or password-protected workbook; save it as .xlsx or CSV")
     if data.startswith(_ZIP):
-        from fjsp.tables.workbook import read_sheets  # openpyxl is slow to import
+        from fjsp.formats.tables.workbook import read_sheets  # openpyxl is slow to import
 
         return parse_tables(read_sheets(data, file), file, given)
     text = decode(data, file, given.encoding, "set read.encoding")

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from fjsp.errors import InputError, quoted, warn
-from fjsp.tables.columns import Columns, is_number
-from fjsp.tables.sheet import UNCALCULATED, Row, Sheet
+from fjsp.formats.tables.columns import Columns, is_number
+from fjsp.formats.tables.sheet import UNCALCULATED, Row, Sheet
 
 _AMOUNT = re.compile(r"\d+(?:\.\d+)?(?:[eE][+-]?\d+)?")
 _TOTALS = {"total", "totals", "sum", "grand total", "summe", "gesamt", "合计", "总计"}

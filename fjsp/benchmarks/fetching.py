@@ -7,7 +7,7 @@ from http.client import HTTPException
 from pathlib import Path
 from urllib.request import urlopen
 
-from fjsp.catalogue import Entry, catalogue, library
+from fjsp.benchmarks.catalogue import Entry, catalogue, library
 from fjsp.errors import InputError, quoted
 
 COMMIT = "79f0edc1a2e95ed0e3cc105e79a6d03910a6d091"

@@ -4,11 +4,11 @@ import json
 from decimal import Decimal, DecimalException
 from pathlib import Path
 
-from fjsp.decoding import read_text
 from fjsp.errors import InputError, quoted
+from fjsp.formats.file_text import read_text
+from fjsp.formats.plain_lists import check_keys, from_lists
 from fjsp.instance import Instance, Operation
 from fjsp.limits import check_limit
-from fjsp.plain_lists import check_keys, from_lists
 from fjsp.times import to_number
 
 

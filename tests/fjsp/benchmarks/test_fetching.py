@@ -7,7 +7,7 @@ import pytest
 
 import fjsp
 import graph
-from fjsp import catalogue, fetching
+from fjsp.benchmarks import catalogue, fetching
 from fjsp.cli import main
 from tests.runs import result_json
 

@@ -3,15 +3,15 @@
 import re
 from pathlib import Path
 
-from fjsp.building import ShopBuilder, Time
 from fjsp.errors import InputError, quoted, warn
+from fjsp.formats.builder import ShopBuilder, Time
+from fjsp.formats.numerals import TimeReader
+from fjsp.formats.read_options import ReadOptions
+from fjsp.formats.tables.columns import Columns, NoLayout, find_columns, means_cannot
+from fjsp.formats.tables.headers import is_machine_name, same_header
+from fjsp.formats.tables.sheet import UNCALCULATED, Row, Sheet
+from fjsp.formats.tables.steps import Step, group_steps, natural_key
 from fjsp.instance import Instance
-from fjsp.numerals import TimeReader
-from fjsp.read_options import ReadOptions
-from fjsp.tables.columns import Columns, NoLayout, find_columns, means_cannot
-from fjsp.tables.headers import is_machine_name, same_header
-from fjsp.tables.sheet import UNCALCULATED, Row, Sheet
-from fjsp.tables.steps import Step, group_steps, natural_key
 
 
 def parse_tables(sheets: list[Sheet], path: Path, options: ReadOptions) -> Instance:

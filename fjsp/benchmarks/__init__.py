@@ -1,0 +1,1 @@
+"""The public benchmark instances: their catalogue and their download."""

@@ -1,0 +1,1 @@
+"""Shops and schedules as files: one reader for each format, and `reading` to choose among them."""
