@@ -10,7 +10,7 @@ from jinja2 import FileSystemLoader, StrictUndefined, Template, TemplateSyntaxEr
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from agents.team import RoleSpec, TeamError
-from evolution.features import features_of
+from evolution.operators.features import features_of
 from evolution.settings import Settings
 from evolution.snapshot import Facts
 

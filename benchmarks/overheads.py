@@ -15,10 +15,10 @@ import psutil
 
 import fjsp
 from benchmarks.harness import PAPER, path_of, print_table, run
-from evolution.critical_swap import swap_rows
-from evolution.crossover import cross_rows
-from evolution.move_kinds import MACHINES, SEQUENCE
-from evolution.mutation import mutate_rows
+from evolution.genetic.critical_swap import swap_rows
+from evolution.genetic.crossover import cross_rows
+from evolution.genetic.move_kinds import MACHINES, SEQUENCE
+from evolution.genetic.mutation import mutate_rows
 from tests.evolution.batches import Batch
 from tests.model_server import ModelServer
 

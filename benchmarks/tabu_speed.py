@@ -14,10 +14,10 @@ import psutil
 import fjsp
 from benchmarks.generate_shop import generate_shop
 from benchmarks.harness import ROOT, print_table
-from evolution.operators import Call
+from evolution.kernels.shop import flatten
+from evolution.operators.operator import Call
 from evolution.search import Search
 from evolution.settings import Settings
-from evolution.shop import flatten
 from tests.runs import events, result_json, saved_makespan, start
 
 

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from evolution.compiled import Array
-from evolution.cores import Cores
-from evolution.critical_swap import CriticalSwap
+from evolution.genetic.critical_swap import CriticalSwap
+from evolution.genetic.move_kinds import FACTORY, MACHINES, SEQUENCE, WINDOW
+from evolution.kernels.compiled import Array
+from evolution.kernels.cores import Cores
+from evolution.kernels.shop import Shop
 from evolution.local_search import LocalSearch, NoLocalSearch
-from evolution.move_kinds import FACTORY, MACHINES, SEQUENCE, WINDOW
 from evolution.settings import Settings
-from evolution.shop import Shop
 from evolution.survival import Generational, Survival
 from evolution.tabu.effort import is_large, is_packing, is_very_flexible
 from evolution.tabu.local_search import TabuSearch

@@ -2,9 +2,9 @@
 
 from typing import Protocol
 
-from evolution.compiled import Array
-from evolution.encoding import Solutions
-from evolution.steering import Steering
+from evolution.kernels.compiled import Array
+from evolution.kernels.solutions import Solutions
+from evolution.operators.steering import Steering
 
 
 class LocalSearch(Protocol):

@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from evolution.compiled import Array
-from evolution.cores import Cores
-from evolution.crossover import cross_rows
-from evolution.encoding import Solutions
 from evolution.engine import make_engine
-from evolution.feature_values import FeatureReader
-from evolution.first_population import first_population
-from evolution.mutation import mutate_rows
-from evolution.operator_pool import Member, OperatorPool
-from evolution.operators import OperatorRunner
-from evolution.random_streams import child_streams, generator
+from evolution.genetic.crossover import cross_rows
+from evolution.genetic.first_population import first_population
+from evolution.genetic.mutation import mutate_rows
+from evolution.kernels.compiled import Array
+from evolution.kernels.cores import Cores
+from evolution.kernels.random_streams import child_streams, generator
+from evolution.kernels.shop import Shop
+from evolution.kernels.solutions import Solutions
+from evolution.operators.feature_values import FeatureReader
+from evolution.operators.operator import OperatorRunner
+from evolution.operators.pool import Member, OperatorPool
+from evolution.operators.steering import Steering
 from evolution.settings import Settings
-from evolution.shop import Shop
 from evolution.state import SearchState
-from evolution.steering import Steering
 from evolution.tabu.dispatching import dispatched
 
 

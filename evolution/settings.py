@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from typing import Literal
 
-from evolution.features import FeatureSet
+from evolution.operators.features import FeatureSet
 from fjsp.errors import InputError as InputError  # for packages that see the problem through this one
 
 LocalSearchName = Literal["tabu", "critical_swap", "none"]

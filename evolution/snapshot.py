@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evolution.distance import diversity
-from evolution.encoding import Solutions
-from evolution.feature_values import FeatureReader
-from evolution.operator_pool import Member
-from evolution.operators import Operator
+from evolution.kernels.distance import diversity
+from evolution.kernels.solutions import Solutions
+from evolution.operators.feature_values import FeatureReader
+from evolution.operators.operator import Operator
+from evolution.operators.pool import Member
 from evolution.state import SearchState
 from fjsp.instance import Instance
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from evolution.encoding import Solutions
-from evolution.operator_pool import OperatorPool
+from evolution.kernels.solutions import Solutions
+from evolution.operators.pool import OperatorPool
 
 
 @dataclass

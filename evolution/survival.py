@@ -4,8 +4,8 @@ from typing import Protocol
 
 import numpy as np
 
-from evolution.compiled import Array
-from evolution.encoding import Solutions
+from evolution.kernels.compiled import Array
+from evolution.kernels.solutions import Solutions
 from evolution.state import SearchState
 
 

@@ -11,7 +11,7 @@ import anyio
 from agents.budget import Budget
 from agents.offline.roles import BREEDERS, OfflineRole
 from agents.role import Log, Role
-from evolution.operators import Operator
+from evolution.operators.operator import Operator
 from graph.conversation import Conversations
 from graph.exchange import Cycle, Exchange
 from graph.plan import Plan

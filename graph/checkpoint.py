@@ -11,10 +11,10 @@ from typing import get_type_hints
 import numpy as np
 from pydantic import NonNegativeFloat, NonNegativeInt, TypeAdapter
 
-from evolution.encoding import Solutions
-from evolution.operator_pool import OperatorPool
-from evolution.operators import UNIFORM
-from evolution.shop import Shop
+from evolution.kernels.shop import Shop
+from evolution.kernels.solutions import Solutions
+from evolution.operators.operator import UNIFORM
+from evolution.operators.pool import OperatorPool
 from evolution.state import SearchState
 from fjsp.errors import InputError
 

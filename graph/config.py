@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from agents.model_settings import LlmSettings, Section
 from agents.team import DEFAULT_ROLES, RoleSpec
-from evolution.features import FeatureSet
+from evolution.operators.features import FeatureSet
 from evolution.settings import LocalSearchName
 
 DEFAULT_SECONDS = 20

@@ -12,7 +12,7 @@ import anyio.to_thread
 from agents.prompting import Briefing, repair_request
 from agents.reply_parsing import Unusable, answer_text, parse_candidate
 from agents.role import Log, Message, NoReply, Reply, Role, Turn
-from evolution.operators import Operator
+from evolution.operators.operator import Operator
 from graph.exchange import Cycle
 from graph.plan import Plan
 from graph.validation import Validator

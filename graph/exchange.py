@@ -7,7 +7,7 @@ from typing import NamedTuple
 import anyio
 import anyio.from_thread
 
-from evolution.operators import Operator
+from evolution.operators.operator import Operator
 from evolution.snapshot import Snapshot
 
 

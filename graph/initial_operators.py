@@ -8,7 +8,7 @@ from pathlib import Path
 
 from agents.offline.heuristics import HEURISTICS
 from agents.reply_parsing import parse_python
-from evolution.operators import Operator
+from evolution.operators.operator import Operator
 from fjsp.errors import InputError
 from fjsp.formats.file_text import read_text
 

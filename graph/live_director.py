@@ -5,9 +5,9 @@ import math
 import queue
 from dataclasses import dataclass
 
-from evolution.operators import Operator
+from evolution.operators.operator import Operator
+from evolution.operators.trigger import is_stagnant
 from evolution.snapshot import take_snapshot
-from evolution.stagnation import is_stagnant
 from evolution.tabu.effort import progress_by_generation
 from graph.agent_loop import AgentLoop
 from graph.exchange import Cycle

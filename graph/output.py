@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
-from evolution.encoding import to_schedule
-from evolution.operators import Operator
-from evolution.shop import Shop
+from evolution.kernels.shop import Shop
+from evolution.kernels.solutions import to_schedule
+from evolution.operators.operator import Operator
 from evolution.state import SearchState
 from fjsp.benchmarks.catalogue import recognise
 from fjsp.formats.json_format import format_json

@@ -12,9 +12,9 @@ from agents.pricing import cost_of
 from agents.prompting import PROMPTS, Prompt
 from agents.python_role import PythonRole, load_python_roles
 from agents.team import DEFAULT_ROLES, Team, TeamError
-from evolution.operators import Operator
+from evolution.kernels.shop import Shop, flatten
+from evolution.operators.operator import Operator
 from evolution.settings import Settings, usable_cores
-from evolution.shop import Shop, flatten
 from evolution.tabu.effort import plan_effort
 from fjsp.formats.file_text import read_text
 from fjsp.formats.reading import read_instance

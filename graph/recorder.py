@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from agents.role import Log
-from evolution.operator_pool import Member
-from evolution.operators import Operator
+from evolution.operators.operator import Operator
+from evolution.operators.pool import Member
 from evolution.state import SearchState
 from fjsp.times import to_number
 

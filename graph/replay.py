@@ -7,7 +7,7 @@ from pathlib import Path
 
 from agents.reply_parsing import Unusable, answer_text, parse_candidate
 from agents.role import Reply
-from evolution.operators import Operator
+from evolution.operators.operator import Operator
 from evolution.stop_rules import GenerationLimit, StopRule
 from fjsp.errors import InputError
 from fjsp.formats.file_text import read_text

@@ -4,8 +4,8 @@ import contextlib
 import threading
 from collections.abc import Collection, Iterator, Sequence
 
-from evolution.compiled import Array
-from evolution.operators import Call, Operator, OperatorFailure
+from evolution.kernels.compiled import Array
+from evolution.operators.operator import Call, Operator, OperatorFailure
 from sandbox.box import Box, Limits
 from sandbox.launcher import Launcher
 from sandbox.messages import SandboxError

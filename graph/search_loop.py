@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from evolution.operators import Operator, OperatorFailure
+from evolution.operators.operator import Operator, OperatorFailure
 from evolution.search import Search
 from evolution.state import SearchState
 from evolution.stop_rules import StopRule

@@ -11,8 +11,8 @@ import anyio.to_thread
 
 from agents.budget import Budget
 from agents.reply_parsing import Unusable
-from evolution.encoding import Solutions
-from evolution.operators import Operator
+from evolution.kernels.solutions import Solutions
+from evolution.operators.operator import Operator
 from evolution.search import Search
 from evolution.state import SearchState
 from evolution.stop_rules import GenerationLimit, MakespanTarget, StopRule, TimeLimit

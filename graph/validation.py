@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from agents.reply_parsing import Unusable
-from evolution.compiled import Array
-from evolution.encoding import Solutions
-from evolution.feature_values import FeatureReader
-from evolution.operators import Operator, OperatorFailure
+from evolution.kernels.compiled import Array
+from evolution.kernels.solutions import Solutions
+from evolution.operators.feature_values import FeatureReader
+from evolution.operators.operator import Operator, OperatorFailure
+from evolution.operators.steering import cost_call, priority_call
 from evolution.settings import Settings
-from evolution.steering import cost_call, priority_call
 from graph.sandboxed_operators import OPTION_COST, PRIORITY, SandboxedOperators
 from sandbox.messages import SandboxError
 from sandbox.source_check import check_source

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from evolution.compiled import Array
-from evolution.operators import Call, Operator
+from evolution.kernels.compiled import Array
+from evolution.kernels.shop import flatten
+from evolution.operators.operator import Call, Operator
 from evolution.search import Search
 from evolution.settings import Settings
-from evolution.shop import flatten
 from evolution.snapshot import take_snapshot
 from fjsp.instance import Instance, Job, Operation, Option
 

@@ -12,7 +12,7 @@ import fjsp
 import graph
 import traces
 from agents.prompting import Briefing
-from evolution.features import FEATURES
+from evolution.operators.features import FEATURES
 from evolution.settings import Settings
 from evolution.snapshot import Facts
 from graph.config import Config

@@ -7,7 +7,7 @@ the team keeps no state of its own and can breed from any earlier run's operator
 import re
 from collections.abc import Iterator
 
-from evolution.features import FeatureSet, features_of
+from evolution.operators.features import FeatureSet, features_of
 
 Tree = list[str]
 Genome = dict[str, Tree]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evolution.compiled import inner, signed
+from evolution.kernels.compiled import inner, signed
 from evolution.tabu.graph import Graph, may_reach
 from evolution.tabu.memory import Memory, Step, arc, offer
 

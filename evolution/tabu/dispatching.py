@@ -5,12 +5,12 @@ Where machines are nearly interchangeable, it packs them more tightly than any w
 
 import numpy as np
 
-from evolution.compiled import Array, kernel
-from evolution.cores import Cores
-from evolution.decoding import Scratch
-from evolution.encoding import Solutions, blank_solutions
-from evolution.random_streams import child_streams, uniform
-from evolution.shop import Shop, factory_of, first_option_in, left_in_job
+from evolution.kernels.compiled import Array, kernel
+from evolution.kernels.cores import Cores
+from evolution.kernels.decoder import Scratch
+from evolution.kernels.random_streams import child_streams, uniform
+from evolution.kernels.shop import Shop, factory_of, first_option_in, left_in_job
+from evolution.kernels.solutions import Solutions, blank_solutions
 
 _OPEN_JOBS = 400  # jobs that compete at one time; this keeps a huge shop linear
 _MOST_TRIES, _WORK = 128, 1e8  # options looked at, over all tries

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from evolution.shop import Shop
+from evolution.kernels.shop import Shop
 
 _OPEN_ENDED_SECONDS = 20.0  # of one core, assumed when the run has no time limit to plan by
 # The generations that a population gets to converge in, and a child's moves for each operation.

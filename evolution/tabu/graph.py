@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.compiled import Array, apart, inner, signed
-from evolution.random_streams import below
-from evolution.shop import Shop
+from evolution.kernels.compiled import Array, apart, inner, signed
+from evolution.kernels.random_streams import below
+from evolution.kernels.shop import Shop
 
 
 class Graph(NamedTuple):

@@ -1,8 +1,8 @@
 """Move whole jobs between factories."""
 
-from evolution.compiled import Array, inner
-from evolution.random_streams import below
-from evolution.shop import Shop, factory_of, first_option_in
+from evolution.kernels.compiled import Array, inner
+from evolution.kernels.random_streams import below
+from evolution.kernels.shop import Shop, factory_of, first_option_in
 from evolution.tabu.graph import Graph, critical_path, move, update
 from evolution.tabu.memory import Memory
 from evolution.tabu.reassignment import best_slot

@@ -4,12 +4,12 @@ from queue import Empty, SimpleQueue
 
 import numpy as np
 
-from evolution.compiled import Array
-from evolution.cores import Cores
-from evolution.decoding import decode_rows
-from evolution.encoding import Solutions
-from evolution.shop import Shop
-from evolution.steering import Steering
+from evolution.kernels.compiled import Array
+from evolution.kernels.cores import Cores
+from evolution.kernels.decoder import decode_rows
+from evolution.kernels.shop import Shop
+from evolution.kernels.solutions import Solutions
+from evolution.operators.steering import Steering
 from evolution.tabu.graph import new_graph
 from evolution.tabu.memory import new_memory
 from evolution.tabu.walk import Reach, walk

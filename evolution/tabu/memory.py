@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.compiled import Array, apart, inner, signed
-from evolution.random_streams import below, uniform
-from evolution.shop import Shop
+from evolution.kernels.compiled import Array, apart, inner, signed
+from evolution.kernels.random_streams import below, uniform
+from evolution.kernels.shop import Shop
 from evolution.tabu.graph import Graph
 
 ALLOWED, FORBIDDEN = range(2)

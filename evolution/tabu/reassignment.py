@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from evolution.compiled import inner, signed
-from evolution.shop import Shop
+from evolution.kernels.compiled import inner, signed
+from evolution.kernels.shop import Shop
 from evolution.tabu.graph import Graph, may_reach
 from evolution.tabu.memory import Memory, Step, offer
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evolution.compiled import Array
-from evolution.distance import distances
-from evolution.encoding import Solutions
+from evolution.kernels.compiled import Array
+from evolution.kernels.distance import distances
+from evolution.kernels.solutions import Solutions
 from evolution.state import SearchState
 
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from evolution.compiled import Array, inner, kernel, signed
-from evolution.shop import Shop, factory_of, first_option_in
+from evolution.kernels.compiled import Array, inner, kernel, signed
+from evolution.kernels.shop import Shop, factory_of, first_option_in
 from evolution.tabu.blocks import offer_block_moves
 from evolution.tabu.graph import Graph, critical_path, load, move, update
 from evolution.tabu.job_exchange import exchange_jobs

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from evolution.cores import Cores
-from evolution.decoding import decode_rows
-from evolution.encoding import blank_solutions
-from evolution.gene_selection import Gamma
-from evolution.random_streams import child_streams
-from evolution.shop import flatten
+from evolution.kernels.cores import Cores
+from evolution.kernels.decoder import decode_rows
+from evolution.kernels.random_streams import child_streams
+from evolution.kernels.shop import flatten
+from evolution.kernels.solutions import blank_solutions
+from evolution.operators.gene_selection import Gamma
 from tests.oracle import Oracle, Stream
 
 

@@ -3,10 +3,10 @@ import pytest
 import fjsp
 from agents.offline.heuristics import HEURISTICS
 from agents.reply_parsing import Unusable
-from evolution.operators import Operator
+from evolution.kernels.shop import flatten
+from evolution.operators.operator import Operator
 from evolution.search import Search
 from evolution.settings import Settings
-from evolution.shop import flatten
 from graph.sandboxed_operators import SandboxedOperators
 from graph.validation import Validator
 from sandbox.box import Limits

@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fjsp
-from evolution.encoding import to_schedule
-from evolution.operators import Operator
+from evolution.kernels.shop import flatten
+from evolution.kernels.solutions import to_schedule
+from evolution.operators.operator import Operator
 from evolution.search import Search
 from evolution.settings import Settings
-from evolution.shop import flatten
 from evolution.state import SearchState
 from evolution.tabu.graph import new_graph
 from evolution.tabu.memory import new_memory

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.compiled import Array, inner
+from evolution.kernels.compiled import Array, inner
 from fjsp.instance import Instance
 
 

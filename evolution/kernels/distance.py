@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from evolution.compiled import Array, kernel
-from evolution.encoding import Solutions
+from evolution.kernels.compiled import Array, kernel
+from evolution.kernels.solutions import Solutions
 
 _SAMPLE = 12
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.compiled import Array, inner, kernel
-from evolution.encoding import Solutions
-from evolution.shop import Shop
+from evolution.kernels.compiled import Array, inner, kernel
+from evolution.kernels.shop import Shop
+from evolution.kernels.solutions import Solutions
 
 
 class Scratch(NamedTuple):

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from evolution.compiled import Array, inner, kernel
-from evolution.encoding import Solutions
-from evolution.features import FeatureSet, features_of
-from evolution.shop import Shop
+from evolution.kernels.compiled import Array, inner, kernel
+from evolution.kernels.shop import Shop
+from evolution.kernels.solutions import Solutions
+from evolution.operators.features import FeatureSet, features_of
 
 Table = dict[str, Array]
 """Feature names to values: a row for each solution, or one flat array if all solutions share it."""

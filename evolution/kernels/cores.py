@@ -4,10 +4,10 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from evolution.compiled import Array
-from evolution.decoding import decode_rows, new_scratch
-from evolution.encoding import Solutions
-from evolution.shop import Shop
+from evolution.kernels.compiled import Array
+from evolution.kernels.decoder import decode_rows, new_scratch
+from evolution.kernels.shop import Shop
+from evolution.kernels.solutions import Solutions
 
 _LEAST_GENES_A_THREAD = 10_000  # below this, waking a thread costs more than it saves
 

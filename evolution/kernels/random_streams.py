@@ -6,7 +6,7 @@ generation alone, which leaves no random state to save.
 
 import numpy as np
 
-from evolution.compiled import Array, inner
+from evolution.kernels.compiled import Array, inner
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _MIX_A = np.uint64(0xBF58476D1CE4E5B9)

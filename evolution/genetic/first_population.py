@@ -4,12 +4,12 @@ import heapq
 
 import numpy as np
 
-from evolution.compiled import Array, inner, kernel
-from evolution.cores import Cores
-from evolution.decoding import Scratch, decode_rows
-from evolution.encoding import Solutions, blank_solutions
-from evolution.random_streams import below, child_streams
-from evolution.shop import Shop, first_option_in, left_in_job
+from evolution.kernels.compiled import Array, inner, kernel
+from evolution.kernels.cores import Cores
+from evolution.kernels.decoder import Scratch, decode_rows
+from evolution.kernels.random_streams import below, child_streams
+from evolution.kernels.shop import Shop, first_option_in, left_in_job
+from evolution.kernels.solutions import Solutions, blank_solutions
 
 GLOBAL_MINIMUM_SHARE = 0.1  # the others get machines by shuffled least load
 RANDOM, MOST_WORK_LEFT, MOST_OPERATIONS_LEFT = range(3)

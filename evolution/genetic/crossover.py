@@ -1,12 +1,12 @@
 """Crossovers. Rows 2k and 2k + 1 are a pair, and each takes its selected genes from the other."""
 
-from evolution.compiled import Array, inner, kernel
-from evolution.decoding import Scratch
-from evolution.encoding import Solutions
-from evolution.gene_selection import Gamma, draw_selected, is_selected
-from evolution.move_kinds import FACTORY, MACHINES, SEQUENCE
-from evolution.random_streams import below
-from evolution.shop import Shop, factory_of, same_machine_in
+from evolution.genetic.move_kinds import FACTORY, MACHINES, SEQUENCE
+from evolution.kernels.compiled import Array, inner, kernel
+from evolution.kernels.decoder import Scratch
+from evolution.kernels.random_streams import below
+from evolution.kernels.shop import Shop, factory_of, same_machine_in
+from evolution.kernels.solutions import Solutions
+from evolution.operators.gene_selection import Gamma, draw_selected, is_selected
 
 
 @kernel

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.compiled import Array, inner, kernel
-from evolution.random_streams import below, uniform
+from evolution.kernels.compiled import Array, inner, kernel
+from evolution.kernels.random_streams import below, uniform
 
 # The normal CDF is read from a table, since erf would cost as much as the operator itself.
 _REACH, _STEPS = 6.0, 1200

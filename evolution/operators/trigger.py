@@ -1,6 +1,6 @@
 """When to ask for a new operator."""
 
-from evolution.random_streams import generator
+from evolution.kernels.random_streams import generator
 
 _PURPOSE = 1  # keeps this draw apart from the generation's own
 

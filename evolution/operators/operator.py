@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from evolution.compiled import Array
-from evolution.feature_values import Table
+from evolution.kernels.compiled import Array
+from evolution.operators.feature_values import Table
 
 
 @dataclass(frozen=True)

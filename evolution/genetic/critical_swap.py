@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evolution.compiled import Array, inner, kernel
-from evolution.cores import Cores
-from evolution.decoding import Scratch, decode_rows
-from evolution.encoding import Solutions
-from evolution.gene_selection import Gamma, draw_selected
-from evolution.shop import Shop
-from evolution.steering import Steering
+from evolution.kernels.compiled import Array, inner, kernel
+from evolution.kernels.cores import Cores
+from evolution.kernels.decoder import Scratch, decode_rows
+from evolution.kernels.shop import Shop
+from evolution.kernels.solutions import Solutions
+from evolution.operators.gene_selection import Gamma, draw_selected
+from evolution.operators.steering import Steering
 
 
 @dataclass

@@ -1,12 +1,12 @@
 """The paper's mutations. Each changes one gene drawn from the selected set."""
 
-from evolution.compiled import Array, inner, kernel
-from evolution.decoding import Scratch
-from evolution.encoding import Solutions
-from evolution.gene_selection import Gamma, draw_selected
-from evolution.move_kinds import MACHINES, SEQUENCE
-from evolution.random_streams import below
-from evolution.shop import Shop, factory_of, first_option_in, same_machine_in
+from evolution.genetic.move_kinds import MACHINES, SEQUENCE
+from evolution.kernels.compiled import Array, inner, kernel
+from evolution.kernels.decoder import Scratch
+from evolution.kernels.random_streams import below
+from evolution.kernels.shop import Shop, factory_of, first_option_in, same_machine_in
+from evolution.kernels.solutions import Solutions
+from evolution.operators.gene_selection import Gamma, draw_selected
 
 
 @kernel

@@ -2,14 +2,14 @@ import numpy as np
 from hypothesis import given
 
 import fjsp
-from evolution.critical_swap import swap_rows
-from evolution.crossover import cross_rows
-from evolution.decoding import decode_rows
-from evolution.encoding import to_schedule
-from evolution.first_population import MOST_OPERATIONS_LEFT, MOST_WORK_LEFT, dispatch_order, global_minimum
-from evolution.move_kinds import MACHINES, SEQUENCE
-from evolution.mutation import mutate_rows
-from evolution.shop import flatten
+from evolution.genetic.critical_swap import swap_rows
+from evolution.genetic.crossover import cross_rows
+from evolution.genetic.first_population import MOST_OPERATIONS_LEFT, MOST_WORK_LEFT, dispatch_order, global_minimum
+from evolution.genetic.move_kinds import MACHINES, SEQUENCE
+from evolution.genetic.mutation import mutate_rows
+from evolution.kernels.decoder import decode_rows
+from evolution.kernels.shop import flatten
+from evolution.kernels.solutions import to_schedule
 from tests.evolution.batches import Batch
 from tests.shops import seeds, shop_of, shops
 

@@ -6,17 +6,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fjsp
-from evolution.cores import Cores
-from evolution.decoding import decode_rows
-from evolution.encoding import blank_solutions
-from evolution.feature_values import FeatureReader
-from evolution.gene_selection import normalise
-from evolution.operator_pool import OperatorPool
-from evolution.operators import Operator
+from evolution.kernels.cores import Cores
+from evolution.kernels.decoder import decode_rows
+from evolution.kernels.shop import flatten
+from evolution.kernels.solutions import blank_solutions
+from evolution.operators.feature_values import FeatureReader
+from evolution.operators.gene_selection import normalise
+from evolution.operators.operator import Operator
+from evolution.operators.pool import OperatorPool
+from evolution.operators.trigger import is_stagnant
 from evolution.search import Search
 from evolution.settings import Settings
-from evolution.shop import flatten
-from evolution.stagnation import is_stagnant
 from tests.shops import SHOP, shop_of
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evolution.compiled import Array
-from evolution.encoding import Solutions
-from evolution.feature_values import FeatureReader
-from evolution.gene_selection import Gamma, normalise
-from evolution.operators import UNIFORM, Call, Operator, OperatorRunner
+from evolution.kernels.compiled import Array
+from evolution.kernels.solutions import Solutions
+from evolution.operators.feature_values import FeatureReader
+from evolution.operators.gene_selection import Gamma, normalise
+from evolution.operators.operator import UNIFORM, Call, Operator, OperatorRunner
 
 
 def priority_call(operator: Operator, reader: FeatureReader, solutions: Solutions, rows: Array, seed: int) -> Call:

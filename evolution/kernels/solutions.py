@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.compiled import Array
-from evolution.shop import Shop
+from evolution.kernels.compiled import Array
+from evolution.kernels.shop import Shop
 from fjsp.instance import Instance
 from fjsp.schedule import Placement, Schedule
 

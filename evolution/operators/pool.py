@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from evolution.compiled import Array
-from evolution.operators import UNIFORM, Operator
+from evolution.kernels.compiled import Array
+from evolution.operators.operator import UNIFORM, Operator
 
 _RETIRED_KEPT = 12  # what the Analyst reads; the trace has them all
 
