@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from agents.model_settings import ModelSettings
+from agents.llm.settings import ModelSettings
 from evolution.settings import InputError
 
 Phase = Literal["start", "stagnation"]

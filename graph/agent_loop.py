@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import anyio
 
-from agents.budget import Budget
+from agents.llm.budget import Budget
 from agents.offline.roles import BREEDERS, OfflineRole
 from agents.role import Log, Role
 from evolution.operators.operator import Operator
@@ -26,7 +26,7 @@ def load_libraries(plan: Plan) -> None:
     if plan.team.roles:
         importlib.import_module("graph.flow")
     if plan.models:
-        importlib.import_module("agents.model_role")
+        importlib.import_module("agents.llm.model_role")
         importlib.import_module("openai.resources.chat")
         importlib.import_module("genai_prices.data")
 
@@ -99,8 +99,8 @@ class AgentLoop:
         if not plan.models:
             yield cast
             return
-        from agents.chat_model import ChatModel, new_http_client
-        from agents.model_role import ModelRole
+        from agents.llm.chat_model import ChatModel, new_http_client
+        from agents.llm.model_role import ModelRole
 
         client = new_http_client()
         try:

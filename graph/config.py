@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from agents.model_settings import LlmSettings, Section
+from agents.llm.settings import LlmSettings, Section
 from agents.team import DEFAULT_ROLES, RoleSpec
 from evolution.operators.features import FeatureSet
 from evolution.settings import LocalSearchName

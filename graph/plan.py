@@ -6,9 +6,9 @@ from typing import Any
 
 import yaml
 
-from agents import credentials
-from agents.model_settings import ModelSettings
-from agents.pricing import cost_of
+from agents.llm import credentials
+from agents.llm.pricing import cost_of
+from agents.llm.settings import ModelSettings
 from agents.prompting import PROMPTS, Prompt
 from agents.python_role import PythonRole, load_python_roles
 from agents.team import DEFAULT_ROLES, Team, TeamError

@@ -9,7 +9,7 @@ from functools import partial
 import anyio
 import anyio.to_thread
 
-from agents.budget import Budget
+from agents.llm.budget import Budget
 from agents.reply_parsing import Unusable
 from evolution.kernels.solutions import Solutions
 from evolution.operators.operator import Operator

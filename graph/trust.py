@@ -10,7 +10,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from agents import credentials
+from agents.llm import credentials
 from fjsp.errors import InputError
 from graph.config import Config
 from graph.config_loading import is_inline

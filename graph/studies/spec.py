@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from agents.model_settings import Section
+from agents.llm.settings import Section
 from fjsp.errors import InputError, warn
 from graph.config import Amount, Config, Count
 from graph.config_loading import Overrides, anchor, apply_overrides, config_document, validated

@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass, field
 
-from agents.model_settings import LlmSettings
+from agents.llm.settings import LlmSettings
 
 
 @dataclass

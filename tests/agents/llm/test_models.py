@@ -7,10 +7,10 @@ import anyio
 import pytest
 
 import graph
-from agents.budget import Budget
-from agents.chat_model import ChatModel, new_http_client
-from agents.model_role import ModelRole
-from agents.model_settings import LlmSettings
+from agents.llm.budget import Budget
+from agents.llm.chat_model import ChatModel, new_http_client
+from agents.llm.model_role import ModelRole
+from agents.llm.settings import LlmSettings
 from agents.role import Message, NoReply, Turn
 from fjsp import InputError
 from tests.model_server import FAULTS, HANG_UP, Response, completion, http_error, operator_reply, operator_source
@@ -202,7 +202,7 @@ def test_model_written_replies_carry_a_whole_cycle(llm_config, server, config_fi
     def script(request):
         angles = enumerate(("time lost", "machine choice", "bottlenecks"), 1)
         slot = next((slot for slot, angle in angles if f"Yours is {angle}" in request.prompt), 1)
-        return (Path(__file__).parent / f"model_written/tabu-{request.role}-{slot}.txt").read_text("utf-8")
+        return (ROOT / f"tests/agents/model_written/tabu-{request.role}-{slot}.txt").read_text("utf-8")
 
     server.script = script
     changes = {"search.local_search": "tabu", "search.moves": 100, "operators.pool": 3, "llm.max_calls": calls}

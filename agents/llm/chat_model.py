@@ -8,9 +8,9 @@ import openai
 from langchain_core.outputs import ChatResult
 from langchain_openai import AzureChatOpenAI, ChatOpenAI
 
-from agents import credentials
-from agents.model_settings import ModelSettings
-from agents.pricing import cost_of
+from agents.llm import credentials
+from agents.llm.pricing import cost_of
+from agents.llm.settings import ModelSettings
 from agents.role import Message, Reply
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
-from agents.model_settings import ModelSettings
+from agents.llm.settings import ModelSettings
 
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
 _SECRET_NAME = re.compile(r"key|auth|secret|password|credential|cookie|token$|sig", re.I)

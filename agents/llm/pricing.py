@@ -1,6 +1,6 @@
 """What a reply costs."""
 
-from agents.model_settings import ModelSettings
+from agents.llm.settings import ModelSettings
 
 
 def cost_of(settings: ModelSettings, input_tokens: int, output_tokens: int, cached_tokens: int = 0) -> float | None:

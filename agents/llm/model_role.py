@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import anyio
 
-from agents.budget import Budget
-from agents.chat_model import ChatModel
-from agents.model_failures import PERMANENT, Failure, classify
-from agents.pricing import cost_of
+from agents.llm.budget import Budget
+from agents.llm.chat_model import ChatModel
+from agents.llm.failures import PERMANENT, Failure, classify
+from agents.llm.pricing import cost_of
 from agents.role import Log, NoReply, Reply, Turn
 
 _FIRST_WAIT, _LONGEST_WAIT = 0.25, 30.0

@@ -1,0 +1,1 @@
+"""Roles played by a language model: the client, its failures, its keys and its cost."""
