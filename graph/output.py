@@ -19,8 +19,8 @@ from graph.plan import Plan, resolved_config
 from graph.recorder import Recorder
 from graph.result import Result
 from traces.folder import CHECKPOINT, CONFIG, FORMAT, INSTANCE, REPORT, RESULT, TRACE, RunFolder
-from traces.report import write_report
 from traces.tally import Tally
+from traces.view.report import write_report
 from traces.writing import Listener, TraceWriter
 
 _SAVE_SECONDS = 2.0

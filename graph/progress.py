@@ -11,7 +11,7 @@ from rich.text import Text
 
 from fjsp.errors import printable
 from traces.reading import Event
-from traces.wording import designer_text, event_line, gap_text, result_rows
+from traces.view.wording import designer_text, event_line, gap_text, result_rows
 
 _QUIET_SECONDS = 1.0  # between two lines about improvements
 

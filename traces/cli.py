@@ -11,10 +11,10 @@ from fjsp.errors import InputError
 from traces.command import exit_status
 from traces.following import follow
 from traces.reading import find_run
-from traces.selection import Selection, conversation_of
-from traces.story import OperatorStory, Story
-from traces.terminal import Terminal
-from traces.wording import event_line
+from traces.view.selection import Selection, conversation_of
+from traces.view.story import OperatorStory, Story
+from traces.view.terminal import Terminal
+from traces.view.wording import event_line
 
 
 def main(argv: Sequence[str] | None = None, prog: str = "python -m traces") -> int:
@@ -37,7 +37,7 @@ def _show(given: argparse.Namespace) -> int:
     selection = Selection(given.cycle, given.role, given.operator, given.rejected)
     wants_turns = given.all or selection != Selection()
     if given.html:
-        from traces.report import write_report
+        from traces.view.report import write_report
 
         terminal.say(write_report(folder))
     elif given.follow:

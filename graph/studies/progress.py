@@ -10,7 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from graph.studies.store import DONE, FAILED, Record
 from graph.studies.tasks import Task
-from traces.terminal import Terminal
+from traces.view.terminal import Terminal
 
 
 @contextlib.contextmanager

@@ -9,7 +9,7 @@ from graph.studies.spec import Study
 from graph.studies.statistics import Comparison, Run, Summary, compare, summarise
 from graph.studies.store import DONE, NOT_RUN
 from traces.folder import REPORT, write_atomically
-from traces.html import PLOTLY_FILE, plotly_source, render_page
+from traces.view.html import PLOTLY_FILE, plotly_source, render_page
 
 
 def write_reports(study: Study, runs: list[Run]) -> tuple[tables.Table, list[str]]:

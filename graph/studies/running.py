@@ -10,7 +10,7 @@ from graph.studies.spec import Study
 from graph.studies.store import DONE, Record, Store
 from graph.studies.tasks import Task, plan_tasks
 from traces.folder import REPORT
-from traces.terminal import Terminal
+from traces.view.terminal import Terminal
 
 
 def preview_study(study: Study) -> None:

@@ -9,7 +9,7 @@ from fjsp.errors import printable
 from fjsp.formats.schedule_csv import as_text_cell, format_csv
 from graph.studies.statistics import ALL, Comparison, Run, Summary, above
 from graph.studies.store import DONE
-from traces.wording import cost_text, tokens_text
+from traces.view.wording import cost_text, tokens_text
 
 METHOD = (
     "RPD is the makespan's excess over the lower bound, and gap its excess over the best known, in per cent. "

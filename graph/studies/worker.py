@@ -22,7 +22,7 @@ from graph.studies.core_lease import leased_cores
 from graph.studies.tasks import Task, role_file, role_folder
 from sandbox.launcher import shared_launcher
 from traces.folder import INSTANCE
-from traces.html import PLOTLY_FILE
+from traces.view.html import PLOTLY_FILE
 
 _one_at_a_time = threading.Lock()  # a Dask worker may have several threads, which would share the GIL
 

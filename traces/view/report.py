@@ -10,12 +10,12 @@ from fjsp.formats.json_format import read_saved
 from fjsp.formats.schedule_csv import read_schedule
 from fjsp.schedule import Schedule
 from fjsp.times import to_text
-from traces import wording
 from traces.folder import INSTANCE, REPORT, SCHEDULE, write_atomically
-from traces.html import render_page
 from traces.reading import Event
-from traces.selection import conversation_of
-from traces.story import CycleStory, Story
+from traces.view import wording
+from traces.view.html import render_page
+from traces.view.selection import conversation_of
+from traces.view.story import CycleStory, Story
 
 _MOST_POINTS, _SHARE_BINS = 2000, 80
 _MOST_CYCLES, _MOST_TEXT = 600, 10_000_000  # the terminal viewer has the rest

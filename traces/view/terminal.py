@@ -9,9 +9,9 @@ from rich.text import Text
 
 from fjsp.errors import printable
 from traces.reading import Event
-from traces.story import OperatorStory, Story
 from traces.tally import Usage
-from traces.wording import cost_text, lifetime_text, rate_text, result_rows, tokens_text
+from traces.view.story import OperatorStory, Story
+from traces.view.wording import cost_text, lifetime_text, rate_text, result_rows, tokens_text
 
 
 class Terminal:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from traces.reading import Event
-from traces.story import TURNS
+from traces.view.story import TURNS
 
 
 def conversation_of(event: Event) -> tuple[int, str, int]:

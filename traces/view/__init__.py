@@ -1,0 +1,1 @@
+"""Show a run to people: in a terminal, and as a page."""
