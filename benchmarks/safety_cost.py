@@ -5,7 +5,8 @@ from statistics import median
 from unittest.mock import patch
 
 from benchmarks.harness import PAPER, print_table, run
-from graph import output, session
+from graph.runtime import lifecycle
+from graph.saving import output
 from sandbox.box import Limits
 from sandbox.confinement import GUARDS
 
@@ -15,7 +16,7 @@ ROUNDS = 5
 def rate(settings: dict[str, object], is_safe: bool) -> float:
     """Both sides do the very same work, since the run is blocking and counts generations."""
     with (
-        patch.object(session, "Limits", partial(Limits, guards=GUARDS if is_safe else ())),
+        patch.object(lifecycle, "Limits", partial(Limits, guards=GUARDS if is_safe else ())),
         patch.object(output, "_SAVE_SECONDS", output._SAVE_SECONDS if is_safe else 1e9),
     ):
         result = run("brandimarte/mk10", settings, PAPER)

@@ -24,11 +24,11 @@ def main(argv: Sequence[str] | None = None, prog: str = "python -m graph.run") -
 
 # Both import late, so that --help is quick.
 def _run(arguments: argparse.Namespace) -> int:
-    from graph.progress import Progress
-    from graph.replay import ReplaySession
-    from graph.resume import ResumedSession
+    from graph.config.yaml_file import parse_assignments
+    from graph.runtime.live_status import Progress
+    from graph.runtime.replay import ReplaySession
+    from graph.runtime.resume import ResumedSession
     from graph.solving import new_session, run_session
-    from graph.yaml_file import parse_assignments
 
     begin = ResumedSession if arguments.resume else ReplaySession if arguments.replay else new_session
     source = arguments.resume or arguments.replay or arguments.config
@@ -45,10 +45,10 @@ def _run(arguments: argparse.Namespace) -> int:
 
 def _show_graph(arguments: argparse.Namespace) -> int:
     from evolution.settings import Settings
-    from graph.config_loading import load_config
-    from graph.flow import draw_flow
-    from graph.plan import make_prompts, make_team
-    from graph.yaml_file import parse_assignments
+    from graph.config.loading import load_config
+    from graph.config.run_setup import make_prompts, make_team
+    from graph.config.yaml_file import parse_assignments
+    from graph.cycle.flow import draw_flow
 
     run = arguments.resume or arguments.replay
     source = f"{run}/config.yaml" if run else arguments.config or {"instance": "unused"}

@@ -9,10 +9,10 @@ import anyio
 import anyio.to_thread
 
 from fjsp.instance import Instance
-from graph.config_loading import Overrides, Source, load_config
-from graph.plan import make_plan
+from graph.config.loading import Overrides, Source, load_config
+from graph.config.run_setup import make_plan
 from graph.result import Result
-from graph.session import Session
+from graph.runtime.lifecycle import Session
 from traces.writing import Listener
 
 

@@ -21,9 +21,9 @@ def main(argv: Sequence[str] | None = None, prog: str = "python -m graph.study")
 
 # Imports come late, so that --help is quick, and the workers load while this process does.
 def _study(arguments: argparse.Namespace) -> int:
+    from graph.config.yaml_file import parse_assignments
     from graph.studies.executors import executor_for
     from graph.studies.spec import load_study
-    from graph.yaml_file import parse_assignments
 
     study = load_study(arguments.study, parse_assignments(arguments.set))
     if arguments.dry_run:

@@ -15,7 +15,7 @@ from agents.prompting import Briefing
 from evolution.operators.features import FEATURES
 from evolution.settings import Settings
 from evolution.snapshot import Facts
-from graph.config import Config
+from graph.config.schema import Config
 from tests.runs import events
 from tests.shops import ROOT
 

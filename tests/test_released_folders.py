@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from graph.resume import ResumedSession
+from graph.runtime.resume import ResumedSession
 from graph.solving import run_session
 from tests.runs import result_json, saved_makespan
 from traces.cli import main

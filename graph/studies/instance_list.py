@@ -9,7 +9,7 @@ from pathlib import Path
 from fjsp.benchmarks.catalogue import catalogue, is_benchmark_name
 from fjsp.errors import InputError
 from fjsp.formats.tables.steps import natural_key
-from graph.config_loading import anchor
+from graph.config.loading import anchor
 
 
 def find_instances(entries: Sequence[str], folder: Path, place: str) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from rich.console import Console
 
 from graph.studies.executors import Executor
-from graph.studies.progress import study_progress
+from graph.studies.progress_bar import study_progress
 from graph.studies.reporting import write_reports
 from graph.studies.scheduling import run_tasks
 from graph.studies.spec import Study

@@ -11,10 +11,10 @@ from pydantic import Field, field_validator
 
 from agents.llm.settings import Section
 from fjsp.errors import InputError, warn
-from graph.config import Amount, Config, Count
-from graph.config_loading import Overrides, anchor, apply_overrides, config_document, validated
+from graph.config.loading import Overrides, anchor, apply_overrides, config_document, validated
+from graph.config.schema import Amount, Config, Count
+from graph.config.yaml_file import Document, read_document
 from graph.studies.instance_list import find_instances
-from graph.yaml_file import Document, read_document
 
 _DEFAULT_SEEDS = 10
 

@@ -18,8 +18,8 @@ from fjsp.formats.json_format import format_json
 from fjsp.formats.reading import read_instance
 from fjsp.instance import Instance
 from fjsp.times import to_number
-from graph.config import Config
-from graph.plan import Plan, check_model, make_plan, portable_config
+from graph.config.run_setup import Plan, check_model, make_plan, portable_config
+from graph.config.schema import Config
 from graph.studies.code_version import code_version
 from graph.studies.core_lease import check_cores
 from graph.studies.spec import Study

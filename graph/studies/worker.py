@@ -13,9 +13,9 @@ from typing import Any
 from agents.role_modules import local_sources
 from fjsp.formats.json_format import parse_json
 from fjsp.instance import Instance
-from graph.config_loading import load_config
-from graph.plan import make_plan
-from graph.session import Session
+from graph.config.loading import load_config
+from graph.config.run_setup import make_plan
+from graph.runtime.lifecycle import Session
 from graph.solving import run_session
 from graph.studies.code_version import code_version
 from graph.studies.core_lease import leased_cores

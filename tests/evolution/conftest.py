@@ -1,6 +1,6 @@
 import pytest
 
-from graph.sandboxed_operators import SandboxedOperators
+from graph.cycle.sandboxed_operators import SandboxedOperators
 from sandbox.box import Limits
 
 

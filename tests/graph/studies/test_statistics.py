@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from graph.studies.charts import chart_data
-from graph.studies.progress import seconds_left
+from graph.studies.progress_bar import seconds_left
 from graph.studies.statistics import ALL, compare, paired_test, summarise
 from graph.studies.store import DONE, FAILED, Record
 from graph.studies.tables import Table, latex

@@ -12,8 +12,9 @@ import pytest
 
 import graph
 from fjsp import InputError
-from graph import output, session
-from graph.resume import ResumedSession
+from graph.runtime import lifecycle
+from graph.runtime.resume import ResumedSession
+from graph.saving import output
 from graph.solving import run_session
 from sandbox.box import Limits
 from tests.model_server import ModelServer, operator_source
@@ -165,7 +166,7 @@ def test_a_folder_that_cannot_be_made_is_bad_input(config):
 
 @pytest.mark.parametrize(("guards", "level"), [(("limits", "seccomp"), "partial"), ((), "process")])
 def test_a_weaker_sandbox_is_recorded_and_refused_on_request(config, monkeypatch, guards, level):
-    monkeypatch.setattr(session, "Limits", partial(Limits, guards=guards))
+    monkeypatch.setattr(lifecycle, "Limits", partial(Limits, guards=guards))
     with pytest.raises(InputError, match=r"sandbox\.require.*Landlock is missing"):
         graph.solve(config, {"sandbox.require": True})
     result = graph.solve(config)

@@ -20,9 +20,9 @@ from fjsp.formats.file_text import read_text
 from fjsp.formats.reading import read_instance
 from fjsp.instance import Instance
 from fjsp.limits import check_limit
-from graph.config import Config
-from graph.config_loading import is_inline
-from graph.initial_operators import initial_operators
+from graph.config.initial_operators import initial_operators
+from graph.config.loading import is_inline
+from graph.config.schema import Config
 from traces.folder import INSTANCE, check_unused
 from traces.writing import hide
 

@@ -11,8 +11,8 @@ from pydantic import BaseModel, ValidationError
 from agents.offline.heuristics import HEURISTICS
 from fjsp.benchmarks.catalogue import is_benchmark_name
 from fjsp.errors import InputError, quoted
-from graph.config import Config
-from graph.yaml_file import Document, Key, read_document
+from graph.config.schema import Config
+from graph.config.yaml_file import Document, Key, read_document
 
 Model = TypeVar("Model", bound=BaseModel)
 Source = str | os.PathLike[str] | Mapping[str, Any]

@@ -7,8 +7,8 @@ from evolution.kernels.shop import flatten
 from evolution.operators.operator import Operator
 from evolution.search import Search
 from evolution.settings import Settings
-from graph.sandboxed_operators import SandboxedOperators
-from graph.validation import Validator
+from graph.cycle.sandboxed_operators import SandboxedOperators
+from graph.cycle.validation import Validator
 from sandbox.box import Limits
 from tests.model_server import operator_source
 from tests.shops import SHOP

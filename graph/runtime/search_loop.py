@@ -8,8 +8,8 @@ from evolution.operators.operator import Operator, OperatorFailure
 from evolution.search import Search
 from evolution.state import SearchState
 from evolution.stop_rules import StopRule
-from graph.recorder import Recorder
-from graph.sandboxed_operators import SandboxedOperators
+from graph.cycle.sandboxed_operators import SandboxedOperators
+from graph.saving.recorder import Recorder
 
 
 class Director(Protocol):

@@ -1,7 +1,7 @@
 """Say why the agents did less than the user may expect, and what to change."""
 
 from evolution.state import SearchState
-from graph.plan import Plan
+from graph.config.run_setup import Plan
 from traces.tally import Tally
 
 

@@ -18,18 +18,18 @@ from evolution.state import SearchState
 from evolution.stop_rules import GenerationLimit, MakespanTarget, StopRule, TimeLimit
 from fjsp.bounds import lower_bound_ticks
 from fjsp.errors import InputError
-from graph.agent_loop import AgentLoop, load_libraries
-from graph.clock import Clock
-from graph.exchange import Exchange
-from graph.live_director import LiveDirector
-from graph.output import RunOutput
-from graph.plan import Plan
+from graph.config.run_setup import Plan
+from graph.config.trust import remember
+from graph.cycle.agent_loop import AgentLoop, load_libraries
+from graph.cycle.mailbox import Exchange
+from graph.cycle.sandboxed_operators import SandboxedOperators
+from graph.cycle.validation import Validator
 from graph.result import Result
-from graph.sandboxed_operators import SandboxedOperators
-from graph.search_loop import Director, SearchLoop
-from graph.trust import remember
-from graph.validation import Validator
-from graph.warm_up import warm_up
+from graph.runtime.clock import Clock
+from graph.runtime.live_director import LiveDirector
+from graph.runtime.search_loop import Director, SearchLoop
+from graph.runtime.warm_up import warm_up
+from graph.saving.output import RunOutput
 from sandbox.box import Box, Limits
 from sandbox.launcher import shared_launcher
 from sandbox.level import level_of, shortfall

@@ -4,8 +4,8 @@ import pytest
 
 import graph
 from fjsp import InputError
-from graph.config_loading import load_config
-from graph.yaml_file import parse_assignments
+from graph.config.loading import load_config
+from graph.config.yaml_file import parse_assignments
 from tests.runs import command
 from tests.shops import SHOP
 

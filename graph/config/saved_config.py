@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fjsp.errors import InputError
-from graph.config import Config
-from graph.config_loading import Overrides, load_config
+from graph.config.loading import Overrides, load_config
+from graph.config.schema import Config
 from traces.folder import CONFIG, INSTANCE
 
 

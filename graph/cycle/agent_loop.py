@@ -12,10 +12,10 @@ from agents.llm.budget import Budget
 from agents.offline.roles import BREEDERS, OfflineRole
 from agents.role import Log, Role
 from evolution.operators.operator import Operator
-from graph.conversation import Conversations
-from graph.exchange import Cycle, Exchange
-from graph.plan import Plan
-from graph.validation import Validator
+from graph.config.run_setup import Plan
+from graph.cycle.conversation import Conversations
+from graph.cycle.mailbox import Cycle, Exchange
+from graph.cycle.validation import Validator
 
 
 def load_libraries(plan: Plan) -> None:
@@ -24,7 +24,7 @@ def load_libraries(plan: Plan) -> None:
     An import holds the GIL: beside the search it took twice as long, and halved the search's speed.
     """
     if plan.team.roles:
-        importlib.import_module("graph.flow")
+        importlib.import_module("graph.cycle.flow")
     if plan.models:
         importlib.import_module("agents.llm.model_role")
         importlib.import_module("openai.resources.chat")
@@ -47,7 +47,7 @@ class AgentLoop:
         return not (self.has_stopped or self.budget.is_resting)
 
     async def run(self) -> None:
-        from graph.flow import build_flow, run_cycle
+        from graph.cycle.flow import build_flow, run_cycle
 
         async def speak(name: str, cycle: Cycle, replies: dict[str, str]) -> str:
             spent = name in self.plan.models and (self.budget.spent or name in self.budget.refusals)

@@ -12,8 +12,8 @@ from platformdirs import user_cache_path
 
 from agents.llm import credentials
 from fjsp.errors import InputError
-from graph.config import Config
-from graph.config_loading import is_inline
+from graph.config.loading import is_inline
+from graph.config.schema import Config
 
 
 def remember(config: Config) -> None:

@@ -12,13 +12,13 @@ from evolution.stop_rules import GenerationLimit, StopRule
 from fjsp.errors import InputError
 from fjsp.formats.file_text import read_text
 from fjsp.formats.json_format import read_saved
-from graph.agent_loop import AgentLoop
-from graph.config_loading import Overrides
-from graph.plan import make_plan
+from graph.config.loading import Overrides
+from graph.config.run_setup import make_plan
+from graph.config.saved_config import saved_config
+from graph.cycle.agent_loop import AgentLoop
 from graph.result import Result
-from graph.saved_run import saved_config
-from graph.search_loop import Director, SearchLoop
-from graph.session import Session
+from graph.runtime.lifecycle import Session
+from graph.runtime.search_loop import Director, SearchLoop
 from traces.command import RunError
 from traces.folder import CONFIG, RESULT, SCHEDULE, TRACE, RunFolder
 from traces.reading import Event, current_events, find_run, read_events

@@ -8,7 +8,7 @@ from langgraph.graph import END, START, StateGraph
 from langsmith import tracing_context
 
 from agents.team import Phase, Team
-from graph.exchange import Cycle
+from graph.cycle.mailbox import Cycle
 
 
 class CycleState(TypedDict, total=False):

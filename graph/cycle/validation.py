@@ -15,7 +15,7 @@ from evolution.operators.feature_values import FeatureReader
 from evolution.operators.operator import Operator, OperatorFailure
 from evolution.operators.steering import cost_call, priority_call
 from evolution.settings import Settings
-from graph.sandboxed_operators import OPTION_COST, PRIORITY, SandboxedOperators
+from graph.cycle.sandboxed_operators import OPTION_COST, PRIORITY, SandboxedOperators
 from sandbox.messages import SandboxError
 from sandbox.source_check import check_source
 

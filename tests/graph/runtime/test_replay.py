@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import graph
-from graph.replay import ReplaySession
+from graph.runtime.replay import ReplaySession
 from graph.solving import run_session
 from tests.model_server import operator_reply, operator_source
 from tests.runs import command, events

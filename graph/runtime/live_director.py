@@ -9,10 +9,10 @@ from evolution.operators.operator import Operator
 from evolution.operators.trigger import is_stagnant
 from evolution.snapshot import take_snapshot
 from evolution.tabu.effort import progress_by_generation
-from graph.agent_loop import AgentLoop
-from graph.exchange import Cycle
-from graph.plan import Plan
-from graph.search_loop import SearchLoop
+from graph.config.run_setup import Plan
+from graph.cycle.agent_loop import AgentLoop
+from graph.cycle.mailbox import Cycle
+from graph.runtime.search_loop import SearchLoop
 
 _PACE_STEPS = 50  # each step is an event, so that a replay needs no clock
 

@@ -13,9 +13,9 @@ from agents.prompting import Briefing, repair_request
 from agents.reply_parsing import Unusable, answer_text, parse_candidate
 from agents.role import Log, Message, NoReply, Reply, Role, Turn
 from evolution.operators.operator import Operator
-from graph.exchange import Cycle
-from graph.plan import Plan
-from graph.validation import Validator
+from graph.config.run_setup import Plan
+from graph.cycle.mailbox import Cycle
+from graph.cycle.validation import Validator
 from traces.writing import hide
 
 

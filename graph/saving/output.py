@@ -12,12 +12,12 @@ from fjsp.benchmarks.catalogue import recognise
 from fjsp.formats.json_format import format_json
 from fjsp.schedule import Schedule
 from fjsp.times import to_number
-from graph.checkpoint import Checkpoint, dump_checkpoint
-from graph.clock import Clock
-from graph.notes import notes_on
-from graph.plan import Plan, resolved_config
-from graph.recorder import Recorder
+from graph.config.run_setup import Plan, resolved_config
 from graph.result import Result
+from graph.runtime.clock import Clock
+from graph.saving.advice import notes_on
+from graph.saving.checkpoint import Checkpoint, dump_checkpoint
+from graph.saving.recorder import Recorder
 from traces.folder import CHECKPOINT, CONFIG, FORMAT, INSTANCE, REPORT, RESULT, TRACE, RunFolder
 from traces.tally import Tally
 from traces.view.report import write_report

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from fjsp.errors import InputError, warn
 from fjsp.formats.json_format import read_saved
-from graph.checkpoint import load_checkpoint
-from graph.config import Config
-from graph.config_loading import Overrides
-from graph.plan import make_plan
-from graph.saved_run import saved_config
-from graph.session import Session
-from graph.trust import check_trusted
+from graph.config.loading import Overrides
+from graph.config.run_setup import make_plan
+from graph.config.saved_config import saved_config
+from graph.config.schema import Config
+from graph.config.trust import check_trusted
+from graph.runtime.lifecycle import Session
+from graph.saving.checkpoint import load_checkpoint
 from traces.folder import CHECKPOINT, CONFIG, RunFolder
 from traces.reading import find_run, read_events
 from traces.tally import spent_in

@@ -1,0 +1,1 @@
+"""What a run writes: its events, its checkpoint and its result."""
