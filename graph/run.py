@@ -25,28 +25,28 @@ def main(argv: Sequence[str] | None = None, prog: str = "python -m graph.run") -
 # Both import late, so that --help is quick.
 def _run(arguments: argparse.Namespace) -> int:
     from graph.config.yaml_file import parse_assignments
-    from graph.runtime.live_status import Progress
-    from graph.runtime.replay import ReplaySession
-    from graph.runtime.resume import ResumedSession
-    from graph.solving import new_session, run_session
+    from graph.runtime.live_status import LiveStatus
+    from graph.runtime.replay import ReplayedRun
+    from graph.runtime.resume import ResumedRun
+    from graph.solving import new_run, run_to_end
 
-    begin = ResumedSession if arguments.resume else ReplaySession if arguments.replay else new_session
+    begin = ResumedRun if arguments.resume else ReplayedRun if arguments.replay else new_run
     source = arguments.resume or arguments.replay or arguments.config
-    with contextlib.closing(Progress()) as progress:
-        session = begin(source, parse_assignments(arguments.set), [progress])
-        result = run_session(session)
-        progress.say(f"{'folder':<10} {result.folder}")
+    with contextlib.closing(LiveStatus()) as status:
+        run = begin(source, parse_assignments(arguments.set), [status])
+        result = run_to_end(run)
+        status.say(f"{'folder':<10} {result.folder}")
         if result.stop_reason == "interrupted":
             return INTERRUPTED
-        if isinstance(session, ReplaySession):
-            progress.say(f"{'replay':<10} {session.compare(result)}")
+        if isinstance(run, ReplayedRun):
+            status.say(f"{'replay':<10} {run.compare(result)}")
     return 0
 
 
 def _show_graph(arguments: argparse.Namespace) -> int:
     from evolution.settings import Settings
     from graph.config.loading import load_config
-    from graph.config.run_setup import make_prompts, make_team
+    from graph.config.run_inputs import make_prompts, make_team
     from graph.config.yaml_file import parse_assignments
     from graph.cycle.flow import draw_flow
 

@@ -10,9 +10,9 @@ import anyio.to_thread
 
 from fjsp.instance import Instance
 from graph.config.loading import Overrides, Source, load_config
-from graph.config.run_setup import make_plan
+from graph.config.run_inputs import read_inputs
 from graph.result import Result
-from graph.runtime.lifecycle import Session
+from graph.runtime.lifecycle import Run
 from traces.writing import Listener
 
 
@@ -22,7 +22,7 @@ def solve(config: Source, overrides: Mapping[str, Any] | None = None) -> Result:
     `overrides` works like --set: {"stop.seconds": 5}. `instance` may be an fjsp.Instance.
     Raises fjsp.InputError for bad input. Ctrl-C writes the run folder, then raises KeyboardInterrupt.
     """
-    result = run_session(new_session(config, (overrides or {}).items()))
+    result = run_to_end(new_run(config, (overrides or {}).items()))
     if result.stop_reason == "interrupted":
         raise KeyboardInterrupt
     return result
@@ -30,46 +30,46 @@ def solve(config: Source, overrides: Mapping[str, Any] | None = None) -> Result:
 
 async def asolve(config: Source, overrides: Mapping[str, Any] | None = None) -> Result:
     """`solve` on the running event loop. If it is cancelled, the run folder is still written."""
-    session = await anyio.to_thread.run_sync(new_session, config, (overrides or {}).items())
-    with contextlib.closing(session):
+    run = await anyio.to_thread.run_sync(new_run, config, (overrides or {}).items())
+    with contextlib.closing(run):
         async with anyio.create_task_group() as group:  # waits for the thread, even when cancelled
             failures: list[Exception] = []
-            group.start_soon(anyio.to_thread.run_sync, _prepare, session, failures)
+            group.start_soon(anyio.to_thread.run_sync, _prepare, run, failures)
         if failures:
             raise failures[0]
-        return await session.execute()
+        return await run.execute()
 
 
-def _prepare(session: Session, failures: list[Exception]) -> None:
+def _prepare(run: Run, failures: list[Exception]) -> None:
     try:
-        session.prepare()
+        run.prepare()
     except Exception as error:
         failures.append(error)
 
 
-def new_session(config: Source, overrides: Overrides, listeners: Sequence[Listener] = ()) -> Session:
+def new_run(config: Source, overrides: Overrides, listeners: Sequence[Listener] = ()) -> Run:
     changes = dict(overrides)
     instance = changes.get("instance", config.get("instance") if isinstance(config, Mapping) else None)
     if isinstance(instance, Instance):
         changes["instance"] = instance.name or "shop"
     else:
         instance = None
-    return Session(make_plan(load_config(config, changes.items()), instance), listeners)
+    return Run(read_inputs(load_config(config, changes.items()), instance), listeners)
 
 
-def run_session(session: Session) -> Result:
+def run_to_end(run: Run) -> Result:
     """The event loop gets a thread of its own. This one stays free for Ctrl-C, and may have a loop already."""
-    with contextlib.closing(session), ThreadPoolExecutor(1, "agents") as thread:
+    with contextlib.closing(run), ThreadPoolExecutor(1, "agents") as thread:
         try:
-            session.prepare()
+            run.prepare()
         except KeyboardInterrupt:
-            if not session.has_schedule:
+            if not run.has_schedule:
                 raise
-            session.interrupt()
-        running = thread.submit(anyio.run, session.execute)
+            run.interrupt()
+        running = thread.submit(anyio.run, run.execute)
         while not running.done():
             try:
                 wait([running], timeout=0.1)
             except KeyboardInterrupt:
-                session.interrupt()
+                run.interrupt()
         return running.result()

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from graph.runtime.resume import ResumedSession
-from graph.solving import run_session
+from graph.runtime.resume import ResumedRun
+from graph.solving import run_to_end
 from tests.runs import result_json, saved_makespan
 from traces.cli import main
 
@@ -22,5 +22,5 @@ def test_it_is_read_reported_and_resumed(released, capsys):
     assert summary["result"]["makespan"] == written["makespan"] == saved_makespan(folder, folder / "instance.json")
     assert {each["name"] for each in summary["operators"]} == {file.stem for file in folder.glob("operators/*.py")}
     assert [main(["run", option]) for option in ("--all", "--html")] == [0, 0]
-    resumed = run_session(ResumedSession("run", [("stop.generations", written["generations"] + 2)]))
+    resumed = run_to_end(ResumedRun("run", [("stop.generations", written["generations"] + 2)]))
     assert resumed.generations == written["generations"] + 2 and resumed.makespan <= written["makespan"]

@@ -12,20 +12,20 @@ from agents.llm.budget import Budget
 from agents.offline.roles import BREEDERS, OfflineRole
 from agents.role import Log, Role
 from evolution.operators.operator import Operator
-from graph.config.run_setup import Plan
+from graph.config.run_inputs import RunInputs
 from graph.cycle.conversation import Conversations
-from graph.cycle.mailbox import Cycle, Exchange
+from graph.cycle.mailbox import Cycle, Mailbox
 from graph.cycle.validation import Validator
 
 
-def load_libraries(plan: Plan) -> None:
+def load_libraries(inputs: RunInputs) -> None:
     """Only what this run needs, and before its clock starts.
 
     An import holds the GIL: beside the search it took twice as long, and halved the search's speed.
     """
-    if plan.team.roles:
+    if inputs.team.roles:
         importlib.import_module("graph.cycle.flow")
-    if plan.models:
+    if inputs.models:
         importlib.import_module("agents.llm.model_role")
         importlib.import_module("openai.resources.chat")
         importlib.import_module("genai_prices.data")
@@ -33,8 +33,8 @@ def load_libraries(plan: Plan) -> None:
 
 @dataclass
 class AgentLoop:
-    plan: Plan
-    exchange: Exchange
+    inputs: RunInputs
+    mailbox: Mailbox
     validator: Validator
     budget: Budget
     log: Log
@@ -50,13 +50,13 @@ class AgentLoop:
         from graph.cycle.flow import build_flow, run_cycle
 
         async def speak(name: str, cycle: Cycle, replies: dict[str, str]) -> str:
-            spent = name in self.plan.models and (self.budget.spent or name in self.budget.refusals)
+            spent = name in self.inputs.models and (self.budget.spent or name in self.budget.refusals)
             return "" if spent else await conversations.speak(name, cycle, replies)
 
-        flow = build_flow(self.plan.team, speak)
+        flow = build_flow(self.inputs.team, speak)
         async with self._cast() as cast:
-            async for cycle in self.exchange.cycles:
-                conversations = Conversations(self.plan, cast, self.validator, self.log, self._deliver)
+            async for cycle in self.mailbox.cycles:
+                conversations = Conversations(self.inputs, cast, self.validator, self.log, self._deliver)
                 began, outcome = time.monotonic(), "cancelled"
                 try:
                     await run_cycle(flow, cycle)
@@ -65,15 +65,15 @@ class AgentLoop:
                     took = round(time.monotonic() - began, 3)
                     self.log("cycle_finished", cycle=cycle.number, outcome=outcome, took=took)
                 self._stop_if_spent()
-                self.exchange.inbox.put(None)
+                self.mailbox.inbox.put(None)
 
     def _deliver(self, operator: Operator) -> None:
         self.keep(operator)
-        self.exchange.inbox.put(operator)
+        self.mailbox.inbox.put(operator)
 
     def _stop_if_spent(self) -> None:
-        refusals, authors = self.budget.refusals, self.plan.team.authors("stagnation")
-        if self.plan.models and self.budget.spent:
+        refusals, authors = self.budget.refusals, self.inputs.team.authors("stagnation")
+        if self.inputs.models and self.budget.spent:
             self._stop(*self.budget.spent)
         elif refusals and all(name in refusals for name in authors):
             self._stop(*list(refusals.values())[-1])
@@ -90,13 +90,13 @@ class AgentLoop:
 
     @contextlib.asynccontextmanager
     async def _cast(self) -> AsyncIterator[dict[str, Role]]:
-        plan = self.plan
+        inputs = self.inputs
         cast: dict[str, Role] = {}
-        if plan.config.designer in BREEDERS:
-            breeder = BREEDERS[plan.config.designer](plan.settings)
-            cast |= {name: OfflineRole(name, breeder) for name in plan.team.roles}
-        cast |= plan.python_roles
-        if not plan.models:
+        if inputs.config.designer in BREEDERS:
+            breeder = BREEDERS[inputs.config.designer](inputs.settings)
+            cast |= {name: OfflineRole(name, breeder) for name in inputs.team.roles}
+        cast |= inputs.python_roles
+        if not inputs.models:
             yield cast
             return
         from agents.llm.chat_model import ChatModel, new_http_client
@@ -104,7 +104,7 @@ class AgentLoop:
 
         client = new_http_client()
         try:
-            for name, settings in plan.models.items():
+            for name, settings in inputs.models.items():
                 cast[name] = ModelRole(name, ChatModel(settings, client), self.budget, self._on_refusal)
             yield cast
         finally:

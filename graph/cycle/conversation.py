@@ -13,7 +13,7 @@ from agents.prompting import Briefing, repair_request
 from agents.reply_parsing import Unusable, answer_text, parse_candidate
 from agents.role import Log, Message, NoReply, Reply, Role, Turn
 from evolution.operators.operator import Operator
-from graph.config.run_setup import Plan
+from graph.config.run_inputs import RunInputs
 from graph.cycle.mailbox import Cycle
 from graph.cycle.validation import Validator
 from traces.writing import hide
@@ -23,7 +23,7 @@ from traces.writing import hide
 class Conversations:
     """The conversations of one cycle."""
 
-    plan: Plan
+    inputs: RunInputs
     cast: dict[str, Role]
     validator: Validator
     log: Log
@@ -33,7 +33,7 @@ class Conversations:
 
     async def speak(self, name: str, cycle: Cycle, replies: dict[str, str]) -> str:
         """The role's answer for later roles to read; empty if it gave none that can be used."""
-        team = self.plan.team
+        team = self.inputs.team
         drafts = [text for other, text in replies.items() if team.roles[other].output == "operator"]
         if drafts and not any(drafts):
             return ""  # nothing to comment on, so nothing is spent
@@ -44,7 +44,7 @@ class Conversations:
 
         async with anyio.create_task_group() as group:
             for slot in answers:
-                if name in self.plan.models:
+                if name in self.inputs.models:
                     group.start_soon(fill, slot)
                 else:
                     await fill(slot)  # in turn, so that a seed gives one pool
@@ -52,22 +52,22 @@ class Conversations:
 
     def _slots(self, name: str, cycle: Cycle) -> range:
         """The authors of the first pool share its free places between them."""
-        authors = self.plan.team.authors("start")
+        authors = self.inputs.team.authors("start")
         if name not in authors:
             return range(1, 2)
-        free = self.plan.settings.pool - len(cycle.snapshot.operators)
+        free = self.inputs.settings.pool - len(cycle.snapshot.operators)
         return range(1 + authors.index(name), free + 1, len(authors))
 
     async def _converse(self, name: str, slot: int, cycle: Cycle, replies: dict[str, str]) -> str:
-        plan, facts = self.plan, cycle.snapshot.facts
-        writes_operator = plan.team.roles[name].output == "operator"
-        variables = Briefing(facts, plan.settings, cycle.number).variables(replies, slot)
+        inputs, facts = self.inputs, cycle.snapshot.facts
+        writes_operator = inputs.team.roles[name].output == "operator"
+        variables = Briefing(facts, inputs.settings, cycle.number).variables(replies, slot)
         messages: tuple[Message, ...] = ()
-        for attempt in range(1, plan.config.operators.attempts + 1):
+        for attempt in range(1, inputs.config.operators.attempts + 1):
             log = partial(self.log, cycle=cycle.number, role=name, slot=slot, attempt=attempt)
             if not messages:
                 try:
-                    messages = (Message("user", plan.prompts[name].render(variables)),)
+                    messages = (Message("user", inputs.prompts[name].render(variables)),)
                 except Exception as error:
                     log(
                         "call_failed",
@@ -77,13 +77,13 @@ class Conversations:
                     )
                     break
             log("prompt", text=messages[-1].text)
-            seed = zlib.crc32(f"{plan.settings.seed} {facts.search.generation} {name} {slot} {attempt}".encode())
+            seed = zlib.crc32(f"{inputs.settings.seed} {facts.search.generation} {name} {slot} {attempt}".encode())
             began = time.monotonic()
             try:
                 reply = await self.cast[name].answer(Turn(messages, variables, seed), log)
             except NoReply:
                 break
-            reply = Reply(**hide(asdict(reply), plan.secrets))  # a server may echo the key
+            reply = Reply(**hide(asdict(reply), inputs.secrets))  # a server may echo the key
             log("reply", **asdict(reply), took=round(time.monotonic() - began, 3))
             text = ""
             try:
@@ -92,7 +92,7 @@ class Conversations:
                     await self._judge(name, slot, cycle, text, log)
                 return text
             except Unusable as problem:
-                detail = hide(problem.detail, plan.secrets)
+                detail = hide(problem.detail, inputs.secrets)
                 log("validation", accepted=False, reason=problem.reason, detail=detail)
                 repair = repair_request(detail, writes_operator)
                 messages += (Message("assistant", text or "(no usable answer)"), Message("user", repair))
@@ -100,7 +100,7 @@ class Conversations:
 
     async def _judge(self, name: str, slot: int, cycle: Cycle, text: str, log: Log) -> None:
         thought, source = parse_candidate(text)
-        team, snapshot = self.plan.team, cycle.snapshot
+        team, snapshot = self.inputs.team, cycle.snapshot
         is_draft = name not in team.authors(team.roles[name].when)
         label = f"{cycle.number:03}-{name}" + (f"-{slot}" if cycle.number == 0 else "")
         async with self._judging:  # so that two alike candidates cannot both pass

@@ -18,7 +18,7 @@ class Cycle(NamedTuple):
     snapshot: Snapshot
 
 
-class Exchange:
+class Mailbox:
     def __init__(self) -> None:
         self._post, self.cycles = anyio.create_memory_object_stream[Cycle](math.inf)
         self.inbox: queue.SimpleQueue[Operator | None] = queue.SimpleQueue()  # None ends a cycle

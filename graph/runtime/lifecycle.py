@@ -18,10 +18,10 @@ from evolution.state import SearchState
 from evolution.stop_rules import GenerationLimit, MakespanTarget, StopRule, TimeLimit
 from fjsp.bounds import lower_bound_ticks
 from fjsp.errors import InputError
-from graph.config.run_setup import Plan
+from graph.config.run_inputs import RunInputs
 from graph.config.trust import remember
 from graph.cycle.agent_loop import AgentLoop, load_libraries
-from graph.cycle.mailbox import Exchange
+from graph.cycle.mailbox import Mailbox
 from graph.cycle.sandboxed_operators import SandboxedOperators
 from graph.cycle.validation import Validator
 from graph.result import Result
@@ -37,51 +37,52 @@ from traces.folder import RunFolder
 from traces.writing import Listener, hide
 
 
-class Session:
+class Run:
     """`prepare` does all that can fail on bad input, `execute` searches, and `close` frees everything."""
 
-    def __init__(self, plan: Plan, listeners: Sequence[Listener] = (), lower_bound: int | None = None) -> None:
+    def __init__(self, inputs: RunInputs, listeners: Sequence[Listener] = (), lower_bound: int | None = None) -> None:
         """A study passes the `lower_bound`, in ticks, that it has found already."""
-        self.plan, self.listeners = plan, listeners
-        self.clock, self.budget = Clock(), Budget(plan.config.llm)
+        self.inputs, self.listeners = inputs, listeners
+        self.clock, self.budget = Clock(), Budget(inputs.config.llm)
         self.resources = contextlib.ExitStack()
-        self.lower_bound = lower_bound_ticks(plan.instance) if lower_bound is None else lower_bound
+        self.lower_bound = lower_bound_ticks(inputs.instance) if lower_bound is None else lower_bound
         self.has_schedule = False
         self.plotly_url: str | None = None  # set by a study, whose reports share one copy
         self._reason = "error"
         self._bad_config: str | None = None
 
     def prepare(self) -> None:
-        plan, resources = self.plan, self.resources
+        inputs, resources = self.inputs, self.resources
         launcher = resources.enter_context(shared_launcher())
-        limits = Limits(plan.config.sandbox.seconds, plan.config.sandbox.memory_mb)
+        limits = Limits(inputs.config.sandbox.seconds, inputs.config.sandbox.memory_mb)
         self._workers = SandboxedOperators(launcher, limits)
         resources.callback(self._workers.keep_only, ())
-        warm_up(plan.settings, plan.instance.factories, self._announce_compilation)
-        self.search = Search(plan.shop, plan.settings, self._workers, self.lower_bound)
+        warm_up(inputs.settings, inputs.instance.factories, self._announce_compilation)
+        self.search = Search(inputs.shop, inputs.settings, self._workers, self.lower_bound)
         resources.callback(self.search.close)
         trials = SandboxedOperators(launcher, limits)
-        self._validator = Validator(trials, self.search.reader, plan.settings, limits.seconds)
+        self._validator = Validator(trials, self.search.reader, inputs.settings, limits.seconds)
         resources.callback(self._validator.close)
         with contextlib.closing(Box(launcher, limits)) as probe:
             self._guards = probe.guards
-        if plan.config.sandbox.require and level_of(self._guards) != "full":
+        if inputs.config.sandbox.require and level_of(self._guards) != "full":
             raise InputError(f"sandbox.require: this system cannot confine generated code: {shortfall(self._guards)}")
         self.begin()
-        if plan.team.roles:  # a replay has none, and vouches for nothing
-            remember(plan.config)
+        if inputs.team.roles:  # a replay has none, and vouches for nothing
+            remember(inputs.config)
         self.has_schedule = True
         self.loop.save_if_due()
         if not self.loop.stop_reason():
-            load_libraries(plan)
+            load_libraries(inputs)
 
     def begin(self) -> None:
         """Make the first state, and open the folder."""
         state = self.search.first_state()
         initial = [
-            self.vetted(operator, "operators.initial", state.population.take([0, 1])) for operator in self.plan.initial
+            self.vetted(operator, "operators.initial", state.population.take([0, 1]))
+            for operator in self.inputs.initial
         ]
-        self.open(RunFolder.create(self.plan.config.out, self.plan.instance.name), state)
+        self.open(RunFolder.create(self.inputs.config.out, self.inputs.instance.name), state)
         self.output.start(state)
         for operator in initial:
             self.output.keep(operator)
@@ -89,7 +90,7 @@ class Session:
 
     def open(self, folder: RunFolder, state: SearchState) -> None:
         self.resources.callback(folder.close)
-        self.output = RunOutput(folder, self.plan, self.search.shop, self.lower_bound, self.clock, self.listeners)
+        self.output = RunOutput(folder, self.inputs, self.search.shop, self.lower_bound, self.clock, self.listeners)
         self.resources.callback(self.output.close)
         self.output.about |= {"sandbox": level_of(self._guards), "sandbox_lacks": shortfall(self._guards) or None}
         recorder, save = self.output.recorder, partial(self.output.save_if_due, state)
@@ -103,10 +104,10 @@ class Session:
             raise InputError(f"{origin}: {operator.name} cannot be used: {problem.detail}") from None
 
     def stop_rules(self) -> list[StopRule]:
-        stop = self.plan.config.stop
+        stop = self.inputs.config.stop
         rules: list[StopRule] = [MakespanTarget(self.lower_bound, "lower_bound")]
         if stop.makespan is not None:
-            rules.append(MakespanTarget(int(Decimal(str(stop.makespan)).scaleb(self.plan.instance.decimals))))
+            rules.append(MakespanTarget(int(Decimal(str(stop.makespan)).scaleb(self.inputs.instance.decimals))))
         if stop.generations is not None:
             rules.append(GenerationLimit(stop.generations))
         if stop.seconds is not None:
@@ -114,12 +115,12 @@ class Session:
         return rules
 
     def director(self, agents: AgentLoop) -> Director:
-        return LiveDirector(self.plan, agents, self.lower_bound, self.output.tally.cycles)
+        return LiveDirector(self.inputs, agents, self.lower_bound, self.output.tally.cycles)
 
     async def execute(self) -> Result:
         """If it is cancelled, it still writes the best schedule so far."""
-        output, exchange = self.output, Exchange()
-        agents = AgentLoop(self.plan, exchange, self._validator, self.budget, output.log, output.keep, self._give_up)
+        output, mailbox = self.output, Mailbox()
+        agents = AgentLoop(self.inputs, mailbox, self._validator, self.budget, output.log, output.keep, self._give_up)
         try:
             async with anyio.create_task_group() as group:
                 group.start_soon(self._run_agents, agents)
@@ -128,7 +129,7 @@ class Session:
             self._reason = "error"
             raise _first(failures) from None
         finally:
-            exchange.close()
+            mailbox.close()
             result = output.finish(self.loop.state, self._reason, self.plotly_url)
         if self._bad_config:
             raise InputError(self._bad_config)
@@ -142,14 +143,14 @@ class Session:
 
     async def _run_agents(self, agents: AgentLoop) -> None:
         try:
-            if self.plan.team.roles and not self.loop.stop_reason():
+            if self.inputs.team.roles and not self.loop.stop_reason():
                 await agents.run()
             await anyio.sleep_forever()
         finally:
             self.interrupt()  # a thread cannot be cancelled, only asked
 
     async def _run_search(self, director: Director, everything: anyio.CancelScope) -> None:
-        limit = self.plan.config.stop.seconds
+        limit = self.inputs.config.stop.seconds
         timer = threading.Timer((limit or 0) - self.clock(), self.loop.halt, ["seconds"])
         self.clock.start()
         if limit:
@@ -162,7 +163,7 @@ class Session:
         everything.cancel()
 
     def _give_up(self, detail: str) -> None:
-        self._bad_config = hide(detail, self.plan.secrets)
+        self._bad_config = hide(detail, self.inputs.secrets)
         self.loop.halt("model_refused")
 
     def _announce_compilation(self) -> None:

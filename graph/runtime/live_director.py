@@ -9,7 +9,7 @@ from evolution.operators.operator import Operator
 from evolution.operators.trigger import is_stagnant
 from evolution.snapshot import take_snapshot
 from evolution.tabu.effort import progress_by_generation
-from graph.config.run_setup import Plan
+from graph.config.run_inputs import RunInputs
 from graph.cycle.agent_loop import AgentLoop
 from graph.cycle.mailbox import Cycle
 from graph.runtime.search_loop import SearchLoop
@@ -19,14 +19,14 @@ _PACE_STEPS = 50  # each step is an event, so that a replay needs no clock
 
 @dataclass
 class LiveDirector:
-    plan: Plan
+    inputs: RunInputs
     agents: AgentLoop
     lower_bound: int
     cycles: int = 0
     _in_flight: bool = False
 
     def before_generation(self, loop: SearchLoop) -> None:
-        if self.plan.settings.local_search == "tabu":
+        if self.inputs.settings.local_search == "tabu":
             loop.set_progress(math.floor(_PACE_STEPS * self._progress(loop)) / _PACE_STEPS)
         if not self._in_flight and self.agents.is_available:
             self._start_cycle_if_due(loop)
@@ -37,25 +37,27 @@ class LiveDirector:
         """Nothing to check in a live run."""
 
     def _progress(self, loop: SearchLoop) -> float:
-        horizon = self.plan.config.stop.horizon
+        horizon = self.inputs.config.stop.horizon
         return min(1, loop.recorder.clock() / horizon) if horizon else progress_by_generation(loop.state.generation)
 
     def _start_cycle_if_due(self, loop: SearchLoop) -> None:
-        plan, state = self.plan, loop.state
-        if not (plan.team.authors("start") and len(state.pool.members) < plan.settings.pool):
+        inputs, state = self.inputs, loop.state
+        if not (inputs.team.authors("start") and len(state.pool.members) < inputs.settings.pool):
             state.is_designed = True
         if state.is_designed:
-            if not (plan.evolves and is_stagnant(state.stalled, plan.epsilon, plan.settings.seed, state.generation)):
+            if not (
+                inputs.evolves and is_stagnant(state.stalled, inputs.epsilon, inputs.settings.seed, state.generation)
+            ):
                 return
             self.cycles += 1
         number = self.cycles if state.is_designed else 0
         loop.recorder.cycle(state, number)
-        snapshot = take_snapshot(plan.instance, loop.search.reader, state, self.lower_bound)
-        self.agents.exchange.request(Cycle(number, snapshot))
+        snapshot = take_snapshot(inputs.instance, loop.search.reader, state, self.lower_bound)
+        self.agents.mailbox.request(Cycle(number, snapshot))
         self._in_flight = True
 
     def _collect(self, loop: SearchLoop) -> None:
-        inbox, waits = self.agents.exchange.inbox, self.plan.config.operators.swap == "blocking"
+        inbox, waits = self.agents.mailbox.inbox, self.inputs.config.operators.swap == "blocking"
         arrived: list[Operator] = []
         while self._in_flight and (waits or not inbox.empty()):
             if loop.halt_reason:

@@ -16,7 +16,7 @@ from traces.view.wording import designer_text, event_line, gap_text, result_rows
 _QUIET_SECONDS = 1.0  # between two lines about improvements
 
 
-class Progress:
+class LiveStatus:
     """A trace listener."""
 
     def __init__(self) -> None:

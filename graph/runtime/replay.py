@@ -13,11 +13,11 @@ from fjsp.errors import InputError
 from fjsp.formats.file_text import read_text
 from fjsp.formats.json_format import read_saved
 from graph.config.loading import Overrides
-from graph.config.run_setup import make_plan
+from graph.config.run_inputs import read_inputs
 from graph.config.saved_config import saved_config
 from graph.cycle.agent_loop import AgentLoop
 from graph.result import Result
-from graph.runtime.lifecycle import Session
+from graph.runtime.lifecycle import Run
 from graph.runtime.search_loop import Director, SearchLoop
 from traces.command import RunError
 from traces.folder import CONFIG, RESULT, SCHEDULE, TRACE, RunFolder
@@ -32,13 +32,13 @@ def _due_at(event: Event) -> int:
     return 0 if event["event"] in _COPIED else int(event.get("generation", 0))
 
 
-class ReplaySession(Session):
+class ReplayedRun(Run):
     """It is its own director: the trace says what happens between generations."""
 
     def __init__(self, run: str, overrides: Overrides, listeners: Sequence[Listener] = ()) -> None:
         self._source = find_run(run)
         config = saved_config(self._source, overrides, "--replay", ("out", "search.threads", "sandbox"))
-        super().__init__(make_plan(config, read_saved(Path(config.instance)), with_agents=False), listeners)
+        super().__init__(read_inputs(config, read_saved(Path(config.instance)), with_agents=False), listeners)
         self._script = deque(current_events(read_events(self._source)))
         recorded = [event["generation"] for event in self._script if event["event"] == "generation"]
         if not recorded:
@@ -50,7 +50,7 @@ class ReplaySession(Session):
 
     def begin(self) -> None:
         state = self.search.first_state()
-        self.open(RunFolder.create(self.plan.config.out, f"{self.plan.instance.name}-replay"), state)
+        self.open(RunFolder.create(self.inputs.config.out, f"{self.inputs.instance.name}-replay"), state)
         self.output.about["replay_of"] = self._source.absolute().name
         self.output.start(state, read_text(self._source / CONFIG))
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from fjsp.errors import InputError, warn
 from fjsp.formats.json_format import read_saved
 from graph.config.loading import Overrides
-from graph.config.run_setup import make_plan
+from graph.config.run_inputs import read_inputs
 from graph.config.saved_config import saved_config
 from graph.config.schema import Config
 from graph.config.trust import check_trusted
-from graph.runtime.lifecycle import Session
+from graph.runtime.lifecycle import Run
 from graph.saving.checkpoint import load_checkpoint
 from traces.folder import CHECKPOINT, CONFIG, RunFolder
 from traces.reading import find_run, read_events
@@ -23,13 +23,13 @@ _CHANGEABLE = (
 )
 
 
-class ResumedSession(Session):
+class ResumedRun(Run):
     def __init__(self, run: str, overrides: Overrides, listeners: Sequence[Listener] = ()) -> None:
         self._path = find_run(run).absolute()
         config = saved_config(self._path, overrides, "--resume", _CHANGEABLE)
         _check_saved(config, self._path)
         check_trusted(config, dict(overrides), self._path / CONFIG)
-        super().__init__(make_plan(config, read_saved(Path(config.instance))), listeners)
+        super().__init__(read_inputs(config, read_saved(Path(config.instance))), listeners)
 
     def begin(self) -> None:
         folder = RunFolder(self._path)

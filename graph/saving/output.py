@@ -12,10 +12,10 @@ from fjsp.benchmarks.catalogue import recognise
 from fjsp.formats.json_format import format_json
 from fjsp.schedule import Schedule
 from fjsp.times import to_number
-from graph.config.run_setup import Plan, resolved_config
+from graph.config.run_inputs import RunInputs, resolved_config
 from graph.result import Result
 from graph.runtime.clock import Clock
-from graph.saving.advice import notes_on
+from graph.saving.advice import advice_on
 from graph.saving.checkpoint import Checkpoint, dump_checkpoint
 from graph.saving.recorder import Recorder
 from traces.folder import CHECKPOINT, CONFIG, FORMAT, INSTANCE, REPORT, RESULT, TRACE, RunFolder
@@ -30,30 +30,30 @@ class RunOutput:
     def __init__(
         self,
         folder: RunFolder,
-        plan: Plan,
+        inputs: RunInputs,
         shop: Shop,
         lower_bound: int,
         clock: Clock,
         listeners: Sequence[Listener],
     ) -> None:
-        self.folder, self._plan, self._shop, self._clock = folder, plan, shop, clock
+        self.folder, self._inputs, self._shop, self._clock = folder, inputs, shop, clock
         self.tally, self._next_save = Tally(), 0.0
         self._saved: tuple[int, Schedule] | None = None
-        self._trace = TraceWriter(folder.path / TRACE, clock, plan.secrets, [self.tally, *listeners])
+        self._trace = TraceWriter(folder.path / TRACE, clock, inputs.secrets, [self.tally, *listeners])
         self.log = self._trace.log
-        self.recorder = Recorder(self.log, clock, plan.instance.decimals)
+        self.recorder = Recorder(self.log, clock, inputs.instance.decimals)
         self.about: dict[str, Any] = {
-            "instance": plan.instance.name,
-            "seed": plan.config.seed,
-            "local_search": plan.settings.local_search,
-            "designer": plan.config.designer,
-            "model": plan.config.llm.model if plan.config.designer == "llm" else None,
-            "lower_bound": to_number(lower_bound, plan.instance.decimals),
-            "best_known": known.best_known if (known := recognise(plan.instance)) else None,
+            "instance": inputs.instance.name,
+            "seed": inputs.config.seed,
+            "local_search": inputs.settings.local_search,
+            "designer": inputs.config.designer,
+            "model": inputs.config.llm.model if inputs.config.designer == "llm" else None,
+            "lower_bound": to_number(lower_bound, inputs.instance.decimals),
+            "best_known": known.best_known if (known := recognise(inputs.instance)) else None,
         }
 
     def start(self, state: SearchState, config: str | None = None) -> None:
-        self.folder.write(INSTANCE, format_json(self._plan.instance), durable=True)
+        self.folder.write(INSTANCE, format_json(self._inputs.instance), durable=True)
         self._announce("run_started", config, format=FORMAT)
         self.recorder.improvement(state, None)
         self.recorder.standing(state)
@@ -70,10 +70,10 @@ class RunOutput:
             self._save(state)
 
     def _announce(self, event: str, config: str | None, **more: Any) -> None:
-        plan, shop = self._plan, self._plan.instance
-        self.folder.write(CONFIG, config or resolved_config(plan), durable=True)
+        inputs, shop = self._inputs, self._inputs.instance
+        self.folder.write(CONFIG, config or resolved_config(inputs), durable=True)
         size = {"jobs": len(shop.jobs), "machines": len(shop.machines), "operations": len(shop.operations)}
-        self.log(event, **more, **self.about, **size, factories=shop.factories, swap=plan.config.operators.swap)
+        self.log(event, **more, **self.about, **size, factories=shop.factories, swap=inputs.config.operators.swap)
 
     def _save(self, state: SearchState) -> Schedule:
         """The checkpoint goes first, so that a resumed run is never worse than the schedule on disk."""
@@ -81,7 +81,7 @@ class RunOutput:
         checkpoint = Checkpoint(state, self._clock(), self._trace.flush())
         self.folder.write(CHECKPOINT, dump_checkpoint(checkpoint), durable=True)
         if not self._saved or self._saved[0] != state.makespan:
-            schedule = to_schedule(self._plan.instance, self._shop, state.best)
+            schedule = to_schedule(self._inputs.instance, self._shop, state.best)
             self.folder.write_schedule(schedule)
             self._saved = state.makespan, schedule
         return self._saved[1]
@@ -102,7 +102,7 @@ class RunOutput:
             "stop_reason": reason,
             "operators_swapped": state.swapped,
             **self.tally.fields(),
-            "notes": notes_on(self._plan, self.tally, state, reason),
+            "notes": advice_on(self._inputs, self.tally, state, reason),
         }
         self.folder.write_result(result)
         self.log("run_finished", result=result)

@@ -18,7 +18,7 @@ from fjsp.formats.json_format import format_json
 from fjsp.formats.reading import read_instance
 from fjsp.instance import Instance
 from fjsp.times import to_number
-from graph.config.run_setup import Plan, check_model, make_plan, portable_config
+from graph.config.run_inputs import RunInputs, check_model, portable_config, read_inputs
 from graph.config.schema import Config
 from graph.studies.code_version import code_version
 from graph.studies.core_lease import check_cores
@@ -53,12 +53,12 @@ def plan_tasks(study: Study, is_local: bool) -> list[Task]:
             if (key := (source, repr(config.read))) not in read:
                 read[key] = read_instance(source, **dict(config.read))
             try:
-                plan = _plan(config, read[key], study, is_local)
+                inputs = _inputs(config, read[key], study, is_local)
                 if is_local and is_timed:
-                    check_cores(plan.settings.threads)
+                    check_cores(inputs.settings.threads)
             except InputError as error:
                 raise InputError(f"variant {name}: {error}") from None
-            firsts.append(_task(name, label, plan, is_timed))
+            firsts.append(_task(name, label, inputs, is_timed))
     return [
         replace(task, seed=seed, config=task.config | {"seed": seed}, folder=f"{task.folder}/seed-{seed}")
         for seed in study.file.seeds
@@ -66,25 +66,25 @@ def plan_tasks(study: Study, is_local: bool) -> list[Task]:
     ]
 
 
-def _plan(config: Config, instance: Instance, study: Study, needs_keys: bool) -> Plan:
+def _inputs(config: Config, instance: Instance, study: Study, needs_keys: bool) -> RunInputs:
     """A study runs side by side what a single run would spread over all cores."""
     search = config.search.model_copy(update={"threads": config.search.threads or 1})
-    plan = make_plan(config.model_copy(update={"search": search}), instance, needs_keys=needs_keys)
-    for model in plan.models.values():
+    inputs = read_inputs(config.model_copy(update={"search": search}), instance, needs_keys=needs_keys)
+    for model in inputs.models.values():
         check_model(model, has_cost_limit=study.file.max_cost is not None)
-    return plan
+    return inputs
 
 
-def _task(variant: str, label: str, plan: Plan, is_timed: bool) -> Task:
-    config, instance = portable_config(plan) | {"seed": 0}, plan.instance
-    if plan.models and HIDDEN in yaml.safe_dump([config["llm"], config["roles"]], width=10**6):
+def _task(variant: str, label: str, inputs: RunInputs, is_timed: bool) -> Task:
+    config, instance = portable_config(inputs) | {"seed": 0}, inputs.instance
+    if inputs.models and HIDDEN in yaml.safe_dump([config["llm"], config["roles"]], width=10**6):
         raise InputError(f"variant {variant}: a study stores its configs, so give secrets as ${{VARIABLE}} in headers")
     files = {INSTANCE: format_json(instance)}
-    files |= {f"operators/{each.name}.py": operator_file(each.thought, each.source) for each in plan.initial}
-    for role in plan.team.roles.values():
+    files |= {f"operators/{each.name}.py": operator_file(each.thought, each.source) for each in inputs.initial}
+    for role in inputs.team.roles.values():
         if file := role_file(role.python_class):
             files |= {f"{role_folder(file)}/{name}": source for name, source in local_sources(file).items()}
-    code = code_version(with_prompts=bool(plan.models))
+    code = code_version(with_prompts=bool(inputs.models))
     # With the names, since two of them may share a slug.
     digest = hashlib.sha256(json.dumps([variant, label, config, files, code], sort_keys=True).encode()).hexdigest()
     known, ticks = recognise(instance), lower_bound_ticks(instance)
@@ -93,8 +93,8 @@ def _task(variant: str, label: str, plan: Plan, is_timed: bool) -> Task:
         *(variant, label, 0, config, files),
         folder=f"runs/{_slug(variant)}/{_slug(label)}-{digest[:8]}",
         code=code,
-        calls_model=bool(plan.models),
-        cores=plan.settings.threads * is_timed,
+        calls_model=bool(inputs.models),
+        cores=inputs.settings.threads * is_timed,
         bound_ticks=ticks,
         lower_bound=max(bound, known.lower_bound) if known else bound,
         best_known=known.best_known if known else None,

@@ -14,9 +14,9 @@ from agents.role_modules import local_sources
 from fjsp.formats.json_format import parse_json
 from fjsp.instance import Instance
 from graph.config.loading import load_config
-from graph.config.run_setup import make_plan
-from graph.runtime.lifecycle import Session
-from graph.solving import run_session
+from graph.config.run_inputs import read_inputs
+from graph.runtime.lifecycle import Run
+from graph.solving import run_to_end
 from graph.studies.code_version import code_version
 from graph.studies.core_lease import leased_cores
 from graph.studies.tasks import Task, role_file, role_folder
@@ -51,7 +51,7 @@ def run_task(task: Task, destination: Path | None) -> Outcome:
         out = destination or Path(scratch, "run")
         try:
             with leased_cores(task.cores) as outcome.cores:
-                run_session(_session(task, Path(scratch), out))
+                run_to_end(_run(task, Path(scratch), out))
         except Exception as error:
             outcome.error = str(error) if type(error).__module__ != "builtins" else f"{type(error).__name__}: {error}"
         if not destination:
@@ -60,7 +60,7 @@ def run_task(task: Task, destination: Path | None) -> Outcome:
     return outcome
 
 
-def _session(task: Task, scratch: Path, out: Path) -> Session:
+def _run(task: Task, scratch: Path, out: Path) -> Run:
     for name, text in task.files.items():
         (scratch / name).parent.mkdir(parents=True, exist_ok=True)
         (scratch / name).write_text(text, "utf-8")
@@ -69,9 +69,9 @@ def _session(task: Task, scratch: Path, out: Path) -> Session:
     for role in config["roles"].values():
         if (file := role_file(role.get("class"))) and not _is_as_planned(file, task):
             role["class"] = f"{scratch / role_folder(file) / file.name}:{role['class'].rpartition(':')[2]}"
-    session = Session(make_plan(load_config(config), _instance(task.files[INSTANCE])), lower_bound=task.bound_ticks)
-    session.plotly_url = "../" * len(Path(task.folder).parts) + PLOTLY_FILE  # or each report would weigh 5 MB
-    return session
+    run = Run(read_inputs(load_config(config), _instance(task.files[INSTANCE])), lower_bound=task.bound_ticks)
+    run.plotly_url = "../" * len(Path(task.folder).parts) + PLOTLY_FILE  # or each report would weigh 5 MB
+    return run
 
 
 @lru_cache(maxsize=16)

@@ -144,7 +144,9 @@ def test_a_quota_that_runs_out_later_stops_the_agents_but_not_the_search(llm_con
 
 def test_a_hosted_model_without_a_key_is_refused_before_any_request(config):
     with pytest.raises(InputError, match="OPENAI_API_KEY is not set"):
-        graph.config.run_setup.make_plan(graph.config.loading.load_config(config | {"llm": {"model": "gpt-4.1-mini"}}))
+        graph.config.run_inputs.read_inputs(
+            graph.config.loading.load_config(config | {"llm": {"model": "gpt-4.1-mini"}})
+        )
 
 
 @pytest.mark.parametrize(("limit", "calls"), [({"llm.max_calls": 4}, 4), ({"llm.max_cost": 0.7}, 6)])

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 import graph
-from graph.runtime.replay import ReplaySession
-from graph.solving import run_session
+from graph.runtime.replay import ReplayedRun
+from graph.solving import run_to_end
 from tests.model_server import operator_reply, operator_source
 from tests.runs import command, events
 from tests.shops import SHOP
@@ -13,7 +13,7 @@ from traces.command import RunError
 
 
 def replay(run):
-    return run_session(ReplaySession(str(run), [("out", "again"), ("search.threads", 1)]))
+    return run_to_end(ReplayedRun(str(run), [("out", "again"), ("search.threads", 1)]))
 
 
 def schedule_bytes(folder):

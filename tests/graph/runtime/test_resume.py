@@ -13,9 +13,9 @@ import pytest
 import graph
 from fjsp import InputError
 from graph.runtime import lifecycle
-from graph.runtime.resume import ResumedSession
+from graph.runtime.resume import ResumedRun
 from graph.saving import output
-from graph.solving import run_session
+from graph.solving import run_to_end
 from sandbox.box import Limits
 from tests.model_server import ModelServer, operator_source
 from tests.runs import command, config_file, events, result_json, saved_makespan, start, wait_until
@@ -25,7 +25,7 @@ ENDLESS = "--set=stop.generations=1000000000"
 
 
 def resume(folder, **stop):
-    return run_session(ResumedSession(str(folder), [(f"stop.{name}", value) for name, value in stop.items()]))
+    return run_to_end(ResumedRun(str(folder), [(f"stop.{name}", value) for name, value in stop.items()]))
 
 
 def is_gone(process):
@@ -116,7 +116,7 @@ def test_a_checkpoint_is_not_trusted(config, change, message):
 def test_a_resumed_run_keeps_its_problem_and_runs_no_class_from_its_folder(config):
     folder = graph.solve(config).folder
     with pytest.raises(InputError, match="only these can change"):
-        ResumedSession(str(folder), [("seed", 5)])
+        ResumedRun(str(folder), [("seed", 5)])
     (folder / "gift.py").write_text("raise SystemExit")
     saved = folder / "config.yaml"
     saved.write_text(saved.read_text().replace("analyst: {}", "analyst: {class: 'gift:Role'}"))
@@ -137,7 +137,7 @@ def test_a_shared_folder_cannot_send_a_key_to_an_endpoint_of_its_choice(llm_conf
         with pytest.raises(InputError, match="would receive OPENAI_API_KEY"):
             resume(folder, generations=60)
         assert not other.requests
-        run_session(ResumedSession(str(folder), [("stop.generations", 60), ("llm.base_url", other.url)]))
+        run_to_end(ResumedRun(str(folder), [("stop.generations", 60), ("llm.base_url", other.url)]))
         assert other.requests
 
 

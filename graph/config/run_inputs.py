@@ -30,7 +30,7 @@ _EPSILON = {"tabu": 0.3, "critical_swap": 0.05, "none": 0.05}
 
 
 @dataclass(frozen=True)
-class Plan:
+class RunInputs:
     config: Config
     instance: Instance
     shop: Shop
@@ -53,9 +53,9 @@ class Plan:
         return {secret for settings in every for secret in credentials.secrets(settings)}
 
 
-def make_plan(
+def read_inputs(
     config: Config, instance: Instance | None = None, with_agents: bool = True, needs_keys: bool = True
-) -> Plan:
+) -> RunInputs:
     if config.out:
         check_unused(config.out)
     instance = instance or read_instance(config.instance, **dict(config.read))
@@ -72,7 +72,7 @@ def make_plan(
             _check_keys(model)
     classes = load_python_roles({name: role.python_class for name, role in team.roles.items() if role.python_class})
     epsilon = config.operators.epsilon or _EPSILON[settings.local_search]
-    return Plan(config, instance, shop, settings, epsilon, team, prompts, classes, models, initial)
+    return RunInputs(config, instance, shop, settings, epsilon, team, prompts, classes, models, initial)
 
 
 def make_team(config: Config) -> Team:
@@ -147,19 +147,19 @@ def _check_keys(model: ModelSettings) -> None:
         raise TeamError(f"llm: {model.api_key_env} or a header holds a character that HTTP cannot carry")
 
 
-def resolved_config(plan: Plan) -> str:
-    return yaml.safe_dump(portable_config(plan), sort_keys=False, allow_unicode=True)
+def resolved_config(inputs: RunInputs) -> str:
+    return yaml.safe_dump(portable_config(inputs), sort_keys=False, allow_unicode=True)
 
 
-def portable_config(plan: Plan) -> dict[str, Any]:
+def portable_config(inputs: RunInputs) -> dict[str, Any]:
     """Every default filled in, prompts inline, no secret, and paths within the run folder."""
-    config, settings = plan.config, plan.settings
+    config, settings = inputs.config, inputs.settings
     data: dict[str, Any] = config.model_dump(mode="json") | {"instance": INSTANCE, "out": None, "read": {}}
     data["search"] |= {"population": settings.population, "moves": settings.moves}
-    initial = [f"operators/{operator.name}.py" for operator in plan.initial]
-    data["operators"] |= {"designer": config.designer, "epsilon": plan.epsilon, "initial": initial}
+    initial = [f"operators/{operator.name}.py" for operator in inputs.initial]
+    data["operators"] |= {"designer": config.designer, "epsilon": inputs.epsilon, "initial": initial}
     for name, role in config.roles.items():
         data["roles"][name] = role.model_dump(mode="json", by_alias=True, exclude_unset=True)
-        if role.prompt and name in plan.team.roles:
+        if role.prompt and name in inputs.team.roles:
             data["roles"][name]["prompt"] = _template(name, role.prompt).rstrip("\n") + "\n"
-    return dict(hide(data, plan.secrets))
+    return dict(hide(data, inputs.secrets))
