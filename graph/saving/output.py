@@ -1,6 +1,6 @@
 """What a run writes to its folder, and when."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Any
 
@@ -14,7 +14,6 @@ from fjsp.schedule import Schedule
 from fjsp.times import to_number
 from graph.config.run_inputs import RunInputs, resolved_config
 from graph.result import Result
-from graph.runtime.clock import Clock
 from graph.saving.advice import advice_on
 from graph.saving.checkpoint import Checkpoint, dump_checkpoint
 from graph.saving.recorder import Recorder
@@ -33,7 +32,7 @@ class RunOutput:
         inputs: RunInputs,
         shop: Shop,
         lower_bound: int,
-        clock: Clock,
+        clock: Callable[[], float],
         listeners: Sequence[Listener],
     ) -> None:
         self.folder, self._inputs, self._shop, self._clock = folder, inputs, shop, clock
