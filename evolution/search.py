@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evolution.engine import make_engine
+from evolution.tabu.engine import make_engine
 from evolution.genetic.crossover import cross_rows
 from evolution.genetic.first_population import first_population
 from evolution.genetic.mutation import mutate_rows
