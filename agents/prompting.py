@@ -9,8 +9,10 @@ from typing import Any
 from jinja2 import FileSystemLoader, StrictUndefined, Template, TemplateSyntaxError, meta
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
+from agents.reply_parsing import defines_operator
 from agents.team import RoleSpec, TeamError
-from evolution.operators.features import features_of
+from evolution.engines import ENGINES
+from evolution.operators.features import OWNERS, features_of
 from evolution.settings import Settings
 from evolution.snapshot import Facts
 
@@ -32,11 +34,13 @@ class Briefing:
     cycle: int
 
     def variables(self, replies: Mapping[str, str], slot: int = 1) -> dict[str, Any]:
-        owners = ("jobs", "operations", "options")
+        engine = ENGINES[self.settings.local_search]
         return {
             **vars(self.facts),
             "engine": self.settings.local_search,
-            "features": {owner: features_of(owner, self.settings.features) for owner in owners},
+            "functions": {kind.name: kind for kind in engine.kinds},
+            "rivals": engine.rivals,
+            "features": {owner: features_of(owner, self.settings.features) for owner in OWNERS},
             "cycle": self.cycle,
             "slot": slot,
             "replies": dict(replies),
@@ -50,6 +54,8 @@ def _compiled(source: str) -> tuple[Template, set[str]]:
 
 
 class Prompt:
+    """One role's template, tried once before the search starts."""
+
     def __init__(self, name: str, role: RoleSpec, source: str, settings: Settings) -> None:
         """Raises TeamError if the template could not be filled in later."""
         self.source, self._writes_operator = source, role.output == "operator"
@@ -72,7 +78,7 @@ class Prompt:
         parts = [self._template.render(variables)]
         if not self._places_replies:
             parts += [f"## From the {name}\n{text}" for name, text in variables["replies"].items() if text]
-        if self._writes_operator and "def calculate_priority" not in self._without_replies(variables):
+        if self._writes_operator and not defines_operator(self._without_replies(variables)):
             parts.append(_JINJA.get_template("operator_format.md").render(variables))
         return "\n\n".join(part.strip() for part in parts if part.strip())
 

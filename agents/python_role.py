@@ -15,6 +15,8 @@ from agents.team import TeamError
 
 @dataclass(frozen=True)
 class PythonRole:
+    """Adapts the user's `reply(turn)`, plain or async, to a Role."""
+
     author: str
     reply: Callable[[Turn], Any]
 

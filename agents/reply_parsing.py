@@ -7,6 +7,7 @@ import warnings
 from typing import NamedTuple
 
 from agents.role import Reply
+from evolution.operators.kinds import KINDS, PRIORITY
 
 _REASONING_END = re.compile(r"</(?:think|thinking|reasoning)>", re.I)
 _REASONING_START = re.compile(r"^\s*<(?:think|thinking|reasoning)>", re.I | re.M)
@@ -14,7 +15,7 @@ _FENCE = re.compile(r"^(?P<before>[^`]*?)(?:`{3,}|~{3,})(?P<after>[ \t]*[\w+-]*[
 _CODE_START = re.compile(r"^[ \t]*(?:import \w|from [\w.]+ import |def \w+\(|@\w|[A-Z_]+ = )", re.M)
 _LABEL = re.compile(r"^[\s#*_>-]*(?:thought|idea|description)\b[\s*_]*:?[\s*_]*", re.I)
 _MOST_CHARACTERS = 200_000
-_PRIORITY = "calculate_priority"
+_FUNCTIONS = {kind.name for kind in KINDS}
 
 
 class Unusable(Exception):
@@ -26,6 +27,8 @@ class Unusable(Exception):
 
 
 class Candidate(NamedTuple):
+    """An operator as it was found in a reply, not yet validated."""
+
     thought: str
     source: str
 
@@ -45,14 +48,18 @@ def answer_text(reply: Reply) -> str:
     return text.replace("\r\n", "\n")
 
 
+def defines_operator(text: str) -> bool:
+    return f"def {PRIORITY.name}" in text
+
+
 def parse_candidate(text: str) -> Candidate:
     pieces = _split_fences(text)
-    if not any(f"def {_PRIORITY}" in block for block in pieces[1::2]):
+    if not any(map(defines_operator, pieces[1::2])):
         pieces = _split_unfenced("\n".join(pieces))
     blocks = pieces[1::2]
-    defining = [index for index, block in enumerate(blocks) if f"def {_PRIORITY}" in block]
+    defining = [index for index, block in enumerate(blocks) if defines_operator(block)]
     if not defining:
-        raise Unusable("no_code", f"it has no code that defines {_PRIORITY}")
+        raise Unusable("no_code", f"it has no code that defines {PRIORITY.name}")
     # The last version is the answer, unless it is only a sketch or an excerpt.
     chosen = ([index for index in defining if _is_complete(blocks[index])] or defining)[-1]
     source = _with_helpers(blocks[chosen], blocks[:chosen] + blocks[chosen + 1 :])
@@ -82,7 +89,7 @@ def _split_unfenced(text: str) -> list[str]:
     ends = [index for index, line in enumerate(lines) if line[indent : indent + 1].strip()] + [len(lines)]
     for end in reversed(ends):
         code = textwrap.dedent("\n".join(lines[:end]))
-        if f"def {_PRIORITY}" in code and parse_python(code):
+        if defines_operator(code) and parse_python(code):
             return [text[: start.start()], code, "\n".join(lines[end:])]
     return [text[: start.start()], textwrap.dedent("\n".join(lines))]
 
@@ -126,7 +133,7 @@ def _with_helpers(code: str, others: list[str]) -> str:
         return code.strip() + "\n"  # validation will name the line
     code = _without_example(code, tree)
     have = {name for statement in tree.body for name in _defined(statement)} | {"np", "math"}
-    wanted = {name for statement in tree.body for name in _needs(statement)} | {"option_cost"}
+    wanted = {name for statement in tree.body for name in _needs(statement)} | _FUNCTIONS
     offers = [(block, statement) for block in others for statement in getattr(parse_python(block), "body", ())]
     taken: dict[int, str] = {}
     while missing := [index for index, (_, offer) in enumerate(offers) if _defined(offer) & (wanted - have)]:
@@ -141,7 +148,7 @@ def _without_example(code: str, tree: ast.Module) -> str:
     if not functions:
         return code
     tail = tree.body[functions[-1] + 1 :]
-    if not any(_names(statement, ast.Load) & {_PRIORITY, "option_cost", "__name__"} for statement in tail):
+    if not any(_names(statement, ast.Load) & {*_FUNCTIONS, "__name__"} for statement in tail):
         return code
     needed = {name for index in functions for name in _needs(tree.body[index])}
     keep = max(index for index, each in enumerate(tree.body) if index in functions or _defined(each) & needed)

@@ -9,6 +9,8 @@ Log = Callable[..., None]
 
 
 class Message(NamedTuple):
+    """One message of a conversation."""
+
     speaker: str  # user or assistant
     text: str
 
@@ -36,6 +38,8 @@ class Turn:
 
 @dataclass(frozen=True)
 class Reply:
+    """What a role said, and what that cost."""
+
     text: str
     author: str  # a model's name, gp, gep, or a Python class
     from_model: bool = False
@@ -52,5 +56,7 @@ class NoReply(Exception):
 
 
 class Role(Protocol):
+    """Whoever answers a turn: a model, the offline team or a Python class."""
+
     async def answer(self, turn: Turn, log: Log) -> Reply:
         """Raises NoReply."""

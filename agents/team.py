@@ -9,7 +9,6 @@ from typing import Any, Literal
 from pydantic import Field
 
 from agents.llm.settings import ModelSettings
-from evolution.settings import InputError
 
 Phase = Literal["start", "stagnation"]
 
@@ -21,7 +20,7 @@ DEFAULT_ROLES: dict[str, dict[str, Any]] = {
 }
 
 
-class TeamError(InputError):
+class TeamError(ValueError):
     """The roles cannot work as configured. The message starts with the config key."""
 
 
@@ -38,6 +37,8 @@ class RoleSpec(ModelSettings):
 
 @dataclass(frozen=True)
 class Team:
+    """The roles that take part, and who reads whom."""
+
     roles: Mapping[str, RoleSpec]  # the enabled ones, each after those it reads
 
     @classmethod

@@ -1,17 +1,87 @@
-"""The seam for whatever improves a child after crossover and mutation."""
+"""What an engine is. The generation loop is the same for all; everyone else asks the engine for what differs."""
 
-from typing import Protocol
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
 
 from evolution.kernels.compiled import Array
+from evolution.kernels.cores import Cores
+from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
+from evolution.operators.kinds import Kind
 from evolution.operators.steering import Steering
+from evolution.settings import Settings
+from evolution.state import SearchState
 
 
 class LocalSearch(Protocol):
+    """Whatever improves a child after crossover and mutation."""
+
     def improve(self, children: Solutions, steering: Steering, streams: Array) -> None:
         """Improve decoded children in place, and leave them decoded."""
 
 
-class NoLocalSearch:
-    def improve(self, children: Solutions, steering: Steering, streams: Array) -> None:
-        """The children stay as they are."""
+class Survival(Protocol):
+    """Who breeds, which children count as successes, and who lives on."""
+
+    pressure: float  # of the operator roulette
+
+    def select(self, population: Solutions, random: np.random.Generator) -> Array:
+        """The parents' rows, an even number of them."""
+
+    def successes(self, parents: Solutions, children: Solutions) -> Array:
+        """Each child's credit to its operator, from 0 to 1."""
+
+    def replace(self, state: SearchState, children: Solutions) -> Solutions:
+        """The next population. It holds the best solution so far."""
+
+
+class Allowance(NamedTuple):
+    """What a run may spend, and the population if the user has fixed it."""
+
+    seconds: float | None
+    threads: int
+    population: int | None = None
+
+
+class Effort(NamedTuple):
+    """The size of one generation."""
+
+    population: int
+    moves: int  # of the local search, for each child
+
+
+class Workplace(NamedTuple):
+    """What an engine builds its parts from."""
+
+    shop: Shop
+    settings: Settings
+    cores: Cores
+    lower_bound: int  # a cost at which a local search may stop
+    halted: Array  # one flag, which running kernels see
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parts:
+    """An engine, fitted to one shop."""
+
+    local_search: LocalSearch
+    survival: Survival
+    crossovers: tuple[int, ...]
+    mutations: tuple[int, ...]
+    widest_window: int = 0  # operations
+    good_starts: Callable[[np.random.Generator], Solutions] | None = None  # they replace part of the first population
+
+
+@dataclass(frozen=True, kw_only=True)
+class Engine:
+    """One value of `search.local_search`."""
+
+    kinds: tuple[Kind, ...]  # the functions of an operator that it calls
+    epsilon: float  # the trigger's default
+    is_paced: bool  # whether it reads how far the run has come
+    rivals: str  # whom a child must beat to count as a success, in words
+    plan_effort: Callable[[Shop, Allowance], Effort]
+    assemble: Callable[[Workplace], Parts]

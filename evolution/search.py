@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from evolution.tabu.engine import make_engine
+from evolution.engine import Workplace
+from evolution.engines import ENGINES
 from evolution.genetic.crossover import cross_rows
 from evolution.genetic.first_population import first_population
 from evolution.genetic.mutation import mutate_rows
@@ -17,22 +18,24 @@ from evolution.operators.pool import Member, OperatorPool
 from evolution.operators.steering import Steering
 from evolution.settings import Settings
 from evolution.state import SearchState
-from evolution.tabu.dispatching import dispatched
 
 
 class Search:
+    """Runs generations on one shop. All that changes is in the SearchState that it is handed."""
+
     def __init__(self, shop: Shop, settings: Settings, runner: OperatorRunner, lower_bound: int = 0) -> None:
         self.shop, self.settings, self._runner = shop, settings, runner
         self.reader = FeatureReader(shop, settings.features)
         self._halted = np.zeros(1, np.uint8)  # an array, so that running kernels see it
         self._cores = Cores(shop, settings.threads)
-        self.engine = make_engine(shop, settings, self._cores, lower_bound, self._halted)
+        self.engine = ENGINES[settings.local_search]
+        self.parts = self.engine.assemble(Workplace(shop, settings, self._cores, lower_bound, self._halted))
 
     def first_state(self) -> SearchState:
         random = generator(self.settings.seed, 0)
         population = first_population(self.shop, self.settings.population, random, self._cores)
-        if self.engine.dispatched:
-            packed = dispatched(self.shop, self.engine.dispatched, random, self._cores)
+        if self.parts.good_starts:
+            packed = self.parts.good_starts(random)
             population.put(np.arange(population.size - packed.size, population.size), packed)
         state = SearchState(population, population.best(), OperatorPool(self.settings.pool))
         state.mark()
@@ -43,7 +46,7 @@ class Search:
 
         After an OperatorFailure or a halt, `state` is as it was.
         """
-        random, pool, survival = generator(self.settings.seed, state.generation + 1), state.pool, self.engine.survival
+        random, pool, survival = generator(self.settings.seed, state.generation + 1), state.pool, self.parts.survival
         parents = state.population.take(survival.select(state.population, random))
         streams = child_streams(random, parents.size)
         drawn = pool.draw(parents.size, random, survival.pressure)
@@ -51,16 +54,16 @@ class Search:
 
         children = self._cross(parents, steering, streams, random)
         self._mutate(children, steering, streams, random)
-        self.engine.local_search.improve(children, steering, streams)
+        self.parts.local_search.improve(children, steering, streams)
         if self._halted[0]:
             return None
 
         state.generation += 1
         pool.credit(drawn, survival.successes(parents, children))
         finder = None
-        if children.makespan.min() < state.makespan:
+        if children.cost.min() < state.cost:
             state.best, state.improved_at = children.best(), state.generation
-            finder = pool.active[drawn[children.makespan.argmin()]]
+            finder = pool.active[drawn[children.cost.argmin()]]
             finder.new_bests += 1
         state.population = survival.replace(state, children)
         return finder
@@ -68,14 +71,14 @@ class Search:
     def _cross(self, parents: Solutions, steering: Steering, streams: Array, random: np.random.Generator) -> Solutions:
         pairs, children = parents.size // 2, parents.take(np.arange(parents.size))
         rows = np.flatnonzero(np.repeat(random.random(pairs) < self.settings.crossover, 2))
-        how = np.repeat(random.choice(self.engine.crossovers, pairs), 2), self.engine.widest_window
+        how = np.repeat(random.choice(self.parts.crossovers, pairs), 2), self.parts.widest_window
         gamma = steering.gamma(parents, rows)
         self._cores.run(cross_rows, rows, parents, children, *how, gamma, streams, decode=children)
         return children
 
     def _mutate(self, children: Solutions, steering: Steering, streams: Array, random: np.random.Generator) -> None:
         rows = np.flatnonzero(random.random(children.size) < self.settings.mutation)
-        kinds, gamma = random.choice(self.engine.mutations, children.size), steering.gamma(children, rows)
+        kinds, gamma = random.choice(self.parts.mutations, children.size), steering.gamma(children, rows)
         self._cores.run(mutate_rows, rows, children, kinds, gamma, streams, decode=children)
 
     def halt(self) -> None:

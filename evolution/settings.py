@@ -5,17 +5,18 @@ from dataclasses import dataclass
 from typing import Literal
 
 from evolution.operators.features import FeatureSet
-from fjsp.errors import InputError as InputError  # for packages that see the problem through this one
 
 LocalSearchName = Literal["tabu", "critical_swap", "none"]
 
 
 @dataclass(frozen=True)
 class Settings:
+    """What the search needs to know of the config."""
+
     seed: int = 0
     local_search: LocalSearchName = "critical_swap"
     population: int = 100
-    moves: int = 1000  # of the tabu search, for each child
+    moves: int = 1000  # of the local search, for each child
     crossover: float = 0.9
     mutation: float = 0.9
     threads: int = 1

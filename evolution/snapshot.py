@@ -11,6 +11,7 @@ from evolution.operators.operator import Operator
 from evolution.operators.pool import Member
 from evolution.state import SearchState
 from fjsp.instance import Instance
+from fjsp.objective import Objective
 
 _SAMPLE = 6  # solutions that a candidate is tried on
 _MACHINES_SHOWN = 15
@@ -18,6 +19,8 @@ _MACHINES_SHOWN = 15
 
 @dataclass(frozen=True)
 class ShopFacts:
+    """A template's `shop`."""
+
     name: str = "example"
     jobs: int = 1
     machines: int = 1
@@ -29,6 +32,8 @@ class ShopFacts:
 
 @dataclass(frozen=True)
 class SearchFacts:
+    """A template's `search`."""
+
     generation: int = 0
     stalled: int = 0
     best: float = 1
@@ -46,6 +51,8 @@ class SearchFacts:
 
 @dataclass(frozen=True)
 class MachineFacts:
+    """One of a template's `machines`."""
+
     name: str = "1"
     load: float = 1
     utilisation: float = 1
@@ -54,6 +61,8 @@ class MachineFacts:
 
 @dataclass(frozen=True)
 class OperatorFacts:
+    """One of a template's `pool` or `retired`."""
+
     name: str = "example"
     thought: str = ""
     source: str = ""
@@ -67,6 +76,7 @@ class OperatorFacts:
 class Facts:
     """The defaults are an example, to try a prompt on before the search starts."""
 
+    objective: str = "makespan"
     shop: ShopFacts = ShopFacts()
     search: SearchFacts = SearchFacts()
     machines: tuple[MachineFacts, ...] = (MachineFacts(),)
@@ -76,29 +86,35 @@ class Facts:
 
 @dataclass(frozen=True)
 class Snapshot:
+    """All that one cycle of the agents gets from the search."""
+
     facts: Facts
     operators: tuple[Operator, ...]
     sample: Solutions
 
 
-def take_snapshot(instance: Instance, reader: FeatureReader, state: SearchState, lower_bound: int) -> Snapshot:
+def take_snapshot(
+    instance: Instance, objective: Objective, reader: FeatureReader, lower_bound: int, state: SearchState
+) -> Snapshot:
     shop, population = reader.shop, state.population
     unit = shop.ticks_per_unit
-    (slack,), (load,) = reader.slack_and_load(state.best, np.zeros(1, np.int64))
+    only = np.zeros(1, np.int64)
+    (slack,), (load,) = reader.slack(state.best, only), reader.load(state.best, only)
     critical = slack == 0
     critical_on = np.bincount(shop.machine[state.best.choice[0]][critical], minlength=shop.machine_count)
     is_usable = np.diff(shop.first_slot) > 0  # some files declare machines that nothing can use
     size = (len(instance.jobs), len(instance.machines), shop.operation_count, instance.factories)
     facts = Facts(
+        objective.name,
         ShopFacts(instance.name, *size, float(shop.flexibility.mean()), float(shop.duration.mean()) / unit),
         SearchFacts(
             generation=state.generation,
             stalled=state.stalled,
-            best=state.makespan / unit,
-            mean=state.mean / unit,
-            worst=int(population.makespan.max()) / unit,
+            best=float(shop.value_of(state.cost)),
+            mean=state.mean / shop.costs_per_unit,
+            worst=float(shop.value_of(population.cost.max())),
             since=state.marked_at,
-            best_change=_change(state.makespan, state.marked_best),
+            best_change=_change(state.cost, state.marked_best),
             mean_change=_change(state.mean, state.marked_mean),
             lower_bound=lower_bound / unit,
             gap=_change(state.makespan, lower_bound),

@@ -8,14 +8,16 @@ from evolution.operators.pool import OperatorPool
 
 @dataclass
 class SearchState:
+    """The population, the pool and the counters. A checkpoint holds just this."""
+
     population: Solutions
-    best: Solutions  # one row: the first solution that reached the best makespan
+    best: Solutions  # one row: the first solution that reached the best cost
     pool: OperatorPool
     generation: int = 0  # generations finished
     improved_at: int = 0
     is_designed: bool = False  # whether the first pool has had its turn
     swapped: int = 0  # evolved operators that entered the pool
-    # The last swap or failed cycle: its generation, and the population's makespans then.
+    # The last swap or failed cycle: its generation, and the population's costs then.
     marked_at: int = 0
     marked_best: float = 0
     marked_mean: float = 0
@@ -27,8 +29,12 @@ class SearchState:
         return int(self.best.makespan[0])
 
     @property
+    def cost(self) -> float:
+        return float(self.best.cost[0])
+
+    @property
     def mean(self) -> float:
-        return float(self.population.makespan.mean())
+        return float(self.population.cost.mean())
 
     @property
     def stalled(self) -> int:
@@ -36,4 +42,4 @@ class SearchState:
         return self.generation - max(self.improved_at, self.marked_at)
 
     def mark(self) -> None:
-        self.marked_at, self.marked_best, self.marked_mean = self.generation, self.makespan, self.mean
+        self.marked_at, self.marked_best, self.marked_mean = self.generation, self.cost, self.mean

@@ -8,6 +8,8 @@ from evolution.state import SearchState
 
 
 class StopRule(Protocol):
+    """One reason to end the search."""
+
     @property
     def reason(self) -> str: ...
 
@@ -16,6 +18,8 @@ class StopRule(Protocol):
 
 @dataclass(frozen=True)
 class GenerationLimit:
+    """Stop after so many generations."""
+
     generations: int
     reason: str = "generations"
 
@@ -25,6 +29,8 @@ class GenerationLimit:
 
 @dataclass(frozen=True)
 class MakespanTarget:
+    """Stop once the best schedule is this short."""
+
     ticks: int
     reason: str = "makespan"
 
@@ -34,6 +40,8 @@ class MakespanTarget:
 
 @dataclass(frozen=True)
 class TimeLimit:
+    """Stop after so many seconds of search."""
+
     seconds: float
     clock: Callable[[], float]
     reason: str = "seconds"

@@ -1,6 +1,6 @@
 """What a run returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from fjsp.schedule import Schedule
@@ -21,3 +21,6 @@ class Result:
     cost: float | None
     schedule: Schedule
     folder: Path
+    # With defaults, for programs that build a Result themselves.
+    objective: int | float = 0
+    terms: dict[str, int | float] = field(default_factory=dict, hash=False)

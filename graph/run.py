@@ -46,15 +46,16 @@ def _run(arguments: argparse.Namespace) -> int:
 def _show_graph(arguments: argparse.Namespace) -> int:
     from evolution.settings import Settings
     from graph.config.loading import load_config
-    from graph.config.run_inputs import make_prompts, make_team
+    from graph.config.team_inputs import team_and_prompts
     from graph.config.yaml_file import parse_assignments
     from graph.cycle.flow import draw_flow
 
     run = arguments.resume or arguments.replay
     source = f"{run}/config.yaml" if run else arguments.config or {"instance": "unused"}
     config = load_config(source, parse_assignments(arguments.set))
-    team = make_team(config)
-    make_prompts(team, Settings(local_search=config.search.local_search, features=config.operators.features))
+    team, _ = team_and_prompts(
+        config, Settings(local_search=config.search.local_search, features=config.operators.features)
+    )
     print(draw_flow(team))
     return 0
 

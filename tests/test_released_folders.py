@@ -4,12 +4,17 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import fjsp
+from evolution.kernels.shop import flatten
 from graph.runtime.resume import ResumedRun
+from graph.saving.checkpoint import load_checkpoint
 from graph.solving import run_to_end
-from tests.runs import result_json, saved_makespan
+from tests.runs import events, result_json, saved_makespan
 from traces.cli import main
+from traces.folder import FORMAT
 
 
 @pytest.mark.parametrize(
@@ -24,3 +29,22 @@ def test_it_is_read_reported_and_resumed(released, capsys):
     assert [main(["run", option]) for option in ("--all", "--html")] == [0, 0]
     resumed = run_to_end(ResumedRun("run", [("stop.generations", written["generations"] + 2)]))
     assert resumed.generations == written["generations"] + 2 and resumed.makespan <= written["makespan"]
+
+
+def test_format_1_is_migrated_whole():
+    folder = shutil.copytree(Path(__file__).parent / "released/format-1", Path("run"))
+    saved = json.loads(np.load(folder / "checkpoint.npz")["about"].tobytes())
+    state = load_checkpoint(folder / "checkpoint.npz", flatten(fjsp.read_instance(folder / "instance.json"))).state
+    assert (state.generation, state.swapped, state.spread, state.cost) == (8, 1, saved["spread"], 389)
+    assert [(each.operator.source, each.total_uses) for each in state.pool.members] == [
+        (each["operator"]["source"], each["total_uses"]) for each in saved["pool"]["members"]
+    ]
+    result = events(folder, "run_finished")[0]["result"]
+    assert (result["objective"], result["minimised"], events(folder, "improvement")[0]["objective"]) == (
+        389,
+        "makespan",
+        400,
+    )
+    run_to_end(ResumedRun("run", [("stop.generations", 9)]))
+    assert (events(folder, "resumed")[0]["format"], result_json(folder)["format"]) == (FORMAT, FORMAT)
+    assert main(["run"]) == 0

@@ -17,7 +17,7 @@ from fjsp.feasibility import check
 from fjsp.formats.schedule_csv import format_schedule
 from fjsp.schedule import Schedule
 
-FORMAT = 1
+FORMAT = 2
 RUNS = Path("runs")
 TRACE, RESULT, SCHEDULE, CONFIG = "trace.jsonl", "result.json", "schedule.csv", "config.yaml"
 INSTANCE, CHECKPOINT, REPORT = "instance.json", "checkpoint.npz", "report.html"

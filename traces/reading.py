@@ -3,12 +3,12 @@
 import json
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from fjsp.errors import InputError
-from traces.folder import FORMAT, RUNS, TRACE
+from traces.folder import RUNS, TRACE
+from traces.migrations import Event as Event
+from traces.migrations import check_format, migrate
 
-Event = dict[str, Any]
 _REDONE = ("generation", "improvement", "swap", "operator_dropped", "pace")
 
 
@@ -49,9 +49,9 @@ def current_events(events: list[Event]) -> list[Event]:
 def parse_event(line: bytes, path: Path, number: int) -> Event:
     try:
         event = json.loads(line)
-        kind = event["event"]
+        migrate(event)
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{path}, line {number}: not an event; the trace is damaged") from None
-    if kind == "run_started" and event.get("format") != FORMAT:
-        raise InputError(f"{path}: format {event.get('format')} needs a newer llm4eo")
+    if event["event"] == "run_started" or "format" in event:
+        check_format(event.get("format"), path)
     return dict(event)

@@ -7,7 +7,10 @@ the team keeps no state of its own and can breed from any earlier run's operator
 import re
 from collections.abc import Iterator
 
+from evolution.engines import ENGINES
 from evolution.operators.features import FeatureSet, features_of
+from evolution.operators.kinds import OPTION_COST, PRIORITY
+from evolution.settings import Settings
 
 Tree = list[str]
 Genome = dict[str, Tree]
@@ -26,6 +29,10 @@ _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 
 def terminals(owner: str, feature_set: FeatureSet) -> list[str]:
     return [feature.name for feature in features_of(owner, feature_set) if not feature.is_index]
+
+
+def uses_option_costs(settings: Settings) -> bool:
+    return OPTION_COST in ENGINES[settings.local_search].kinds
 
 
 def is_number(symbol: str) -> bool:
@@ -58,13 +65,13 @@ def to_source(genome: Genome, notes: dict[str, Tree] | None = None, label: str =
     lines = ["import numpy as np", ""]
     lines += [f"# {label} {owner}: {' '.join(symbols)}" for owner, symbols in (notes or genome).items()]
     lines += [
-        "\n\ndef calculate_priority(jobs, operations):",
+        f"\n\ndef {PRIORITY.signature}:",
         f"    job_priority = {expression('jobs', genome['jobs'])}",
         f"    operation_priority = {expression('operations', genome['operations'])}",
         "    return job_priority, operation_priority",
     ]
     if "options" in genome:
-        lines += ["\n\ndef option_cost(options):", f"    return {expression('options', genome['options'])}"]
+        lines += [f"\n\ndef {OPTION_COST.signature}:", f"    return {expression('options', genome['options'])}"]
     return "\n".join(lines) + "\n"
 
 

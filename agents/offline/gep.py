@@ -2,7 +2,7 @@
 
 from random import Random
 
-from agents.offline.formulas import FUNCTIONS, Tree, read_symbols, terminals, to_source
+from agents.offline.formulas import FUNCTIONS, Tree, read_symbols, terminals, to_source, uses_option_costs
 from agents.offline.heuristics import HEURISTICS, PLAIN_COST
 from evolution.settings import Settings
 
@@ -29,7 +29,7 @@ class GeneExpressionProgramming:
 
     def __init__(self, settings: Settings) -> None:
         self._features = settings.features
-        trees = HEURISTICS["spt"].genome | ({"options": PLAIN_COST} if settings.local_search == "tabu" else {})
+        trees = HEURISTICS["spt"].genome | ({"options": PLAIN_COST} if uses_option_costs(settings) else {})
         # These trees have one function each, so they read the same level by level.
         self._spt = {
             owner: (tree + terminals(owner, self._features) * LENGTH)[:LENGTH] for owner, tree in trees.items()

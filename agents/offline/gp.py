@@ -2,7 +2,16 @@
 
 from random import Random
 
-from agents.offline.formulas import FUNCTIONS, Tree, is_number, read_symbols, subtree_end, terminals, to_source
+from agents.offline.formulas import (
+    FUNCTIONS,
+    Tree,
+    is_number,
+    read_symbols,
+    subtree_end,
+    terminals,
+    to_source,
+    uses_option_costs,
+)
 from agents.offline.heuristics import PLAIN_COST, first_pool
 from evolution.settings import Settings
 
@@ -30,7 +39,7 @@ class GeneticProgramming:
         name, parent = (parents or classics)[0]
         mate_name, mate = random.choice(parents[1:] or classics)
         owners = ["jobs", "operations", "operations"]
-        if self._settings.local_search == "tabu":  # where the costs matter most
+        if uses_option_costs(self._settings):  # where the costs matter most
             parent, mate = ({"options": PLAIN_COST} | genome for genome in (parent, mate))
             if random.random() < 0.4:
                 child = parent | {"options": _reweighted(parent["options"], random)}

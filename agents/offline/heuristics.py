@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from agents.offline.formulas import Genome, read_symbols, to_source
+from agents.offline.formulas import Genome, read_symbols, to_source, uses_option_costs
 from evolution.settings import Settings
 
 
@@ -72,6 +72,6 @@ HEURISTICS = {
 def first_pool(settings: Settings) -> list[Heuristic]:
     """Those that the search can use, the most useful first."""
     names = ["waiting", "delay", "lost_time", "lpt", "spt"]
-    if settings.local_search == "tabu":
+    if uses_option_costs(settings):
         names = ["least_work", "bottleneck", "scarcity", *names]
     return [HEURISTICS[name] for name in names if read_symbols(HEURISTICS[name].source, "tree", settings.features)]

@@ -54,9 +54,10 @@ def _report(turn: Turn) -> str:
     search, busiest = turn.variables["search"], turn.variables["machines"][0]
     fitness = ", ".join(f"{each.name} {each.fitness:.2f}" for each in turn.variables["pool"]) or "no operator yet"
     return (
-        f"No progress for {search.stalled} generations at makespan {search.best:g}, {search.gap:.1f}% above the "
-        f"lower bound. The mean is {search.mean:.1f} and the diversity {search.diversity:.1f}%. "
-        f"Machine {busiest.name} is the busiest, at {busiest.utilisation:.0%}.\nFitness: {fitness}."
+        f"No progress for {search.stalled} generations at {turn.variables['objective']} {search.best:g}, "
+        f"{search.gap:.1f}% above the lower bound. The mean is {search.mean:.1f} and the "
+        f"diversity {search.diversity:.1f}%. Machine {busiest.name} is the busiest, at {busiest.utilisation:.0%}."
+        f"\nFitness: {fitness}."
     )
 
 

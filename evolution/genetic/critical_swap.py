@@ -4,21 +4,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evolution.kernels.compiled import Array, inner, kernel
+from evolution.kernels.compiled import Array, kernel
 from evolution.kernels.cores import Cores
 from evolution.kernels.decoder import Scratch, decode_rows
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
+from evolution.kernels.timing import critical_path
 from evolution.operators.gene_selection import Gamma, draw_selected
 from evolution.operators.steering import Steering
 
 
 @dataclass
 class CriticalSwap:
+    """The paper's local search."""
+
     cores: Cores
 
     def improve(self, children: Solutions, steering: Steering, streams: Array) -> None:
-        """Swap two genes of the critical path, and go on for as long as that shortens the schedule."""
+        """Swap two genes of the critical path, and go on for as long as that lowers the cost."""
         rows = np.arange(children.size)
         trials = children.take(rows)
         while len(rows):
@@ -27,7 +30,7 @@ class CriticalSwap:
                 self.cores.run(swap_in_turn_rows, rows, children, trials, gamma, streams)
             else:
                 self.cores.run(swap_rows, rows, trials, gamma, streams, decode=trials)
-            rows = rows[trials.makespan[rows] < children.makespan[rows]]
+            rows = rows[trials.cost[rows] < children.cost[rows]]
             children.put(rows, trials.take(rows))
 
 
@@ -35,7 +38,7 @@ class CriticalSwap:
 def swap_rows(rows: Array, scratch: Scratch, shop: Shop, trials: Solutions, gamma: Gamma, streams: Array) -> None:
     path, position = scratch.genes, scratch.positions
     for row in rows:
-        length = _critical_path(shop, trials, row, path, position)
+        length = critical_path(shop, trials, row, path, position)
         if length < 2:
             continue
         index = draw_selected(gamma.operation[row], path[:length], streams[row])
@@ -51,7 +54,7 @@ def swap_in_turn_rows(
     """The appendix's form for several factories: one selected gene tries each other one, until a swap pays."""
     path, position = scratch.genes, scratch.positions
     for index, row in enumerate(rows):
-        length = _critical_path(shop, children, row, path, position)
+        length = critical_path(shop, children, row, path, position)
         first = path[draw_selected(gamma.operation[row], path[:length], streams[row])]
         for second in path[:length]:
             if second != first:
@@ -59,19 +62,5 @@ def swap_in_turn_rows(
                     trials.sequence[row, place] = children.sequence[row, place]
                 trials.sequence[row, position[first]], trials.sequence[row, position[second]] = second, first
                 decode_rows(rows[index : index + 1], scratch, shop, trials)
-                if trials.makespan[row] < children.makespan[row]:
+                if trials.cost[row] < children.cost[row]:
                     break
-
-
-@inner
-def _critical_path(shop: Shop, solutions: Solutions, row: int, path: Array, position: Array) -> int:
-    """Walk back from the end. Each operation on the path ends just as the next one starts."""
-    length, time, job, machine = 0, solutions.makespan[row], -1, -1
-    for place in range(len(shop.job) - 1, -1, -1):
-        operation = solutions.sequence[row, place]
-        option, start = solutions.choice[row, operation], solutions.start[row, operation]
-        linked = length == 0 or shop.job[operation] == job or shop.machine[option] == machine
-        if linked and start + shop.duration[option] == time:
-            path[length], position[operation] = operation, place
-            length, time, job, machine = length + 1, start, shop.job[operation], shop.machine[option]
-    return length

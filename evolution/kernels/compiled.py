@@ -1,21 +1,16 @@
 """How kernels are compiled: by Numba, without the GIL, cached on disk."""
 
-import zlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from evolution.kernels.source_digest import source_digest
+
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# Numba checks only a kernel's own file, so it would keep stale code after a helper elsewhere
-# changes. A digest of every kernel file in the cached name gives each version its own entry.
-_SOURCES = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-_DIGEST = zlib.crc32(b"".join(source for source in _SOURCES if b"@kernel" in source or b"@inner" in source))
 
 # Without the runtime (_nrt) a kernel counts no references, and an allocation does not compile.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
@@ -32,7 +27,7 @@ def apart(size: int, kind: type) -> Array:
 
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls."""
-    function.__qualname__ += f"_{_DIGEST:08x}"
+    function.__qualname__ += f"_{source_digest(function.__module__):08x}"
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # there is no writable cache folder

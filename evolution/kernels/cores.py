@@ -13,6 +13,8 @@ _LEAST_GENES_A_THREAD = 10_000  # below this, waking a thread costs more than it
 
 
 class Cores:
+    """The search's threads, each with working memory of its own."""
+
     def __init__(self, shop: Shop, threads: int) -> None:
         self.threads = threads
         self._shop = shop

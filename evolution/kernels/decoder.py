@@ -7,6 +7,7 @@ import numpy as np
 from evolution.kernels.compiled import Array, inner, kernel
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
+from evolution.kernels.timing import ready_time
 
 
 class Scratch(NamedTuple):
@@ -30,7 +31,7 @@ def new_scratch(shop: Shop) -> Scratch:
 
 @kernel
 def decode_rows(rows: Array, scratch: Scratch, shop: Shop, solutions: Solutions) -> None:
-    """Set `start` and `makespan`, then rewrite the sequence in start order.
+    """Set `start`, `makespan` and `cost`, then rewrite the sequence in start order.
 
     The k-th gene of a job stands for its k-th operation, so any permutation decodes.
     """
@@ -38,7 +39,6 @@ def decode_rows(rows: Array, scratch: Scratch, shop: Shop, solutions: Solutions)
         sequence, choice, start = solutions.sequence[row], solutions.choice[row], solutions.start[row]
         for job in range(len(scratch.job_time)):
             scratch.next_operation[job] = shop.first_operation[job]
-            scratch.job_time[job] = 0
         scratch.queue_length[:] = 0
         count, makespan = len(sequence), 0
         for position in range(count):
@@ -46,15 +46,21 @@ def decode_rows(rows: Array, scratch: Scratch, shop: Shop, solutions: Solutions)
             operation = scratch.next_operation[job]
             scratch.next_operation[job] += 1
             duration = shop.duration[choice[operation]]
-            begin = _occupy(scratch, shop, shop.machine[choice[operation]], scratch.job_time[job], duration)
+            begin = _occupy(
+                scratch, shop, shop.machine[choice[operation]], ready_time(shop, choice, start, operation), duration
+            )
             start[operation] = begin
-            scratch.job_time[job] = begin + duration
             makespan = max(makespan, begin + duration)
             # At one start time, operations of length 0 come first, as they do on their machine.
             scratch.keys[position] = 2 * begin + (duration > 0)
             sequence[position] = operation
         sort_by_key(scratch.keys, sequence, scratch.spare)
-        solutions.makespan[row] = makespan
+        solutions.makespan[row] = solutions.cost[row] = makespan
+
+
+def price(shop: Shop, solutions: Solutions) -> None:
+    """Set `makespan` and `cost` from the start times as they are."""
+    solutions.makespan[:] = solutions.cost[:] = (solutions.start + shop.duration[solutions.choice]).max(axis=1)
 
 
 @inner

@@ -23,6 +23,7 @@ class Shop(NamedTuple):
     duration: Array
     first_slot: Array  # by machine: where its queue starts in an array that has one slot for each option
     ticks_per_unit: float
+    costs_per_unit: int  # a solution's cost is the objective's value times this
     factories: int
 
     @property
@@ -36,6 +37,10 @@ class Shop(NamedTuple):
     @property
     def machine_count(self) -> int:
         return len(self.first_slot) - 1
+
+    def value_of(self, cost: float) -> int | float:
+        """A cost as the user reads it."""
+        return int(cost) / self.costs_per_unit if self.costs_per_unit > 1 else int(cost)
 
 
 def _offsets(sizes: Array) -> Array:
@@ -60,6 +65,7 @@ def flatten(instance: Instance) -> Shop:
         duration=duration,
         first_slot=_offsets(np.bincount(machine, minlength=machines)),
         ticks_per_unit=10.0**instance.decimals,
+        costs_per_unit=10**instance.decimals,
         factories=instance.factories,
     )
 

@@ -1,4 +1,4 @@
-"""The two-vector encoding."""
+"""Solutions in the paper's two-vector encoding."""
 
 from typing import NamedTuple
 
@@ -11,16 +11,17 @@ from fjsp.schedule import Placement, Schedule
 
 
 class Solutions(NamedTuple):
-    """One solution a row. `start` and `makespan` are filled in by decoding."""
+    """One solution a row. Decoding fills in `start`, `makespan` and `cost`."""
 
     sequence: Array  # the paper's OSV: operations, each after the one before it in its job
     choice: Array  # the paper's MAV: each operation's option
     start: Array
     makespan: Array
+    cost: Array  # what the search minimises
 
     @property
     def size(self) -> int:
-        return len(self.makespan)
+        return len(self.cost)
 
     def take(self, rows: Array | list[int]) -> "Solutions":
         """A copy of some rows."""
@@ -34,12 +35,12 @@ class Solutions(NamedTuple):
         return Solutions(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
 
     def best(self) -> "Solutions":
-        return self.take([int(self.makespan.argmin())])
+        return self.take([int(self.cost.argmin())])
 
 
 def blank_solutions(shop: Shop, count: int) -> Solutions:
     sequence, choice, start = (np.zeros((count, shop.operation_count), np.int64) for _ in range(3))
-    return Solutions(sequence, choice, start, np.zeros(count, np.int64))
+    return Solutions(sequence, choice, start, np.zeros(count, np.int64), np.zeros(count))
 
 
 def to_schedule(instance: Instance, shop: Shop, solutions: Solutions, row: int = 0) -> Schedule:

@@ -6,6 +6,8 @@ FeatureSet = Literal["paper", "extended"]
 
 
 class Feature(NamedTuple):
+    """One attribute of an argument, such as `jobs.span`."""
+
     owner: str  # jobs, operations or options
     name: str
     meaning: str
@@ -38,6 +40,7 @@ FEATURES = (
     Feature("options", "operation", "index of the operation (integers)", is_index=True),
     Feature("options", "machine", "index of this machine (integers)", is_index=True),
 )
+OWNERS = tuple(dict.fromkeys(feature.owner for feature in FEATURES))
 
 
 def features_of(owner: str, feature_set: FeatureSet) -> list[Feature]:

@@ -16,7 +16,7 @@ class Operator:
     thought: str
     source: str
     cycle: int = 0  # 0 for the first pool
-    has_option_cost: bool = False
+    functions: tuple[str, ...] = ()  # those of its functions that the engine uses; validation finds them
 
 
 UNIFORM = Operator("uniform", "Every gene is as likely as any other.", "")
@@ -34,6 +34,8 @@ class Call(NamedTuple):
 
 
 class OperatorFailure(Exception):
+    """An operator's code raised, hung or gave a bad result."""
+
     def __init__(self, operator: Operator, reason: str, detail: str) -> None:
         super().__init__(f"{operator.name}: {detail}")
         self.operator, self.reason, self.detail = operator, reason, detail
@@ -41,5 +43,7 @@ class OperatorFailure(Exception):
 
 
 class OperatorRunner(Protocol):
+    """Whoever runs operators' code for the search."""
+
     def run(self, calls: Sequence[Call]) -> list[list[Array]]:
         """For each call, its finite results with a row for each solution. Raises OperatorFailure."""

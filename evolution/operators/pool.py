@@ -13,6 +13,8 @@ _RETIRED_KEPT = 12  # what the Analyst reads; the trace has them all
 
 @dataclass
 class Member:
+    """An operator in the pool, with its record."""
+
     operator: Operator
     entered: int  # generation
     uses: int = 0  # since the last swap
@@ -29,6 +31,8 @@ class Member:
 
 @dataclass
 class OperatorPool:
+    """The operators in use, and the last few that left."""
+
     capacity: int
     members: list[Member] = field(default_factory=list)
     retired: list[Member] = field(default_factory=list)

@@ -9,17 +9,15 @@ from evolution.kernels.compiled import Array
 from evolution.kernels.solutions import Solutions
 from evolution.operators.feature_values import FeatureReader
 from evolution.operators.gene_selection import Gamma, normalise
-from evolution.operators.operator import UNIFORM, Call, Operator, OperatorRunner
+from evolution.operators.kinds import OPTION_COST, PRIORITY, Kind
+from evolution.operators.operator import Call, Operator, OperatorRunner
 
 
-def priority_call(operator: Operator, reader: FeatureReader, solutions: Solutions, rows: Array, seed: int) -> Call:
-    results = {"job_priority": reader.shop.job_count, "operation_priority": reader.shop.operation_count}
-    return Call(operator, "calculate_priority", reader.genes(solutions, rows), len(rows), results, seed)
-
-
-def cost_call(operator: Operator, reader: FeatureReader, solutions: Solutions, rows: Array, seed: int) -> Call:
-    results = {"cost": len(reader.shop.machine)}
-    return Call(operator, "option_cost", reader.options(solutions, rows), len(rows), results, seed)
+def call_of(
+    kind: Kind, operator: Operator, reader: FeatureReader, solutions: Solutions, rows: Array, seed: int
+) -> Call:
+    results = {output.name: output.length(reader.shop) for output in kind.outputs}
+    return Call(operator, kind.name, kind.read(reader, solutions, rows), len(rows), results, seed)
 
 
 @dataclass
@@ -36,9 +34,7 @@ class Steering:
         """Selection chances for those rows; the other rows get 0.5."""
         shop = self.reader.shop
         gamma = Gamma(*(np.full((solutions.size, genes), 0.5) for genes in (shop.job_count, shop.operation_count)))
-        groups = list(self._groups(rows))
-        calls = [priority_call(operator, self.reader, solutions, own, self._seed()) for operator, own in groups]
-        for (_, own), results in zip(groups, self.runner.run(calls), strict=True):
+        for own, results in self._ask(PRIORITY, solutions, rows):
             for priorities, chances in zip(results, gamma, strict=True):
                 normalise(priorities, own, chances)
         return gamma
@@ -47,16 +43,16 @@ class Steering:
         """In ticks, a row for each solution; 0 where its operator has no option_cost."""
         shop = self.reader.shop
         costs = np.zeros((solutions.size, len(shop.machine)))
-        groups = [group for group in self._groups(np.arange(solutions.size)) if group[0].has_option_cost]
-        calls = [cost_call(operator, self.reader, solutions, own, self._seed()) for operator, own in groups]
-        for (_, own), (cost,) in zip(groups, self.runner.run(calls), strict=True):
+        for own, (cost,) in self._ask(OPTION_COST, solutions, np.arange(solutions.size)):
             costs[own] = cost.clip(-1e100, 1e100) * shop.ticks_per_unit  # clipped, so that differences stay finite
         return costs
 
-    def _groups(self, rows: Array) -> Iterator[tuple[Operator, Array]]:
-        for index, operator in enumerate(self.operators):
-            if operator is not UNIFORM and len(own := rows[self.drawn[rows] == index]):
-                yield operator, own
+    def _ask(self, kind: Kind, solutions: Solutions, rows: Array) -> Iterator[tuple[Array, list[Array]]]:
+        """For each operator that has this function: its share of the rows, and its results."""
+        shares = ((operator, rows[self.drawn[rows] == index]) for index, operator in enumerate(self.operators))
+        asked = [(operator, own) for operator, own in shares if len(own) and kind.name in operator.functions]
+        calls = [call_of(kind, operator, self.reader, solutions, own, self._seed()) for operator, own in asked]
+        return zip((own for _, own in asked), self.runner.run(calls), strict=True)
 
     def _seed(self) -> int:
         return int(self.random.bit_generator.random_raw()) >> 32

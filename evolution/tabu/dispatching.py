@@ -27,7 +27,7 @@ def dispatched(shop: Shop, count: int, random: np.random.Generator, cores: Cores
     solutions = blank_solutions(shop, tries)
     arguments = (solutions, weights, work_left, longest_first, child_streams(random, tries))
     cores.run(_dispatch_rows, np.arange(tries), *arguments, decode=solutions)
-    return solutions.take(solutions.makespan.argsort(kind="stable")[:count])
+    return solutions.take(solutions.cost.argsort(kind="stable")[:count])
 
 
 @kernel

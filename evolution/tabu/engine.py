@@ -1,48 +1,36 @@
-"""The parts in which the paper's GA and the tabu engine differ. The generation loop is the same."""
+"""The tabu engine."""
 
-from dataclasses import dataclass
+from functools import partial
 
-from evolution.genetic.critical_swap import CriticalSwap
-from evolution.genetic.move_kinds import FACTORY, MACHINES, SEQUENCE, WINDOW
-from evolution.kernels.compiled import Array
-from evolution.kernels.cores import Cores
-from evolution.kernels.shop import Shop
-from evolution.engine import LocalSearch, NoLocalSearch
-from evolution.settings import Settings
-from evolution.survival import Generational, Survival
-from evolution.tabu.effort import is_large, is_packing, is_very_flexible
+from evolution.engine import Engine, Parts, Workplace
+from evolution.genetic.move_kinds import WINDOW, paper_moves
+from evolution.operators.kinds import OPTION_COST, PRIORITY
+from evolution.tabu.dispatching import dispatched
+from evolution.tabu.effort import plan_effort, tactics_for
 from evolution.tabu.local_search import TabuSearch
 from evolution.tabu.survival import Diverse
 from evolution.tabu.walk import Reach
 
-_MOVES_BETWEEN_JOB_EXCHANGES = 200
+
+def _assemble(place: Workplace) -> Parts:
+    shop, settings = place.shop, place.settings
+    tactics, moves = tactics_for(shop, settings.population, settings.moves), paper_moves(shop.factories)
+    reach = Reach(moves=settings.moves, patience=settings.moves, lower_bound=place.lower_bound, halted=place.halted)
+    return Parts(
+        local_search=TabuSearch(shop, place.cores, reach, tactics.patiences),
+        survival=Diverse(tactics.spacing),
+        crossovers=(*moves, WINDOW) if tactics.crosses_whole_solutions else (WINDOW,),
+        mutations=moves,
+        widest_window=tactics.widest_window,
+        good_starts=partial(dispatched, shop, tactics.dispatched, cores=place.cores),
+    )
 
 
-@dataclass(frozen=True)
-class Engine:
-    local_search: LocalSearch
-    survival: Survival
-    crossovers: tuple[int, ...]
-    mutations: tuple[int, ...]
-    widest_window: int = 0  # operations
-    dispatched: int = 0  # members of the first population that come from the dispatching rule
-
-
-def make_engine(shop: Shop, settings: Settings, cores: Cores, lower_bound: int, halted: Array) -> Engine:
-    kinds = (SEQUENCE, MACHINES, FACTORY) if shop.factories > 1 else (SEQUENCE, MACHINES)
-    if settings.local_search != "tabu":
-        swap = CriticalSwap(cores) if settings.local_search == "critical_swap" else NoLocalSearch()
-        return Engine(swap, Generational(), kinds, kinds)
-    moves, size, operations = settings.moves, settings.population, shop.operation_count
-
-    def tabu(*patiences: int) -> TabuSearch:
-        reach = Reach(moves, moves, lower_bound, halted)
-        return TabuSearch(shop, cores, reach, patiences if shop.factories == 1 else (_MOVES_BETWEEN_JOB_EXCHANGES,))
-
-    # In a tightly packed or a large shop, a walk that strays seldom finds its way back.
-    if is_packing(shop):
-        return Engine(tabu(30, 200), Diverse(0.1), (WINDOW,), kinds, min(operations, moves) // 4, size)
-    if is_large(shop, moves):
-        return Engine(tabu(100, moves), Diverse(0), (WINDOW,), kinds, moves // 20, size)
-    walks = tabu(100, moves) if is_very_flexible(shop) else tabu(moves)
-    return Engine(walks, Diverse(0.6), (*kinds, WINDOW), kinds, operations // 2, size // 2)
+TABU = Engine(
+    kinds=(PRIORITY, OPTION_COST),
+    epsilon=0.3,
+    is_paced=True,
+    rivals="the other children of their generation (0.5 is average)",
+    plan_effort=plan_effort,
+    assemble=_assemble,
+)

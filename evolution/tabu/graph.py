@@ -14,6 +14,8 @@ from evolution.kernels.shop import Shop
 
 
 class Graph(NamedTuple):
+    """One solution's arcs and longest paths. Arrays are by operation unless they say otherwise."""
+
     job_before: Array
     job_after: Array
     before: Array  # on the machine
@@ -42,8 +44,21 @@ def new_graph(shop: Shop) -> Graph:
     job_after[shop.first_operation - 1] = count
     choice, duration, end, tail = np.zeros((4, count + 1), np.int64)
     return Graph(
-        *(job_before, job_after, indices(), indices(), choice, duration, end, tail, indices(count), indices()),
-        *(indices(len(shop.machine)), indices(shop.machine_count), indices(), apart(count + 1, bool), indices()),
+        job_before=job_before,
+        job_after=job_after,
+        before=indices(),
+        after=indices(),
+        choice=choice,
+        duration=duration,
+        end=end,
+        tail=tail,
+        order=indices(count),
+        rank=indices(),
+        queue=indices(len(shop.machine)),
+        queue_end=indices(shop.machine_count),
+        slot=indices(),
+        marked=apart(count + 1, bool),
+        held=indices(),
     )
 
 

@@ -16,6 +16,8 @@ from evolution.tabu.walk import Reach, walk
 
 
 class TabuSearch:
+    """Walks every child, spread over the cores."""
+
     def __init__(self, shop: Shop, cores: Cores, reach: Reach, patiences: tuple[int, ...]) -> None:
         """Each child walks with one of the `patiences`."""
         self._shop, self._cores, self._reach = shop, cores, reach

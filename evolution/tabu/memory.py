@@ -19,6 +19,8 @@ _ARC_TENURE, _OPTION_TENURE = 6, 10
 
 
 class Memory(NamedTuple):
+    """One walk's tabu lists and working memory."""
+
     operation_until: Array  # the step until which an operation may not move again
     option_until: Array  # or go back to a machine
     arc_until: Array  # or precede another again; hashed
@@ -29,6 +31,8 @@ class Memory(NamedTuple):
 
 
 class Step(NamedTuple):
+    """What judging a move needs to know of the walk."""
+
     number: int
     aspiration: int  # a forbidden move is allowed if it promises less than this
     cost: Array  # by option

@@ -12,6 +12,8 @@ from evolution.state import SearchState
 
 @dataclass
 class Diverse:
+    """Parents and children compete, and survivors must be unlike each other."""
+
     spacing: float  # the least distance between survivors at the start, as a share of the first spread
     pressure: float = 6  # sharp, so that a bad operator soon gets no children
 
@@ -22,8 +24,8 @@ class Diverse:
 
     def successes(self, parents: Solutions, children: Solutions) -> Array:
         """The share of its siblings that a child beats. Beating a parent is too rare here to tell operators apart."""
-        ordered = np.sort(children.makespan)
-        better, no_worse = (np.searchsorted(ordered, children.makespan, side) for side in ("left", "right"))
+        ordered = np.sort(children.cost)
+        better, no_worse = (np.searchsorted(ordered, children.cost, side) for side in ("left", "right"))
         return 1 - (better + no_worse - 1) / (2 * (children.size - 1))
 
     def replace(self, state: SearchState, children: Solutions) -> Solutions:
@@ -35,7 +37,7 @@ class Diverse:
         nearest, kept = np.full(everyone.size, np.inf), []
         for _ in range(state.population.size):
             far_enough = np.flatnonzero(nearest >= least)
-            row = far_enough[everyone.makespan[far_enough].argmin()] if len(far_enough) else nearest.argmax()
+            row = far_enough[everyone.cost[far_enough].argmin()] if len(far_enough) else nearest.argmax()
             kept.append(int(row))
             nearest = np.minimum(nearest, apart[row])
             nearest[row] = -1

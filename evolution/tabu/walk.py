@@ -12,6 +12,8 @@ from evolution.tabu.reassignment import offer_reassignments
 
 
 class Reach(NamedTuple):
+    """How far one walk goes."""
+
     moves: int
     patience: int  # steps without a new best, after which the walk goes back to its best
     lower_bound: int

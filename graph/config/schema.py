@@ -24,6 +24,8 @@ Amount = Annotated[float, BeforeValidator(_no_boolean)]
 
 
 class Stop(Section):
+    """The `stop` keys."""
+
     seconds: Amount | None = Field(default=None, gt=0, le=1e9)
     generations: Count | None = Field(default=None, ge=0)
     makespan: Amount | None = Field(default=None, ge=0)
@@ -53,6 +55,8 @@ class Read(Section):
 
 
 class SearchSection(Section):
+    """The `search` keys."""
+
     local_search: LocalSearchName = "tabu"
     population: Count | None = Field(default=None, ge=2, le=5000)
     moves: Count | None = Field(default=None, ge=1, le=10**9)
@@ -62,6 +66,8 @@ class SearchSection(Section):
 
 
 class Operators(Section):
+    """The `operators` keys."""
+
     designer: Literal["llm", "gp", "gep", "uniform"] | None = None
     initial: tuple[str, ...] = ()
     features: FeatureSet = "extended"
@@ -73,12 +79,16 @@ class Operators(Section):
 
 
 class SandboxSection(Section):
+    """The `sandbox` keys."""
+
     require: bool = False
     seconds: Amount = Field(default=1, ge=0.1)
     memory_mb: Count = Field(default=1024, ge=64, le=1 << 20)
 
 
 class Config(Section):
+    """A whole config, with every key checked."""
+
     instance: str = Field(min_length=1)
     read: Read = Read()
     factories: Count = Field(default=1, ge=1, le=100)

@@ -12,13 +12,14 @@ from agents.llm.budget import Budget
 from agents.offline.roles import BREEDERS, OfflineRole
 from agents.role import Log, Role
 from evolution.operators.operator import Operator
-from graph.config.run_inputs import RunInputs
+from evolution.settings import Settings
+from graph.config.team_inputs import TeamInputs
 from graph.cycle.conversation import Conversations
 from graph.cycle.mailbox import Cycle, Mailbox
 from graph.cycle.validation import Validator
 
 
-def load_libraries(inputs: RunInputs) -> None:
+def load_libraries(inputs: TeamInputs) -> None:
     """Only what this run needs, and before its clock starts.
 
     An import holds the GIL: beside the search it took twice as long, and halved the search's speed.
@@ -33,7 +34,11 @@ def load_libraries(inputs: RunInputs) -> None:
 
 @dataclass
 class AgentLoop:
-    inputs: RunInputs
+    """Answers each cycle that the search asks for, within the budget."""
+
+    inputs: TeamInputs
+    settings: Settings
+    secrets: set[str]
     mailbox: Mailbox
     validator: Validator
     budget: Budget
@@ -56,7 +61,9 @@ class AgentLoop:
         flow = build_flow(self.inputs.team, speak)
         async with self._cast() as cast:
             async for cycle in self.mailbox.cycles:
-                conversations = Conversations(self.inputs, cast, self.validator, self.log, self._deliver)
+                conversations = Conversations(
+                    self.inputs, self.settings, self.secrets, cast, self.validator, self.log, self._deliver
+                )
                 began, outcome = time.monotonic(), "cancelled"
                 try:
                     await run_cycle(flow, cycle)
@@ -92,8 +99,8 @@ class AgentLoop:
     async def _cast(self) -> AsyncIterator[dict[str, Role]]:
         inputs = self.inputs
         cast: dict[str, Role] = {}
-        if inputs.config.designer in BREEDERS:
-            breeder = BREEDERS[inputs.config.designer](inputs.settings)
+        if inputs.designer in BREEDERS:
+            breeder = BREEDERS[inputs.designer](self.settings)
             cast |= {name: OfflineRole(name, breeder) for name in inputs.team.roles}
         cast |= inputs.python_roles
         if not inputs.models:

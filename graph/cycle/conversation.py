@@ -13,7 +13,8 @@ from agents.prompting import Briefing, repair_request
 from agents.reply_parsing import Unusable, answer_text, parse_candidate
 from agents.role import Log, Message, NoReply, Reply, Role, Turn
 from evolution.operators.operator import Operator
-from graph.config.run_inputs import RunInputs
+from evolution.settings import Settings
+from graph.config.team_inputs import TeamInputs
 from graph.cycle.mailbox import Cycle
 from graph.cycle.validation import Validator
 from traces.writing import hide
@@ -23,7 +24,9 @@ from traces.writing import hide
 class Conversations:
     """The conversations of one cycle."""
 
-    inputs: RunInputs
+    inputs: TeamInputs
+    settings: Settings
+    secrets: set[str]
     cast: dict[str, Role]
     validator: Validator
     log: Log
@@ -55,15 +58,15 @@ class Conversations:
         authors = self.inputs.team.authors("start")
         if name not in authors:
             return range(1, 2)
-        free = self.inputs.settings.pool - len(cycle.snapshot.operators)
+        free = self.settings.pool - len(cycle.snapshot.operators)
         return range(1 + authors.index(name), free + 1, len(authors))
 
     async def _converse(self, name: str, slot: int, cycle: Cycle, replies: dict[str, str]) -> str:
         inputs, facts = self.inputs, cycle.snapshot.facts
         writes_operator = inputs.team.roles[name].output == "operator"
-        variables = Briefing(facts, inputs.settings, cycle.number).variables(replies, slot)
+        variables = Briefing(facts, self.settings, cycle.number).variables(replies, slot)
         messages: tuple[Message, ...] = ()
-        for attempt in range(1, inputs.config.operators.attempts + 1):
+        for attempt in range(1, inputs.attempts + 1):
             log = partial(self.log, cycle=cycle.number, role=name, slot=slot, attempt=attempt)
             if not messages:
                 try:
@@ -77,13 +80,13 @@ class Conversations:
                     )
                     break
             log("prompt", text=messages[-1].text)
-            seed = zlib.crc32(f"{inputs.settings.seed} {facts.search.generation} {name} {slot} {attempt}".encode())
+            seed = zlib.crc32(f"{self.settings.seed} {facts.search.generation} {name} {slot} {attempt}".encode())
             began = time.monotonic()
             try:
                 reply = await self.cast[name].answer(Turn(messages, variables, seed), log)
             except NoReply:
                 break
-            reply = Reply(**hide(asdict(reply), inputs.secrets))  # a server may echo the key
+            reply = Reply(**hide(asdict(reply), self.secrets))  # a server may echo the key
             log("reply", **asdict(reply), took=round(time.monotonic() - began, 3))
             text = ""
             try:
@@ -92,7 +95,7 @@ class Conversations:
                     await self._judge(name, slot, cycle, text, log)
                 return text
             except Unusable as problem:
-                detail = hide(problem.detail, inputs.secrets)
+                detail = hide(problem.detail, self.secrets)
                 log("validation", accepted=False, reason=problem.reason, detail=detail)
                 repair = repair_request(detail, writes_operator)
                 messages += (Message("assistant", text or "(no usable answer)"), Message("user", repair))

@@ -12,6 +12,8 @@ from graph.cycle.mailbox import Cycle
 
 
 class CycleState(TypedDict, total=False):
+    """What LangGraph passes from role to role."""
+
     phase: Phase
     cycle: Cycle
     replies: Annotated[dict[str, str], operator.or_]

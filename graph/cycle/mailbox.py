@@ -19,6 +19,8 @@ class Cycle(NamedTuple):
 
 
 class Mailbox:
+    """Cycles go out to the agents, and operators come back."""
+
     def __init__(self) -> None:
         self._post, self.cycles = anyio.create_memory_object_stream[Cycle](math.inf)
         self.inbox: queue.SimpleQueue[Operator | None] = queue.SimpleQueue()  # None ends a cycle

@@ -5,15 +5,16 @@ import threading
 from collections.abc import Collection, Iterator, Sequence
 
 from evolution.kernels.compiled import Array
+from evolution.operators.kinds import KINDS
 from evolution.operators.operator import Call, Operator, OperatorFailure
 from sandbox.box import Box, Limits
 from sandbox.launcher import Launcher
 from sandbox.messages import SandboxError
 
-PRIORITY, OPTION_COST = "calculate_priority", "option_cost"
-
 
 class SandboxedOperators:
+    """The OperatorRunner that a real run uses."""
+
     def __init__(self, launcher: Launcher, limits: Limits) -> None:
         self._launcher, self._limits = launcher, limits
         self._boxes: dict[str, Box] = {}
@@ -28,7 +29,7 @@ class SandboxedOperators:
                 self._boxes[operator.name] = box
                 if self._is_killed:
                     box.kill()
-            return box.load(operator.source, (PRIORITY, OPTION_COST))
+            return box.load(operator.source, [kind.name for kind in KINDS])
 
     def run(self, calls: Sequence[Call]) -> list[list[Array]]:
         """All workers compute at once. Each is heard out, so that one's failure leaves the others in step."""

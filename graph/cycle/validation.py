@@ -9,13 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from agents.reply_parsing import Unusable
+from evolution.engines import ENGINES
 from evolution.kernels.compiled import Array
 from evolution.kernels.solutions import Solutions
 from evolution.operators.feature_values import FeatureReader
+from evolution.operators.kinds import PRIORITY, Kind
 from evolution.operators.operator import Operator, OperatorFailure
-from evolution.operators.steering import cost_call, priority_call
+from evolution.operators.steering import call_of
 from evolution.settings import Settings
-from graph.cycle.sandboxed_operators import OPTION_COST, PRIORITY, SandboxedOperators
+from graph.cycle.sandboxed_operators import SandboxedOperators
 from sandbox.messages import SandboxError
 from sandbox.source_check import check_source
 
@@ -23,9 +25,12 @@ _PHASE_SHARE = 0.4  # of the sandbox's deadline, were one operator to steer a wh
 
 
 class Validator:
+    """Decides whether a candidate may enter the pool, and tells its author why not."""
+
     def __init__(self, workers: SandboxedOperators, reader: FeatureReader, settings: Settings, seconds: float) -> None:
-        self._workers, self._reader, self._settings = workers, reader, settings
-        genes = len(reader.shop.machine) if settings.local_search == "tabu" else reader.shop.operation_count
+        self._workers, self._reader = workers, reader
+        self._kinds = ENGINES[settings.local_search].kinds
+        genes = max(output.length(reader.shop) for kind in self._kinds for output in kind.outputs)
         self._seconds_a_call = min(0.02, _PHASE_SHARE * seconds / settings.population) + 1.5e-6 * genes
         self._one_at_a_time = threading.Lock()
 
@@ -63,18 +68,21 @@ class Validator:
     def _load(self, candidate: Operator) -> Operator:
         check_source(candidate.source)
         defined = self._workers.load(candidate)
-        if PRIORITY not in defined:
-            raise Unusable("no_code", f"the code does not define {PRIORITY}(jobs, operations) at the top level")
-        return replace(candidate, has_option_cost=OPTION_COST in defined and self._settings.local_search == "tabu")
+        if PRIORITY.name not in defined:
+            raise Unusable("no_code", f"the code does not define {PRIORITY.signature} at the top level")
+        return replace(candidate, functions=tuple(kind.name for kind in self._kinds if kind.name in defined))
 
-    def _try(self, operator: Operator, sample: Solutions) -> list[Array]:
-        rows, shop = np.arange(sample.size), self._reader.shop
-        (results,) = self._workers.run([priority_call(operator, self._reader, sample, rows, seed=0)])
-        if not operator.has_option_cost:
-            return [*results, np.zeros((sample.size, len(shop.machine)))]
-        ((cost,),) = self._workers.run([cost_call(operator, self._reader, sample, rows, seed=0)])
-        # Only the differences between one operation's options steer the search.
-        return [*results, cost / 2 - np.repeat(cost[:, shop.first_option[:-1]], np.diff(shop.first_option), axis=1) / 2]
+    def _try(self, operator: Operator, sample: Solutions) -> list[tuple[Kind, Array]]:
+        """Each output of each kind. A function that the operator lacks steers like one that returns zeros."""
+        outputs = []
+        for kind in self._kinds:
+            if kind.name in operator.functions:
+                call = call_of(kind, operator, self._reader, sample, np.arange(sample.size), seed=0)
+                (results,) = self._workers.run([call])
+            else:
+                results = [np.zeros((sample.size, output.length(self._reader.shop))) for output in kind.outputs]
+            outputs += [(kind, values) for values in results]
+        return outputs
 
     def _check_speed(self, candidate: Operator, sample: Solutions) -> None:
         # The best of three, so that a busy machine rejects nobody.
@@ -90,19 +98,11 @@ class Validator:
             "use whole-array operations, not loops",
         )
 
-    def _check_differs(self, results: list[Array], rival: Operator, sample: Solutions) -> None:
+    def _check_differs(self, results: list[tuple[Kind, Array]], rival: Operator, sample: Solutions) -> None:
+        shop = self._reader.shop
         with contextlib.suppress(OperatorFailure):  # a rival that fails is for the search to drop
-            theirs = self._try(rival, sample)
-            ranks_alike = all(np.array_equal(_ranks(results[kind]), _ranks(theirs[kind])) for kind in (0, 1))
-            if ranks_alike and np.allclose(results[2], theirs[2]):
+            pairs = zip(results, self._try(rival, sample), strict=True)
+            if all(
+                np.allclose(kind.effect(ours, shop), kind.effect(theirs, shop)) for (kind, ours), (_, theirs) in pairs
+            ):
                 raise Unusable("duplicate", f"it ranks genes just as {rival.name} does; try another idea")
-
-
-def _ranks(priorities: Array) -> Array:
-    """Within each row, with values that differ only by rounding taken as equal."""
-    order = priorities.argsort(axis=1)
-    ordered = np.take_along_axis(priorities, order, axis=1) / 2  # halved, so that no difference overflows
-    rises = np.diff(ordered, axis=1, prepend=ordered[:, :1]) > 1e-11 * np.abs(ordered)
-    ranks = np.empty_like(order)
-    np.put_along_axis(ranks, order, rises.cumsum(axis=1), axis=1)
-    return ranks

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import partial
+from typing import Any
 
 import anyio
 import anyio.to_thread
@@ -14,11 +15,15 @@ from agents.reply_parsing import Unusable
 from evolution.kernels.solutions import Solutions
 from evolution.operators.operator import Operator
 from evolution.search import Search
+from evolution.snapshot import take_snapshot
 from evolution.state import SearchState
 from evolution.stop_rules import GenerationLimit, MakespanTarget, StopRule, TimeLimit
+from fjsp.benchmarks.catalogue import recognise
 from fjsp.bounds import lower_bound_ticks
 from fjsp.errors import InputError
-from graph.config.run_inputs import RunInputs
+from fjsp.times import to_number
+from graph.config.run_inputs import RunInputs, resolved_config
+from graph.config.team_inputs import secrets_in
 from graph.config.trust import remember
 from graph.cycle.agent_loop import AgentLoop, load_libraries
 from graph.cycle.mailbox import Mailbox
@@ -26,10 +31,12 @@ from graph.cycle.sandboxed_operators import SandboxedOperators
 from graph.cycle.validation import Validator
 from graph.result import Result
 from graph.runtime.clock import Clock
-from graph.runtime.live_director import LiveDirector
-from graph.runtime.search_loop import Director, SearchLoop
+from graph.runtime.director import Director, Swap
+from graph.runtime.live_director import LiveDirector, Policy
+from graph.runtime.search_loop import SearchLoop
 from graph.runtime.warm_up import warm_up
-from graph.saving.output import RunOutput
+from graph.saving.advice import advice_on
+from graph.saving.output import RunOutput, Subject
 from sandbox.box import Box, Limits
 from sandbox.launcher import shared_launcher
 from sandbox.level import level_of, shortfall
@@ -42,7 +49,7 @@ class Run:
 
     def __init__(self, inputs: RunInputs, listeners: Sequence[Listener] = (), lower_bound: int | None = None) -> None:
         """A study passes the `lower_bound`, in ticks, that it has found already."""
-        self.inputs, self.listeners = inputs, listeners
+        self.inputs, self.listeners, self._secrets = inputs, listeners, secrets_in(inputs.config)
         self.clock, self.budget = Clock(), Budget(inputs.config.llm)
         self.resources = contextlib.ExitStack()
         self.lower_bound = lower_bound_ticks(inputs.instance) if lower_bound is None else lower_bound
@@ -68,12 +75,12 @@ class Run:
         if inputs.config.sandbox.require and level_of(self._guards) != "full":
             raise InputError(f"sandbox.require: this system cannot confine generated code: {shortfall(self._guards)}")
         self.begin()
-        if inputs.team.roles:  # a replay has none, and vouches for nothing
+        if inputs.agents.team.roles:  # a replay has none, and vouches for nothing
             remember(inputs.config)
         self.has_schedule = True
         self.loop.save_if_due()
         if not self.loop.stop_reason():
-            load_libraries(inputs)
+            load_libraries(inputs.agents)
 
     def begin(self) -> None:
         """Make the first state, and open the folder."""
@@ -83,16 +90,17 @@ class Run:
             for operator in self.inputs.initial
         ]
         self.open(RunFolder.create(self.inputs.config.out, self.inputs.instance.name), state)
-        self.output.start(state)
+        self.output.start(state, resolved_config(self.inputs))
         for operator in initial:
             self.output.keep(operator)
-            self.loop.swap(operator, None)
+            self.loop.apply([Swap(operator, None)])
 
     def open(self, folder: RunFolder, state: SearchState) -> None:
         self.resources.callback(folder.close)
-        self.output = RunOutput(folder, self.inputs, self.search.shop, self.lower_bound, self.clock, self.listeners)
+        inputs = self.inputs
+        subject = Subject(inputs.instance, inputs.objective, inputs.shop, inputs.config.operators.swap)
+        self.output = RunOutput(folder, subject, self._about(), self.clock, self._secrets, self.listeners)
         self.resources.callback(self.output.close)
-        self.output.about |= {"sandbox": level_of(self._guards), "sandbox_lacks": shortfall(self._guards) or None}
         recorder, save = self.output.recorder, partial(self.output.save_if_due, state)
         self.loop = SearchLoop(self.search, state, self._workers, recorder, self.stop_rules(), save)
 
@@ -115,12 +123,33 @@ class Run:
         return rules
 
     def director(self, agents: AgentLoop) -> Director:
-        return LiveDirector(self.inputs, agents, self.lower_bound, self.output.tally.cycles)
+        inputs = self.inputs
+        policy = Policy(
+            designs=bool(inputs.agents.team.authors("start")),
+            evolves=inputs.evolves,
+            waits=inputs.config.operators.swap == "blocking",
+            epsilon=inputs.epsilon,
+            seed=inputs.settings.seed,
+            is_paced=self.search.engine.is_paced,
+            horizon=inputs.config.stop.horizon,
+        )
+        snapshot = partial(take_snapshot, inputs.instance, inputs.objective, self.search.reader, self.lower_bound)
+        return LiveDirector(policy, agents, self.output.recorder, snapshot, self.output.tally.cycles)
 
     async def execute(self) -> Result:
         """If it is cancelled, it still writes the best schedule so far."""
         output, mailbox = self.output, Mailbox()
-        agents = AgentLoop(self.inputs, mailbox, self._validator, self.budget, output.log, output.keep, self._give_up)
+        agents = AgentLoop(
+            self.inputs.agents,
+            self.inputs.settings,
+            self._secrets,
+            mailbox,
+            self._validator,
+            self.budget,
+            output.log,
+            output.keep,
+            self._give_up,
+        )
         try:
             async with anyio.create_task_group() as group:
                 group.start_soon(self._run_agents, agents)
@@ -130,7 +159,10 @@ class Run:
             raise _first(failures) from None
         finally:
             mailbox.close()
-            result = output.finish(self.loop.state, self._reason, self.plotly_url)
+            notes = advice_on(
+                output.tally, self.loop.state, self._reason, bool(self.inputs.agents.team.roles), self.inputs.evolves
+            )
+            result = output.finish(self.loop.state, self._reason, notes, self.plotly_url)
         if self._bad_config:
             raise InputError(self._bad_config)
         return result
@@ -143,7 +175,7 @@ class Run:
 
     async def _run_agents(self, agents: AgentLoop) -> None:
         try:
-            if self.inputs.team.roles and not self.loop.stop_reason():
+            if self.inputs.agents.team.roles and not self.loop.stop_reason():
                 await agents.run()
             await anyio.sleep_forever()
         finally:
@@ -162,8 +194,24 @@ class Run:
             self.clock.stop()
         everything.cancel()
 
+    def _about(self) -> dict[str, Any]:
+        """What the first event and the result both say of the run."""
+        config, instance = self.inputs.config, self.inputs.instance
+        return {
+            "instance": instance.name,
+            "minimised": self.inputs.objective.name,
+            "seed": config.seed,
+            "local_search": self.inputs.settings.local_search,
+            "designer": config.designer,
+            "model": config.llm.model if config.designer == "llm" else None,
+            "lower_bound": to_number(self.lower_bound, instance.decimals),
+            "best_known": known.best_known if (known := recognise(instance)) else None,
+            "sandbox": level_of(self._guards),
+            "sandbox_lacks": shortfall(self._guards) or None,
+        }
+
     def _give_up(self, detail: str) -> None:
-        self._bad_config = hide(detail, self.inputs.secrets)
+        self._bad_config = hide(detail, self._secrets)
         self.loop.halt("model_refused")
 
     def _announce_compilation(self) -> None:

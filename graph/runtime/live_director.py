@@ -1,78 +1,85 @@
 """Call the agents when the search stalls, and swap in what they send."""
 
-import contextlib
-import math
 import queue
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from evolution.operators.operator import Operator
 from evolution.operators.trigger import is_stagnant
-from evolution.snapshot import take_snapshot
-from evolution.tabu.effort import progress_by_generation
-from graph.config.run_inputs import RunInputs
+from evolution.pace import progress_of
+from evolution.snapshot import Snapshot
+from evolution.state import SearchState
 from graph.cycle.agent_loop import AgentLoop
 from graph.cycle.mailbox import Cycle
-from graph.runtime.search_loop import SearchLoop
+from graph.runtime.director import Change, Pace, Swap, Wait
+from graph.saving.recorder import Recorder
 
-_PACE_STEPS = 50  # each step is an event, so that a replay needs no clock
+
+@dataclass(frozen=True, kw_only=True)
+class Policy:
+    """When the agents are called, and how the search goes on meanwhile."""
+
+    designs: bool  # whether some role writes a first pool
+    evolves: bool
+    waits: bool  # for the agents
+    epsilon: float
+    seed: int
+    is_paced: bool
+    horizon: float | None  # the seconds that the pace is planned for
 
 
 @dataclass
 class LiveDirector:
-    inputs: RunInputs
+    """The director of every run but a replay."""
+
+    policy: Policy
     agents: AgentLoop
-    lower_bound: int
+    recorder: Recorder
+    take_snapshot: Callable[[SearchState], Snapshot]
     cycles: int = 0
     _in_flight: bool = False
 
-    def before_generation(self, loop: SearchLoop) -> None:
-        if self.inputs.settings.local_search == "tabu":
-            loop.set_progress(math.floor(_PACE_STEPS * self._progress(loop)) / _PACE_STEPS)
-        if not self._in_flight and self.agents.is_available:
-            self._start_cycle_if_due(loop)
-        if self._in_flight:
-            self._collect(loop)
+    def before_generation(self, state: SearchState) -> Iterator[Change]:
+        policy = self.policy
+        if policy.is_paced:
+            yield Pace(progress_of(state.generation, self.recorder.clock(), policy.horizon))
+        lacks_pool = policy.designs and not state.is_designed and len(state.pool.members) < state.pool.capacity
+        if not self._in_flight and self.agents.is_available and (lacks_pool or self._is_stalled(state)):
+            self._start_cycle(state, is_first=lacks_pool)
+        was_in_flight, arrived = self._in_flight, list[Operator]()
+        yield from self._collect(arrived)
+        # By name, so that the order of arrival cannot change a blocking run.
+        for operator, replaced in state.pool.make_room(sorted(arrived, key=lambda each: each.name)):
+            yield Swap(operator, replaced)
+        has_ended = was_in_flight and not self._in_flight
+        # From the first arrival on, or a resumed run would design operators whose names are taken.
+        state.is_designed = not lacks_pool or bool(arrived) or has_ended
+        if has_ended:
+            state.mark()
 
-    def after_generation(self, loop: SearchLoop) -> None:
-        """Nothing to check in a live run."""
+    def after_generation(self, state: SearchState) -> Iterator[Change]:
+        return iter(())
 
-    def _progress(self, loop: SearchLoop) -> float:
-        horizon = self.inputs.config.stop.horizon
-        return min(1, loop.recorder.clock() / horizon) if horizon else progress_by_generation(loop.state.generation)
+    def _is_stalled(self, state: SearchState) -> bool:
+        policy = self.policy
+        return policy.evolves and is_stagnant(state.stalled, policy.epsilon, policy.seed, state.generation)
 
-    def _start_cycle_if_due(self, loop: SearchLoop) -> None:
-        inputs, state = self.inputs, loop.state
-        if not (inputs.team.authors("start") and len(state.pool.members) < inputs.settings.pool):
-            state.is_designed = True
-        if state.is_designed:
-            if not (
-                inputs.evolves and is_stagnant(state.stalled, inputs.epsilon, inputs.settings.seed, state.generation)
-            ):
-                return
-            self.cycles += 1
-        number = self.cycles if state.is_designed else 0
-        loop.recorder.cycle(state, number)
-        snapshot = take_snapshot(inputs.instance, loop.search.reader, state, self.lower_bound)
-        self.agents.mailbox.request(Cycle(number, snapshot))
+    def _start_cycle(self, state: SearchState, is_first: bool) -> None:
+        self.cycles += not is_first
+        number = 0 if is_first else self.cycles
+        self.recorder.cycle(state, number)
+        self.agents.mailbox.request(Cycle(number, self.take_snapshot(state)))
         self._in_flight = True
 
-    def _collect(self, loop: SearchLoop) -> None:
-        inbox, waits = self.agents.mailbox.inbox, self.inputs.config.operators.swap == "blocking"
-        arrived: list[Operator] = []
-        while self._in_flight and (waits or not inbox.empty()):
-            if loop.halt_reason:
-                return
-            with contextlib.suppress(queue.Empty):
-                if operator := inbox.get(timeout=0.05):
-                    arrived.append(operator)
-                else:
-                    self._in_flight = False
+    def _collect(self, arrived: list[Operator]) -> Iterator[Wait]:
+        inbox = self.agents.mailbox.inbox
+        while self._in_flight and (self.policy.waits or not inbox.empty()):
+            try:
+                operator = inbox.get(timeout=0.05)
+            except queue.Empty:
+                yield Wait()
                 continue
-            loop.save_if_due()
-        # By name, so that the order of arrival cannot change a blocking run.
-        for operator, replaced in loop.state.pool.make_room(sorted(arrived, key=lambda each: each.name)):
-            loop.swap(operator, replaced)
-        # From the first arrival on, or a resumed run would design operators whose names are taken.
-        loop.state.is_designed |= bool(arrived) or not self._in_flight
-        if not self._in_flight:
-            loop.state.mark()
+            if operator:
+                arrived.append(operator)
+            else:
+                self._in_flight = False

@@ -2,12 +2,13 @@
 
 import re
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from agents.reply_parsing import Unusable, answer_text, parse_candidate
 from agents.role import Reply
 from evolution.operators.operator import Operator
+from evolution.state import SearchState
 from evolution.stop_rules import GenerationLimit, StopRule
 from fjsp.errors import InputError
 from fjsp.formats.file_text import read_text
@@ -17,8 +18,8 @@ from graph.config.run_inputs import read_inputs
 from graph.config.saved_config import saved_config
 from graph.cycle.agent_loop import AgentLoop
 from graph.result import Result
+from graph.runtime.director import Change, Director, Drop, Pace, Swap
 from graph.runtime.lifecycle import Run
-from graph.runtime.search_loop import Director, SearchLoop
 from traces.command import RunError
 from traces.folder import CONFIG, RESULT, SCHEDULE, TRACE, RunFolder
 from traces.reading import Event, current_events, find_run, read_events
@@ -30,6 +31,12 @@ _COPIED = ("cycle_started", "prompt", "reply", "call_failed", "validation", "cyc
 def _due_at(event: Event) -> int:
     # A cycle lost in a crash may name a generation that the resumed run had yet to reach again.
     return 0 if event["event"] in _COPIED else int(event.get("generation", 0))
+
+
+def _member(state: SearchState, name: str) -> str:
+    if name not in [member.operator.name for member in state.pool.members]:
+        raise KeyError(name)
+    return name
 
 
 class ReplayedRun(Run):
@@ -60,14 +67,14 @@ class ReplayedRun(Run):
     def director(self, agents: AgentLoop) -> Director:
         return self
 
-    def before_generation(self, loop: SearchLoop) -> None:
-        self.after_generation(loop)
+    def before_generation(self, state: SearchState) -> Iterator[Change]:
+        return self.after_generation(state)
 
-    def after_generation(self, loop: SearchLoop) -> None:
-        while self._script and _due_at(self._script[0]) <= loop.state.generation:
+    def after_generation(self, state: SearchState) -> Iterator[Change]:
+        while self._script and _due_at(self._script[0]) <= state.generation:
             event = self._script.popleft()
             try:
-                self._follow(event, loop)
+                yield from self._follow(event, state)
             except (Unusable, InputError) as problem:
                 raise self._diverged(f"an operator no longer passes: {problem}") from None
             except (KeyError, ValueError, TypeError):
@@ -81,7 +88,7 @@ class ReplayedRun(Run):
             raise self._diverged(f"the schedule differs from {self._source / SCHEDULE}")
         return f"the schedule is identical to {self._source / SCHEDULE}"
 
-    def _follow(self, event: Event, loop: SearchLoop) -> None:
+    def _follow(self, event: Event, state: SearchState) -> Iterator[Change]:
         kind = event["event"]
         if kind in _COPIED:
             self._copy(event)
@@ -89,15 +96,17 @@ class ReplayedRun(Run):
             self._take_operator(event)
         elif kind == "swap":
             operator = self.vetted(self._operators.pop(event["operator"]), "replay")
-            loop.swap(operator, event["replaced"])
+            yield Swap(operator, event["replaced"] and _member(state, event["replaced"]))
         elif kind == "operator_dropped":
-            loop.drop(event["operator"], event["reason"], event["detail"])
+            yield Drop(_member(state, event["operator"]), event["reason"], event["detail"])
         elif kind == "pace":
-            loop.set_progress(event["progress"])
+            yield Pace(event["progress"])
         elif kind == "generation":
-            for name, value in loop.recorder.makespans(loop.state).items():
+            for name, value in self.output.recorder.values(state).items():
                 if value != event[name]:
-                    raise self._diverged(f"the {name} makespan is {value}, but the trace has {event[name]}")
+                    raise self._diverged(
+                        f"the {name} {self.inputs.objective.name} is {value}, but the trace has {event[name]}"
+                    )
 
     def _copy(self, event: Event) -> None:
         turn = tuple(event.get(name) for name in ("cycle", "role", "slot"))

@@ -6,7 +6,7 @@ from pathlib import Path
 from fjsp.errors import InputError, warn
 from fjsp.formats.json_format import read_saved
 from graph.config.loading import Overrides
-from graph.config.run_inputs import read_inputs
+from graph.config.run_inputs import read_inputs, resolved_config
 from graph.config.saved_config import saved_config
 from graph.config.schema import Config
 from graph.config.trust import check_trusted
@@ -24,6 +24,8 @@ _CHANGEABLE = (
 
 
 class ResumedRun(Run):
+    """A run whose first state is a checkpoint."""
+
     def __init__(self, run: str, overrides: Overrides, listeners: Sequence[Listener] = ()) -> None:
         self._path = find_run(run).absolute()
         config = saved_config(self._path, overrides, "--resume", _CHANGEABLE)
@@ -45,7 +47,7 @@ class ResumedRun(Run):
             self.output.tally(event)
         # From the trace, since calls made after the checkpoint were paid for too.
         self.budget.calls, self.budget.cost = spent_in(earlier)
-        self.output.resume(state, checkpoint.events)
+        self.output.resume(state, resolved_config(self.inputs), checkpoint.events)
         if (reason := self.loop.stop_reason()) in ("seconds", "generations"):
             warn(
                 f"{self._path}: the run is at its limit already; to extend it, give a new total: --set stop.{reason}=N"

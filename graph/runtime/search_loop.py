@@ -1,27 +1,21 @@
 """The search's side of a run: generations in a thread, with pool changes between them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 from evolution.operators.operator import Operator, OperatorFailure
 from evolution.search import Search
 from evolution.state import SearchState
 from evolution.stop_rules import StopRule
 from graph.cycle.sandboxed_operators import SandboxedOperators
+from graph.runtime.director import Change, Director, Drop, Pace, Swap, Wait
 from graph.saving.recorder import Recorder
-
-
-class Director(Protocol):
-    """Decides what happens to the pool between generations."""
-
-    def before_generation(self, loop: "SearchLoop") -> None: ...
-
-    def after_generation(self, loop: "SearchLoop") -> None: ...
 
 
 @dataclass
 class SearchLoop:
+    """Drives a run: it asks the director for changes, runs a generation, and checks the stop rules."""
+
     search: Search
     state: SearchState
     workers: SandboxedOperators
@@ -34,9 +28,9 @@ class SearchLoop:
         """Returns why it stopped."""
         while not (reason := self.stop_reason()):
             self.save_if_due()
-            director.before_generation(self)
+            self.apply(director.before_generation(self.state))
             if self._generation():
-                director.after_generation(self)
+                self.apply(director.after_generation(self.state))
         return reason
 
     def stop_reason(self) -> str | None:
@@ -48,7 +42,21 @@ class SearchLoop:
         self.search.halt()
         self.workers.kill()
 
-    def swap(self, operator: Operator, replaced: str | None) -> None:
+    def apply(self, changes: Iterable[Change]) -> None:
+        for change in changes:
+            match change:
+                case Swap(operator, replaced):
+                    self._swap(operator, replaced)
+                case Drop(name, reason, detail):
+                    self._drop(name, reason, detail)
+                case Pace(progress):
+                    self._set_progress(progress)
+                case Wait() if self.halt_reason:
+                    return
+                case Wait():
+                    self.save_if_due()
+
+    def _swap(self, operator: Operator, replaced: str | None) -> None:
         leaving = next((each for each in self.state.pool.members if each.operator.name == replaced), None)
         self.state.pool.swap(operator, replaced, self.state.generation)
         self.state.mark()
@@ -56,12 +64,12 @@ class SearchLoop:
         self.recorder.swap(self.state, operator, leaving)
         self._end_idle_workers()
 
-    def set_progress(self, progress: float) -> None:
+    def _set_progress(self, progress: float) -> None:
         if progress != self.state.progress:
             self.state.progress = progress
             self.recorder.log("pace", generation=self.state.generation, progress=progress)
 
-    def drop(self, name: str, reason: str, detail: str) -> None:
+    def _drop(self, name: str, reason: str, detail: str) -> None:
         self.recorder.drop(self.state, self.state.pool.remove(name), reason, detail)
         self._end_idle_workers()
 
@@ -73,7 +81,7 @@ class SearchLoop:
                 finder = self.search.step(state)
             except OperatorFailure as failure:
                 for each in () if self.halt_reason else (failure, *failure.others):
-                    self.drop(each.operator.name, each.reason, each.detail)
+                    self._drop(each.operator.name, each.reason, each.detail)
             else:
                 if state.generation > before:
                     self.recorder.generation(state, finder)

@@ -14,6 +14,7 @@ from evolution.search import Search
 from evolution.settings import Settings
 from evolution.snapshot import take_snapshot
 from fjsp.instance import Instance, Job, Operation, Option
+from fjsp.objective import MAKESPAN
 
 _JOB = Job("1", (Operation("1", (Option(0, 1), Option(1, 2))),) * 2)
 _TINY = Instance("tiny", (_JOB, _JOB), ("1", "2"))
@@ -21,11 +22,15 @@ _warmed: set[tuple[str, int]] = set()
 
 
 class _Zeros:
+    """Stands in for the sandbox."""
+
     def run(self, calls: Sequence[Call]) -> list[list[Array]]:
         return [[np.zeros((call.rows, size)) for size in call.results.values()] for call in calls]
 
 
 class _FirstCompilation(event.Listener):
+    """Announces once that Numba has begun to compile."""
+
     def __init__(self, announce: Callable[[], None]) -> None:
         self._pending = [announce]
 
@@ -47,8 +52,8 @@ def warm_up(settings: Settings, factories: int, announce: Callable[[], None]) ->
             flatten(tiny), replace(settings, population=2, moves=10, threads=1, features="extended"), _Zeros()
         )
         state = search.first_state()
-        state.pool.swap(Operator("zeros", "", "", has_option_cost=True), None, 0)
+        state.pool.swap(Operator("zeros", "", "", functions=tuple(kind.name for kind in search.engine.kinds)), None, 0)
         search.step(state)
-        take_snapshot(tiny, search.reader, state, 1)
+        take_snapshot(tiny, MAKESPAN, search.reader, 1, state)
         search.close()
     _warmed.add(kind)

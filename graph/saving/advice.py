@@ -1,11 +1,10 @@
 """Say why the agents did less than the user may expect, and what to change."""
 
 from evolution.state import SearchState
-from graph.config.run_inputs import RunInputs
 from traces.tally import Tally
 
 
-def advice_on(inputs: RunInputs, tally: Tally, state: SearchState, stop_reason: str) -> list[str]:
+def advice_on(tally: Tally, state: SearchState, stop_reason: str, has_agents: bool, evolves: bool) -> list[str]:
     notes = []
     if tally.agents_stopped:
         notes.append(f"The agents stopped early, and the search kept the operators it had: {tally.agents_stopped}")
@@ -16,8 +15,8 @@ def advice_on(inputs: RunInputs, tally: Tally, state: SearchState, stop_reason: 
         )
     if tally.dropped:
         notes.append(f"Operators dropped for failing while in use: {tally.dropped}.")
-    expected_more = inputs.team.roles and stop_reason in ("seconds", "generations") and not tally.agents_stopped
-    if expected_more and not (state.swapped if inputs.evolves else tally.entered):
+    expected_more = has_agents and stop_reason in ("seconds", "generations") and not tally.agents_stopped
+    if expected_more and not (state.swapped if evolves else tally.entered):
         notes.append(_why_none(tally))
     return notes
 

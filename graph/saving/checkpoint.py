@@ -2,29 +2,30 @@
 
 import io
 import json
-import re
 import zipfile
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from typing import get_type_hints
 
 import numpy as np
-from pydantic import NonNegativeFloat, NonNegativeInt, TypeAdapter
 
+from evolution.kernels.decoder import price
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
-from evolution.operators.operator import UNIFORM
-from evolution.operators.pool import OperatorPool
+from evolution.operators.operator import UNIFORM, Operator
+from evolution.operators.pool import Member, OperatorPool
 from evolution.state import SearchState
 from fjsp.errors import InputError
+from graph.saving.checkpoint_schema import SavedMember, SavedPool, SavedRun, migrated
+from traces.migrations import check_format
 
-FORMAT = 1
 _MOST_BYTES = 2 << 30
-_COUNTERS = {name: kind for name, kind in get_type_hints(SearchState).items() if kind in (int, float, bool)}
+_ARRAYS = ("sequence", "choice", "start", "makespan")  # a row for the best solution, then one for each member
 
 
 @dataclass(frozen=True)
 class Checkpoint:
+    """A search between two generations."""
+
     state: SearchState
     seconds: float
     events: int  # lines in the trace when it was taken
@@ -32,12 +33,12 @@ class Checkpoint:
 
 def dump_checkpoint(checkpoint: Checkpoint) -> bytes:
     state = checkpoint.state
-    about = {"format": FORMAT, "seconds": checkpoint.seconds, "events": checkpoint.events, "pool": asdict(state.pool)}
-    about |= {name: getattr(state, name) for name in _COUNTERS}
-    file, solutions = io.BytesIO(), state.best.joined(state.population)
+    parts = {"seconds": checkpoint.seconds, "events": checkpoint.events, "pool": state.pool, "counters": state}
+    about = json.dumps(SavedRun.model_validate(parts, from_attributes=True).model_dump())
+    file, solutions = io.BytesIO(), state.best.joined(state.population)._asdict()
     # Size counts in a study, and narrow integers are far quicker than compression.
-    narrowed = {name: array.astype(np.min_scalar_type(array.max())) for name, array in solutions._asdict().items()}
-    np.savez(file, about=np.frombuffer(json.dumps(about).encode(), np.uint8), **narrowed)
+    narrowed = {name: solutions[name].astype(np.min_scalar_type(solutions[name].max())) for name in _ARRAYS}
+    np.savez(file, about=np.frombuffer(about.encode(), np.uint8), **narrowed)
     return file.getvalue()
 
 
@@ -48,47 +49,46 @@ def load_checkpoint(path: Path, shop: Shop) -> Checkpoint:
         with zipfile.ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > _MOST_BYTES:
                 raise ValueError("it is too large")
-        with np.load(path, allow_pickle=False) as arrays:
-            about = json.loads(arrays["about"].tobytes())
-            if about["format"] != FORMAT:
-                raise InputError(f"{path}: format {about['format']} needs a newer llm4eo")
-            solutions = Solutions(*(np.ascontiguousarray(arrays[name], np.int64) for name in Solutions._fields))
+        with np.load(path, allow_pickle=False) as file:
+            about = json.loads(file["about"].tobytes())
+            check_format(about["format"], path)
+            arrays = {name: np.ascontiguousarray(file[name], np.int64) for name in _ARRAYS}
+        saved, solutions = migrated(about), Solutions(**arrays, cost=np.zeros(len(arrays["makespan"])))
         _check_solutions(solutions, shop)
-        counters = {name: TypeAdapter(kind).validate_python(about[name]) for name, kind in _COUNTERS.items()}
         population, best = solutions.take(np.arange(1, solutions.size)), solutions.take([0])
-        return Checkpoint(
-            SearchState(population, best, _pool(about["pool"]), **counters),
-            TypeAdapter(NonNegativeFloat).validate_python(about["seconds"]),
-            TypeAdapter(NonNegativeInt).validate_python(about["events"]),
-        )
+        state = SearchState(population, best, _pool(saved.pool), **dict(saved.counters))
+        return Checkpoint(state, saved.seconds, saved.events)
     except InputError:
         raise
     except Exception as error:  # zipfile, NumPy, json and pydantic each have their own
         raise InputError(f"{path}: the checkpoint is damaged: {str(error).splitlines()[0]}") from None
 
 
-def _pool(saved: object) -> OperatorPool:
-    pool = TypeAdapter(OperatorPool).validate_python(saved)
-    pool.stand_in.operator = UNIFORM
-    names = [member.operator.name for member in pool.members]
-    if len(set(names)) < len(names) or not all(re.fullmatch(r"[\w-]+", name) for name in names):
-        raise ValueError("its operators' names are not valid")
-    return pool
+def _pool(saved: SavedPool) -> OperatorPool:
+    def member(each: SavedMember, operator: Operator | None = None) -> Member:
+        return Member(operator or Operator(**dict(each.operator)), **each.model_dump(exclude={"operator"}))
+
+    if len({each.operator.name for each in saved.members}) < len(saved.members):
+        raise ValueError("two of its operators have one name")
+    members, retired = ([*map(member, group)] for group in (saved.members, saved.retired))
+    return OperatorPool(saved.capacity, members, retired, member(saved.stand_in, UNIFORM))
 
 
 def _check_solutions(solutions: Solutions, shop: Shop) -> None:
-    """Kernels check no bounds, so every index is checked here."""
+    """Kernels check no bounds, so every index is checked here. The costs are then worked out anew."""
     count = shop.operation_count
-    shapes = [*[(solutions.size, count)] * 3, (solutions.size,)]
+    shapes = [*[(solutions.size, count)] * 3, *[(solutions.size,)] * 2]
     if solutions.size < 3 or [field.shape for field in solutions] != shapes:
         raise ValueError("its arrays do not fit the instance")
     in_job = shop.job[1:] == shop.job[:-1]
-    offset = solutions.choice - shop.first_option[:-1]
+    offset, claimed = solutions.choice - shop.first_option[:-1], solutions.makespan.copy()
     if not (
         (np.sort(solutions.sequence) == np.arange(count)).all()
         and (np.diff(solutions.sequence.argsort())[:, in_job] > 0).all()
         and ((offset >= 0) & (offset < np.diff(shop.first_option))).all()
         and (np.diff(offset // shop.flexibility)[:, in_job] == 0).all()
-        and ((solutions.start + shop.duration[solutions.choice]).max(axis=1) == solutions.makespan).all()
     ):
         raise ValueError("its solutions do not fit the instance")
+    price(shop, solutions)
+    if (solutions.makespan != claimed).any():
+        raise ValueError("its makespans do not fit its solutions")

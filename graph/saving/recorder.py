@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from agents.role import Log
+from evolution.kernels.shop import Shop
 from evolution.operators.operator import Operator
 from evolution.operators.pool import Member
 from evolution.state import SearchState
@@ -16,8 +17,11 @@ _ALL_UNTIL, _INTERVAL = 1000, 0.25
 
 @dataclass
 class Recorder:
+    """The search's events, in the user's units."""
+
     log: Log
     clock: Callable[[], float]
+    shop: Shop
     decimals: int
     _recorded: int = -1
     _due: float = 0
@@ -29,21 +33,21 @@ class Recorder:
             self.standing(state)
 
     def improvement(self, state: SearchState, operator: str | None) -> None:
-        makespan = to_number(state.makespan, self.decimals)
-        self.log("improvement", generation=state.generation, makespan=makespan, operator=operator)
+        values = {"makespan": to_number(state.makespan, self.decimals), "objective": self.shop.value_of(state.cost)}
+        self.log("improvement", generation=state.generation, **values, operator=operator)
 
     def standing(self, state: SearchState) -> None:
         if state.generation != self._recorded:
             self._recorded, self._due = state.generation, self.clock() + _INTERVAL
             pool = {member.operator.name: _totals(member) for member in state.pool.active}
-            self.log("generation", generation=state.generation, **self.makespans(state), pool=pool)
+            self.log("generation", generation=state.generation, **self.values(state), pool=pool)
 
-    def makespans(self, state: SearchState) -> dict[str, Any]:
-        mean = round(to_number(state.mean, self.decimals), self.decimals + 3)
-        return {"best": to_number(state.makespan, self.decimals), "mean": mean}
+    def values(self, state: SearchState) -> dict[str, Any]:
+        mean = round(state.mean / self.shop.costs_per_unit, self.decimals + 3)
+        return {"best": self.shop.value_of(state.cost), "mean": mean}
 
     def cycle(self, state: SearchState, number: int) -> None:
-        trigger, best = "stagnation" if number else "start", self.makespans(state)["best"]
+        trigger, best = "stagnation" if number else "start", self.values(state)["best"]
         self.log(
             "cycle_started",
             cycle=number,

@@ -18,8 +18,9 @@ from fjsp.formats.json_format import format_json
 from fjsp.formats.reading import read_instance
 from fjsp.instance import Instance
 from fjsp.times import to_number
-from graph.config.run_inputs import RunInputs, check_model, portable_config, read_inputs
+from graph.config.run_inputs import RunInputs, portable_config, read_inputs
 from graph.config.schema import Config
+from graph.config.team_inputs import check_model
 from graph.studies.code_version import code_version
 from graph.studies.core_lease import check_cores
 from graph.studies.spec import Study
@@ -70,21 +71,21 @@ def _inputs(config: Config, instance: Instance, study: Study, needs_keys: bool) 
     """A study runs side by side what a single run would spread over all cores."""
     search = config.search.model_copy(update={"threads": config.search.threads or 1})
     inputs = read_inputs(config.model_copy(update={"search": search}), instance, needs_keys=needs_keys)
-    for model in inputs.models.values():
+    for model in inputs.agents.models.values():
         check_model(model, has_cost_limit=study.file.max_cost is not None)
     return inputs
 
 
 def _task(variant: str, label: str, inputs: RunInputs, is_timed: bool) -> Task:
     config, instance = portable_config(inputs) | {"seed": 0}, inputs.instance
-    if inputs.models and HIDDEN in yaml.safe_dump([config["llm"], config["roles"]], width=10**6):
+    if inputs.agents.models and HIDDEN in yaml.safe_dump([config["llm"], config["roles"]], width=10**6):
         raise InputError(f"variant {variant}: a study stores its configs, so give secrets as ${{VARIABLE}} in headers")
     files = {INSTANCE: format_json(instance)}
     files |= {f"operators/{each.name}.py": operator_file(each.thought, each.source) for each in inputs.initial}
-    for role in inputs.team.roles.values():
+    for role in inputs.agents.team.roles.values():
         if file := role_file(role.python_class):
             files |= {f"{role_folder(file)}/{name}": source for name, source in local_sources(file).items()}
-    code = code_version(with_prompts=bool(inputs.models))
+    code = code_version(with_prompts=bool(inputs.agents.models))
     # With the names, since two of them may share a slug.
     digest = hashlib.sha256(json.dumps([variant, label, config, files, code], sort_keys=True).encode()).hexdigest()
     known, ticks = recognise(instance), lower_bound_ticks(instance)
@@ -93,7 +94,7 @@ def _task(variant: str, label: str, inputs: RunInputs, is_timed: bool) -> Task:
         *(variant, label, 0, config, files),
         folder=f"runs/{_slug(variant)}/{_slug(label)}-{digest[:8]}",
         code=code,
-        calls_model=bool(inputs.models),
+        calls_model=bool(inputs.agents.models),
         cores=inputs.settings.threads * is_timed,
         bound_ticks=ticks,
         lower_bound=max(bound, known.lower_bound) if known else bound,

@@ -26,4 +26,4 @@ class Batch:
         self.gamma = Gamma(random.random((size, shop.job_count)), random.random((size, shop.operation_count)))
         self.streams = child_streams(random, size)
         self.plain_streams = [Stream(state) for (state,) in self.streams]
-        self.sequence, self.choice, self.start, _ = (field.tolist() for field in self.solutions)
+        self.sequence, self.choice, self.start, *_ = (field.tolist() for field in self.solutions)

@@ -29,7 +29,7 @@ def test_an_offline_run_swaps_operators_and_writes_its_folder(config):
     written, swaps = result_json(result), [swap for swap in events(result, "swap") if swap["cycle"]]
     assert saved_makespan(result.folder) == written["makespan"] == result.makespan
     assert result.makespan < events(result, "improvement")[0]["makespan"]
-    assert (written["format"], written["designer"], written["generations"], written["calls"]) == (1, "gp", 30, 0)
+    assert (written["format"], written["designer"], written["generations"], written["calls"]) == (2, "gp", 30, 0)
     assert written["operators_swapped"] == len(swaps) > 0
     for operator in events(result, "operator"):
         saved = (result.folder / "operators" / f"{operator['operator']}.py").read_text()

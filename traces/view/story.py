@@ -53,6 +53,7 @@ class Story:
         self.operators: dict[str, OperatorStory] = {}
         self.generations: list[Event] = []
         self.about: Event = {}
+        self._reached: Event = {}
         self._tally, self._finished, self._swapped = Tally(), None, 0
         events = read_events(folder)
         try:
@@ -71,7 +72,7 @@ class Story:
         if self._finished:
             return dict(self._finished)
         last = self.generations[-1]
-        reached = {"makespan": last["best"], "generations": last["generation"], "seconds": last["seconds"]}
+        reached = {**self._reached, "generations": last["generation"], "seconds": last["seconds"]}
         rest: Event = {"stop_reason": None, "operators_swapped": self._swapped, "notes": []}
         return self.about | reached | rest | self._tally.fields()
 
@@ -79,6 +80,8 @@ class Story:
         match event["event"]:
             case "run_started" | "resumed":
                 self.about, self._finished = {k: v for k, v in event.items() if k not in ("event", "time")}, None
+            case "improvement":
+                self._reached = {name: event[name] for name in ("makespan", "objective")} | {"terms": {}}
             case "run_finished":
                 self._finished = event["result"]
             case "generation":

@@ -79,7 +79,7 @@ def event_line(event: dict[str, Any]) -> tuple[str, str] | None:
     """One line about an event that is news, and its terminal style."""
     match event["event"]:
         case "improvement":
-            text, style = f"generation {event['generation']}: best makespan {event['makespan']}", ""
+            text, style = f"generation {event['generation']}: best {event['objective']}", ""
         case "cycle_started" if event["cycle"]:
             text, style = f"cycle {event['cycle']}: no progress for {event['stalled']} generations", "dim"
         case "call_failed" if event["cause"] != "cancelled":

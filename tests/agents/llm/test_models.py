@@ -13,6 +13,8 @@ from agents.llm.model_role import ModelRole
 from agents.llm.settings import LlmSettings
 from agents.role import Message, NoReply, Turn
 from fjsp import InputError
+from graph.config.loading import load_config
+from graph.config.run_inputs import read_inputs
 from tests.model_server import FAULTS, HANG_UP, Response, completion, http_error, operator_reply, operator_source
 from tests.runs import command, config_file, events, result_json, saved_makespan
 from tests.shops import ROOT
@@ -144,9 +146,7 @@ def test_a_quota_that_runs_out_later_stops_the_agents_but_not_the_search(llm_con
 
 def test_a_hosted_model_without_a_key_is_refused_before_any_request(config):
     with pytest.raises(InputError, match="OPENAI_API_KEY is not set"):
-        graph.config.run_inputs.read_inputs(
-            graph.config.loading.load_config(config | {"llm": {"model": "gpt-4.1-mini"}})
-        )
+        read_inputs(load_config(config | {"llm": {"model": "gpt-4.1-mini"}}))
 
 
 @pytest.mark.parametrize(("limit", "calls"), [({"llm.max_calls": 4}, 4), ({"llm.max_cost": 0.7}, 6)])

@@ -20,7 +20,7 @@ def assert_decodes_like_the_oracle(instance, seed):
     batch = Batch(instance, seed, decoded=False)
     batch.cores.run(decode_rows, batch.rows, batch.solutions)
     for row in batch.rows:
-        sequence, _, start, makespan = (field[row].tolist() for field in batch.solutions)
+        sequence, _, start, makespan, _ = (field[row].tolist() for field in batch.solutions)
         assert (sequence, start, makespan) == batch.oracle.decode(batch.sequence[row], batch.choice[row])
         assert fjsp.check(to_schedule(instance, batch.shop, batch.solutions, row)) == []
 

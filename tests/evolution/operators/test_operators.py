@@ -101,5 +101,7 @@ def test_swapped_in_code_decides_which_genes_change(workers):
         return (shop.job[np.nonzero(state.population.choice != before)[1]] < 10).mean()
 
     # Half the genes get Φ(1) = 0.84, and the other half Φ(−1) = 0.16.
-    assert share_in_first_jobs(Operator("first_jobs", "", source)) == pytest.approx(0.84, abs=0.1)
+    assert share_in_first_jobs(Operator("first_jobs", "", source, functions=("calculate_priority",))) == pytest.approx(
+        0.84, abs=0.1
+    )
     assert share_in_first_jobs(None) == pytest.approx(0.5, abs=0.15)

@@ -118,7 +118,10 @@ def test_one_schedule_at_any_thread_count():
 
 def costing(name, cost):
     return Operator(
-        name, "", f"{operator_source()}\ndef option_cost(options):\n    return {cost}", has_option_cost=True
+        name,
+        "",
+        f"{operator_source()}\ndef option_cost(options):\n    return {cost}",
+        functions=("calculate_priority", "option_cost"),
     )
 
 
@@ -139,6 +142,6 @@ def test_a_bad_operator_soon_gets_few_children(workers):
 @pytest.mark.parametrize(("progress", "kept"), [(0, [10, 30]), (1, [10, 11])])
 def test_a_near_copy_gives_way_to_a_distant_solution_early_but_not_late(progress, kept):
     solutions = Batch(shop_of([[{0: 1}]], 1), 0).solutions
-    solutions.start[:, 0], solutions.makespan[:] = [0, 1, 50, 0], [10, 11, 30, 10]
+    solutions.start[:, 0], solutions.cost[:] = [0, 1, 50, 0], [10, 11, 30, 10]
     state = SearchState(solutions.take([2, 3]), solutions.best(), None, spread=20, progress=progress)
-    assert Diverse(0.5).replace(state, solutions.take([0, 1])).makespan.tolist() == kept
+    assert Diverse(0.5).replace(state, solutions.take([0, 1])).cost.tolist() == kept

@@ -13,7 +13,9 @@ from sandbox.box import Limits
 from tests.model_server import operator_source
 from tests.shops import SHOP
 
-RIVAL = Operator("rival", "", operator_source(body="return jobs.span, operations.duration"))
+RIVAL = Operator(
+    "rival", "", operator_source(body="return jobs.span, operations.duration"), functions=("calculate_priority",)
+)
 
 
 @pytest.fixture(scope="module")

@@ -100,7 +100,7 @@ def replacing(old, new):
         (lambda arrays: arrays.update(choice=np.full(arrays["choice"].shape, 10**9)), "do not fit"),
         (lambda arrays: arrays.update(sequence=arrays["sequence"][:, ::-1]), "do not fit"),
         (lambda arrays: arrays.update(start=np.array([{}], object)), "pickle"),
-        (replacing(b'"format": 1', b'"format": 99'), "newer llm4eo"),
+        (replacing(b'"format": 2', b'"format": 99'), "newer llm4eo"),
         (replacing(b"import numpy as np", b"import os"), "only numpy and math"),
     ],
 )

@@ -24,7 +24,7 @@ def view(hostile_run, capsys):
 
 def test_the_summary_has_a_row_for_each_cycle_and_operator(hostile_run, view):
     summary, text = json.loads(view("--json")), view()
-    assert {"format": 1, **summary["result"]} == result_json(hostile_run)
+    assert {"format": 2, **summary["result"]} == result_json(hostile_run)
     assert [cycle["cycle"] for cycle in summary["cycles"]] == list(range(summary["result"]["cycles"] + 1))
     assert sum(cycle["tokens"] for cycle in summary["cycles"]) == hostile_run.tokens
     assert sum(operator["uses"] for operator in summary["operators"]) == 25 * 12

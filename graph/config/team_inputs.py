@@ -1,0 +1,112 @@
+"""The agents' share of a run's inputs: who plays each role, with which prompt."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from agents.llm import credentials
+from agents.llm.pricing import cost_of
+from agents.llm.settings import ModelSettings
+from agents.prompting import PROMPTS, Prompt
+from agents.python_role import PythonRole, load_python_roles
+from agents.team import DEFAULT_ROLES, Team, TeamError
+from evolution.settings import Settings
+from fjsp.errors import InputError
+from fjsp.formats.file_text import read_text
+from graph.config.loading import is_inline
+from graph.config.schema import Config
+
+
+@dataclass(frozen=True)
+class TeamInputs:
+    """All that the agents' loop needs of the config. The default is a run with no agents."""
+
+    team: Team = field(default_factory=lambda: Team({}))
+    designer: str = "uniform"
+    attempts: int = 1
+    prompts: dict[str, Prompt] = field(default_factory=dict)
+    python_roles: dict[str, PythonRole] = field(default_factory=dict)
+    models: dict[str, ModelSettings] = field(default_factory=dict)  # of the roles that a model plays
+
+
+def read_team(config: Config, settings: Settings, needs_keys: bool = True) -> TeamInputs:
+    team, prompts = team_and_prompts(config, settings)
+    models = _models(config, team)
+    for model in models.values():
+        check_model(model, config.llm.max_cost is not None)
+        if needs_keys:
+            _check_keys(model)
+    with _as_bad_input():
+        classes = load_python_roles({name: role.python_class for name, role in team.roles.items() if role.python_class})
+    return TeamInputs(team, config.designer, config.operators.attempts, prompts, classes, models)
+
+
+def team_and_prompts(config: Config, settings: Settings) -> tuple[Team, dict[str, Prompt]]:
+    has_agents = config.designer != "uniform"
+    with _as_bad_input():
+        team = Team.of(config.roles, evolves=has_agents and config.operators.evolve)
+        if has_agents and not (team.authors("start") or config.operators.evolve):
+            raise InputError(
+                "roles: no role yields an operator; enable the designer, or set operators.designer: uniform"
+            )
+        is_held = {"start": has_agents, "stagnation": has_agents and config.operators.evolve}
+        roles = {name: role for name, role in team.roles.items() if is_held[role.when]}
+        prompts = {name: Prompt(name, role, template_of(name, role.prompt), settings) for name, role in roles.items()}
+    return Team(roles), prompts
+
+
+def secrets_in(config: Config) -> set[str]:
+    every = (config.llm, *(config.llm.with_overrides(role) for role in config.roles.values()))
+    return {secret for settings in every for secret in credentials.secrets(settings)}
+
+
+@contextlib.contextmanager
+def _as_bad_input() -> Iterator[None]:
+    try:
+        yield
+    except TeamError as error:
+        raise InputError(str(error)) from None
+
+
+def template_of(name: str, prompt: str | None) -> str:
+    if prompt is None:
+        return read_text(PROMPTS / f"{name}.md") if name in DEFAULT_ROLES else ""
+    return prompt if is_inline(prompt) else read_text(Path(prompt))
+
+
+def _models(config: Config, team: Team) -> dict[str, ModelSettings]:
+    models = {}
+    for name, role in team.roles.items():
+        if role.python_class:
+            continue
+        if config.designer == "llm":
+            models[name] = config.llm.with_overrides(role)
+        elif name not in DEFAULT_ROLES or (not config.llm.model and (role.model or role.prompt)):
+            raise InputError(
+                f"roles.{name}: this role needs a model, but the designer is {config.designer}; "
+                "set llm.model, or give the role a `class`"
+            )
+    return models
+
+
+def check_model(model: ModelSettings, has_cost_limit: bool) -> None:
+    if model.api_version and not credentials.base_url(model):
+        raise InputError("llm.base_url: Azure (llm.api_version) needs the resource's endpoint here")
+    if has_cost_limit and cost_of(model, 1, 1) is None:
+        raise InputError(f"max_cost: the price of {model.model} is unknown; give llm.price, or limit calls instead")
+
+
+def _check_keys(model: ModelSettings) -> None:
+    key = credentials.api_key(model)
+    if not key and not credentials.base_url(model):
+        raise InputError(
+            f"llm.api_key_env: the environment variable {model.api_key_env} is not set; "
+            "set it, or give llm.base_url for a local server"
+        )
+    try:
+        sent = [key or "", *credentials.headers(model).values()]
+    except KeyError as error:
+        raise InputError(f"llm.headers: the environment variable {error.args[0]} is not set") from None
+    if not all(text.isascii() and text.isprintable() for text in sent):
+        raise InputError(f"llm: {model.api_key_env} or a header holds a character that HTTP cannot carry")

@@ -1,0 +1,79 @@
+"""What a checkpoint's JSON holds, written down apart from the classes that the search uses.
+
+A field that is added needs a default. Any other change needs a new format number and a step in `_MIGRATIONS`.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from pydantic import BaseModel, Field, NonNegativeFloat, NonNegativeInt
+
+from traces.folder import FORMAT
+
+
+class SavedOperator(BaseModel):
+    """Which functions it defines is found out anew, in the sandbox."""
+
+    name: str = Field(pattern=r"^[\w-]+$")  # it becomes a file's name
+    thought: str
+    source: str
+    cycle: NonNegativeInt
+
+
+class SavedMember(BaseModel):
+    """An operator and its record."""
+
+    operator: SavedOperator
+    entered: NonNegativeInt
+    uses: NonNegativeInt
+    successes: NonNegativeFloat
+    total_uses: NonNegativeInt
+    total_successes: NonNegativeFloat
+    new_bests: NonNegativeInt
+
+
+class SavedPool(BaseModel):
+    """The operator pool."""
+
+    capacity: NonNegativeInt
+    members: list[SavedMember]
+    retired: list[SavedMember]
+    stand_in: SavedMember
+
+
+class SavedCounters(BaseModel):
+    """The search state's plain numbers."""
+
+    generation: NonNegativeInt
+    improved_at: NonNegativeInt
+    is_designed: bool
+    swapped: NonNegativeInt
+    marked_at: NonNegativeInt
+    marked_best: float
+    marked_mean: float
+    spread: float
+    progress: float
+
+
+class SavedRun(BaseModel):
+    """All of a checkpoint but its solutions."""
+
+    format: int = FORMAT
+    seconds: NonNegativeFloat
+    events: NonNegativeInt
+    pool: SavedPool
+    counters: SavedCounters
+
+
+def _from_format_1(saved: dict[str, Any]) -> dict[str, Any]:
+    """Its counters stood beside the other keys."""
+    return saved | {"counters": saved}
+
+
+_MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: _from_format_1}
+
+
+def migrated(saved: dict[str, Any]) -> SavedRun:
+    for version in range(saved["format"], FORMAT):
+        saved = _MIGRATIONS[version](saved)
+    return SavedRun.model_validate(saved | {"format": FORMAT})

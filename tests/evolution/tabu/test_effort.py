@@ -1,0 +1,47 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from evolution.engine import Allowance
+from evolution.kernels.shop import flatten
+from evolution.pace import progress_of
+from evolution.tabu.effort import plan_effort, tactics_for
+from tests.shops import shop_of
+
+
+def uniform_shop(operation, jobs=20, factories=1):
+    return flatten(shop_of([[operation] * 10] * jobs, 4, factories))
+
+
+USUAL, FLEXIBLE, PACKED = {0: 5, 1: 9}, {0: 5, 1: 9, 2: 9, 3: 9}, dict.fromkeys(range(4), 5)
+
+
+@pytest.mark.parametrize(
+    ("shop", "patiences", "whole", "dispatched"),
+    [
+        (uniform_shop(USUAL), (5000,), True, 5),
+        (uniform_shop(FLEXIBLE), (100, 5000), True, 5),
+        (uniform_shop(PACKED), (30, 200), False, 10),
+        (uniform_shop(USUAL, jobs=200), (100, 5000), False, 10),
+        (uniform_shop(PACKED, factories=2), (200,), True, 5),
+    ],
+)
+def test_each_kind_of_shop_gets_the_tactics_that_the_manual_names(shop, patiences, whole, dispatched):
+    tactics = tactics_for(shop, population=10, moves=5000)
+    assert (tactics.patiences, tactics.crosses_whole_solutions, tactics.dispatched) == (patiences, whole, dispatched)
+
+
+@given(st.floats(0.1, 1e4), st.integers(1, 16))
+def test_children_fill_the_threads_and_more_time_never_shrinks_the_population(seconds, threads):
+    less, more = (plan_effort(uniform_shop(USUAL), Allowance(time, threads)) for time in (seconds, 2 * seconds))
+    assert less.population % (threads + threads % 2) == 0 and less.population <= more.population
+
+
+def test_without_a_time_limit_the_threads_do_not_count_and_a_given_population_is_kept():
+    one, eight = (plan_effort(uniform_shop(USUAL), Allowance(None, threads, population=7)) for threads in (1, 8))
+    assert one == eight and one.population == 7
+
+
+def test_progress_follows_the_clock_or_else_epochs_that_double():
+    assert [progress_of(0, seconds, 10) for seconds in (0, 5, 11)] == [0, 0.5, 1]
+    assert [progress_of(generation, 9, None) for generation in (32, 64, 128, 192)] == [0.5, 0, 0.5, 0]
