@@ -1,6 +1,7 @@
 """A shop to schedule."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,8 +16,14 @@ class Option(NamedTuple):
 
 
 class Operation(NamedTuple):
+    """One step of a job."""
+
     name: str
     options: tuple[Option, ...]
+    after: tuple[int, ...] | None = None  # indices within its job; None means the one listed before it
+    lag: int = 0  # until the operations of its job that follow it may start
+    family: str | None = None  # its own, else its job's
+    pauses: bool = True  # whether it may stop for an unavailable span and go on afterwards
 
     @property
     def min_duration(self) -> int:
@@ -24,16 +31,40 @@ class Operation(NamedTuple):
 
 
 class Job(NamedTuple):
+    """One order. It ends when the last of its operations does."""
+
     name: str
     operations: tuple[Operation, ...]
+    release: int = 0
+    due: int | None = None
+    weight: int | Decimal = 1
+    after: tuple[int, ...] = ()  # the jobs that must have ended before it starts
+
+    def before(self, operation: int) -> tuple[int, ...]:
+        """The operations of this job that come directly before that one."""
+        given = self.operations[operation].after
+        return given if given is not None else (operation - 1,) if operation else ()
+
+
+class Setup(NamedTuple):
+    """One row of `setups`. A row with a `source` wins over one without, then one with `machines`."""
+
+    target: str
+    time: int
+    source: str | None = None  # None: after any other family, and on an empty machine
+    machines: tuple[int, ...] | None = None  # None: all
+
+
+Span = tuple[int, int]
+"""From one tick up to, but without, another."""
 
 
 @dataclass(frozen=True, repr=False)
 class Instance:
-    """Jobs are chains of operations; each operation runs on one of its eligible machines.
+    """Jobs made of operations, each of which runs on one of its eligible machines.
 
-    Everything is addressed by index. Names are only for reading and writing.
-    A tick is 10 ** -decimals of the user's time unit.
+    Everything but families is addressed by index. Names are only for reading and writing.
+    All times are ticks, and a tick is 10 ** -decimals of the user's time unit.
     """
 
     name: str
@@ -41,6 +72,8 @@ class Instance:
     machines: tuple[str, ...]
     decimals: int = 0
     factories: int = 1
+    setups: tuple[Setup, ...] = ()
+    unavailable: tuple[tuple[Span, ...], ...] = ()  # by machine, in order and not touching; () if none has any
 
     @cached_property
     def operations(self) -> tuple[Operation, ...]:
