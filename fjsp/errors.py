@@ -4,6 +4,9 @@ import io
 import re
 import sys
 import warnings
+from collections.abc import Iterable
+from difflib import get_close_matches
+from itertools import islice
 
 BAD_INPUT = 2
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -37,6 +40,19 @@ def quoted(text: object) -> str:
     """A piece of the user's input, short enough for a message."""
     shown = str(text)
     return repr(shown if len(shown) <= 40 else shown[:40] + "...")
+
+
+def nearest(given: object, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known name that a misspelt one is most like, in any letter case."""
+    by_spelling = {name[:60].casefold(): name for name in islice(known, 20_000)}
+    close = get_close_matches(str(given)[:60].casefold(), by_spelling, 1, cutoff)
+    return by_spelling[close[0]] if close else None
+
+
+def suggestion(given: object, known: Iterable[str]) -> str:
+    """Words to put after an unknown name in a message; none if no name is near."""
+    close = nearest(given, known)
+    return "" if close is None else f" (did you mean {quoted(close)}?)"
 
 
 def print_error(error: object) -> None:

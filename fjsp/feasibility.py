@@ -1,26 +1,44 @@
 """The judge of every schedule. It shares no code with the search."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
 
+from fjsp.calendars import Calendar, calendars
 from fjsp.instance import Instance
+from fjsp.machine_queues import Queues, machine_queues
 from fjsp.schedule import Placement, Schedule
 from fjsp.times import to_text
+
+_ByJob = list[list[Placement]]  # each job's placements, in the order of its operations
 
 
 def check(schedule: Schedule) -> list[str]:
     """Every rule that the schedule breaks, in words. An empty list means it is feasible."""
     shop, placements = schedule.instance, schedule.placements
-    return list(_coverage(shop, placements)) or [
-        *_durations(shop, placements),
-        *_job_order(shop, placements),
-        *_overlaps(shop, placements),
+    if uncovered := list(_coverage(shop, placements)):
+        return uncovered
+    by_job: _ByJob = [[] for _ in shop.jobs]
+    for placed in sorted(placements):
+        by_job[placed.job].append(placed)
+    hours, queues = calendars(shop), machine_queues(schedule)
+    return [
+        *_durations(shop, placements, hours),
+        *_availability(shop, placements, hours),
+        *_releases(shop, placements),
+        *_factories(shop, by_job),
+        *_operation_order(shop, by_job),
+        *_job_order(shop, by_job, schedule.job_ends()),
+        *_overlaps(shop, queues),
+        *_setups(shop, queues, hours),
     ]
 
 
 def _label(shop: Instance, job: int, operation: int) -> str:
     return f"job {shop.jobs[job].name} operation {shop.jobs[job].operations[operation].name}"
+
+
+def _name(shop: Instance, placed: Placement) -> str:
+    return _label(shop, placed.job, placed.operation)
 
 
 def _coverage(shop: Instance, placements: tuple[Placement, ...]) -> Iterator[str]:
@@ -38,40 +56,88 @@ def _coverage(shop: Instance, placements: tuple[Placement, ...]) -> Iterator[str
             yield f"the instance has no machine at index {placed.machine}"
 
 
-def _durations(shop: Instance, placements: tuple[Placement, ...]) -> Iterator[str]:
+def _durations(shop: Instance, placements: tuple[Placement, ...], hours: list[Calendar]) -> Iterator[str]:
     for placed in placements:
-        label, machine = _label(shop, placed.job, placed.operation), shop.machines[placed.machine]
+        machine, calendar = shop.machines[placed.machine], hours[placed.machine]
         needed = dict(shop.jobs[placed.job].operations[placed.operation].options).get(placed.machine)
+        worked = calendar.working_time(placed.start, placed.end)
         if needed is None:
-            yield f"{label} cannot run on machine {machine}"
-        elif placed.end - placed.start != needed:
-            given, right = (to_text(ticks, shop.decimals) for ticks in (placed.end - placed.start, needed))
-            yield f"{label} lasts {given}, but takes {right} on machine {machine}"
-        if placed.start < 0:
-            yield f"{label} starts before time 0"
-        if not 0 <= placed.factory < shop.factories:
-            yield f"{label} is in factory {placed.factory + 1} of {shop.factories}"
+            yield f"{_name(shop, placed)} cannot run on machine {machine}"
+        elif worked != needed:
+            given, right = (to_text(ticks, shop.decimals) for ticks in (worked, needed))
+            aside = "" if worked == placed.end - placed.start else " without the unavailable time"
+            yield f"{_name(shop, placed)} lasts {given}{aside}, but takes {right} on machine {machine}"
 
 
-def _job_order(shop: Instance, placements: tuple[Placement, ...]) -> Iterator[str]:
-    for before, after in pairwise(sorted(placements)):
-        if before.job != after.job:
+def _availability(shop: Instance, placements: tuple[Placement, ...], hours: list[Calendar]) -> Iterator[str]:
+    for placed in placements if shop.unavailable else ():
+        machine, calendar = shop.machines[placed.machine], hours[placed.machine]
+        if not calendar.is_available(placed.start):
+            yield f"{_name(shop, placed)} starts while machine {machine} is unavailable"
+        elif calendar.working_time(placed.start, placed.end) >= placed.end - placed.start:
             continue
-        if after.start < before.end:
-            yield f"{_label(shop, after.job, after.operation)} starts before the one before it ends"
-        if after.factory != before.factory:
-            yield f"{_label(shop, after.job, after.operation)} is not in the factory of the one before it"
+        elif not calendar.is_available(placed.end - 1):
+            yield f"{_name(shop, placed)} ends after machine {machine} has become unavailable"
+        elif not shop.jobs[placed.job].operations[placed.operation].pauses:
+            yield f"{_name(shop, placed)} may not pause, but machine {machine} is unavailable while it runs"
 
 
-def _overlaps(shop: Instance, placements: tuple[Placement, ...]) -> Iterator[str]:
-    by_machine = defaultdict(list)
+def _releases(shop: Instance, placements: tuple[Placement, ...]) -> Iterator[str]:
     for placed in placements:
-        by_machine[placed.factory, placed.machine].append(placed)
-    for (_, machine), queue in by_machine.items():
-        running, *later = sorted(queue, key=lambda placed: (placed.start, placed.end))
-        for placed in later:
+        release = shop.jobs[placed.job].release
+        if placed.start < release:
+            moment = f"its job's release at {to_text(release, shop.decimals)}" if release else "time 0"
+            yield f"{_name(shop, placed)} starts before {moment}"
+
+
+def _factories(shop: Instance, by_job: _ByJob) -> Iterator[str]:
+    for placements in by_job:
+        for index, placed in enumerate(placements):
+            if not 0 <= placed.factory < shop.factories:
+                yield f"{_name(shop, placed)} is in factory {placed.factory + 1} of {shop.factories}"
+            if index and placed.factory != placements[index - 1].factory:
+                yield f"{_name(shop, placed)} is not in the factory of the one before it"
+
+
+def _operation_order(shop: Instance, by_job: _ByJob) -> Iterator[str]:
+    for job, placements in zip(shop.jobs, by_job, strict=True):
+        for index, placed in enumerate(placements):
+            for earlier in job.before(index):
+                step, end = job.operations[earlier], placements[earlier].end
+                if placed.start < end:
+                    other = "the one before it" if job.operations[index].after is None else f"operation {step.name}"
+                    yield f"{_name(shop, placed)} starts before {other} ends"
+                elif placed.start < end + step.lag:
+                    lag = to_text(step.lag, shop.decimals)
+                    yield f"{_name(shop, placed)} starts within the lag of {lag} after operation {step.name}"
+
+
+def _job_order(shop: Instance, by_job: _ByJob, ends: list[int]) -> Iterator[str]:
+    for job, placements in zip(shop.jobs, by_job, strict=True):
+        if job.after:
+            start = min(placed.start for placed in placements)
+            for earlier in job.after:
+                if start < ends[earlier]:
+                    yield f"job {job.name} starts before job {shop.jobs[earlier].name} ends"
+
+
+def _overlaps(shop: Instance, queues: Queues) -> Iterator[str]:
+    for (_, machine), queue in queues.items():
+        running = queue[0].placed
+        for placed, _ in queue[1:]:
             if placed.start < running.end:
-                first, second = (_label(shop, each.job, each.operation) for each in (running, placed))
-                yield f"{first} and {second} overlap on machine {shop.machines[machine]}"
+                yield f"{_name(shop, running)} and {_name(shop, placed)} overlap on machine {shop.machines[machine]}"
             if placed.end > running.end:
                 running = placed
+
+
+def _setups(shop: Instance, queues: Queues, hours: list[Calendar]) -> Iterator[str]:
+    for (_, machine), queue in queues.items():
+        free = 0
+        for placed, setup in queue:
+            # A start before `free` is an overlap, and is named as one.
+            if setup and placed.start >= free and (room := hours[machine].working_time(free, placed.start)) < setup:
+                needed, given = (to_text(ticks, shop.decimals) for ticks in (setup, room))
+                where = f"on machine {shop.machines[machine]}"
+                yield f"{_name(shop, placed)} needs a setup of {needed} {where}, but there is time for {given}"
+            free = placed.end

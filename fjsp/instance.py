@@ -45,6 +45,15 @@ class Job(NamedTuple):
         given = self.operations[operation].after
         return given if given is not None else (operation - 1,) if operation else ()
 
+    def firsts(self) -> list[int]:
+        """The operations that follow no other of this job."""
+        return [index for index in range(len(self.operations)) if not self.before(index)]
+
+    def lasts(self) -> list[int]:
+        """The operations that no other of this job follows."""
+        followed = {earlier for index in range(len(self.operations)) for earlier in self.before(index)}
+        return [index for index in range(len(self.operations)) if index not in followed]
+
 
 class Setup(NamedTuple):
     """One row of `setups`. A row with a `source` wins over one without, then one with `machines`."""
@@ -79,6 +88,28 @@ class Instance:
     def operations(self) -> tuple[Operation, ...]:
         """All operations, job after job."""
         return tuple(operation for job in self.jobs for operation in job.operations)
+
+    @cached_property
+    def families(self) -> tuple[str, ...]:
+        """The families that operations have, in the order in which they first appear."""
+        return tuple(dict.fromkeys(step.family for step in self.operations if step.family is not None))
+
+    @cached_property
+    def has_due_dates(self) -> bool:
+        return any(job.due is not None for job in self.jobs)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether it holds nothing but chains of operations and their times."""
+        return (
+            not (self.setups or any(self.unavailable))
+            and all(job == Job(job.name, job.operations) for job in self.jobs)
+            and all(step == Operation(step.name, step.options) for step in self.operations)
+        )
+
+    def spans(self, machine: int) -> tuple[Span, ...]:
+        """When that machine is unavailable, in every factory."""
+        return self.unavailable[machine] if self.unavailable else ()
 
     @property
     def min_work(self) -> int | float:

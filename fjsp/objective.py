@@ -1,12 +1,19 @@
 """What is minimised: a weighted sum of terms, each measured on a finished schedule."""
 
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Decimal, DecimalException
 from fractions import Fraction
+from numbers import Real
 from typing import NamedTuple
 
+from fjsp.errors import InputError, quoted, suggestion
+from fjsp.instance import Instance, Job
+from fjsp.machine_queues import machine_queues
 from fjsp.schedule import Schedule
+
+_LEAST_WEIGHT, _MOST_WEIGHT = Decimal("1e-15"), Decimal("1e15")
 
 
 class Term(NamedTuple):
@@ -14,13 +21,63 @@ class Term(NamedTuple):
 
     meaning: str
     measure: Callable[[Schedule], Fraction]
+    needs_due_dates: bool = False
+    is_time: bool = True  # or else it is in the jobs' weights
+
+
+def _in_unit(schedule: Schedule, ticks: int | Fraction) -> Fraction:
+    return Fraction(ticks, 10**schedule.instance.decimals)
+
+
+def _ends(schedule: Schedule) -> Iterable[tuple[Job, int]]:
+    return zip(schedule.instance.jobs, schedule.job_ends(), strict=True)
+
+
+def _delays(schedule: Schedule) -> list[tuple[Job, int]]:
+    """The late jobs, each with the ticks by which it is late."""
+    return [(job, end - job.due) for job, end in _ends(schedule) if job.due is not None and end > job.due]
+
+
+def _weighted(amounts: Iterable[tuple[Job, int]]) -> Fraction:
+    by_weight: Counter[int | Decimal] = Counter()  # fractions are slow, and weights are few
+    for job, amount in amounts:
+        by_weight[job.weight] += amount
+    return sum((Fraction(weight) * amount for weight, amount in by_weight.items()), Fraction())
 
 
 def _makespan(schedule: Schedule) -> Fraction:
-    return Fraction(max((placed.end for placed in schedule.placements), default=0), 10**schedule.instance.decimals)
+    return _in_unit(schedule, max((placed.end for placed in schedule.placements), default=0))
 
 
-TERMS = {"makespan": Term("the last end", _makespan)}
+def _tardiness(schedule: Schedule) -> Fraction:
+    return _in_unit(schedule, _weighted(_delays(schedule)))
+
+
+def _late_jobs(schedule: Schedule) -> Fraction:
+    return _weighted((job, 1) for job, _ in _delays(schedule))
+
+
+def _max_tardiness(schedule: Schedule) -> Fraction:
+    return _in_unit(schedule, max((delay for _, delay in _delays(schedule)), default=0))
+
+
+def _flow_time(schedule: Schedule) -> Fraction:
+    return _in_unit(schedule, _weighted((job, end - job.release) for job, end in _ends(schedule)))
+
+
+def _setup_time(schedule: Schedule) -> Fraction:
+    queues = machine_queues(schedule).values() if schedule.instance.setups else ()
+    return _in_unit(schedule, sum(turn.setup for queue in queues for turn in queue))
+
+
+TERMS = {
+    "makespan": Term("the last end", _makespan),
+    "tardiness": Term("the sum of each late job's weight times its delay", _tardiness, needs_due_dates=True),
+    "late_jobs": Term("the sum of the weights of the late jobs", _late_jobs, needs_due_dates=True, is_time=False),
+    "max_tardiness": Term("the longest delay of a job", _max_tardiness, needs_due_dates=True),
+    "flow_time": Term("the sum of each job's weight times the time from its release to its end", _flow_time),
+    "setup_time": Term("the sum of all setups", _setup_time),
+}
 
 
 @dataclass(frozen=True)
@@ -45,3 +102,47 @@ def _plain(value: Fraction) -> int | float:
 
 
 MAKESPAN = Objective({"makespan": Decimal(1)})
+
+
+def objective_for(given: str | Mapping[str, object], instance: Instance) -> Objective:
+    """From a term's name, "auto", or a weight for each of some terms. The terms come in the order of TERMS."""
+    if given == "auto":
+        given = "tardiness" if instance.has_due_dates else "makespan"
+    if isinstance(given, str):
+        given = {given: 1}
+    if not isinstance(given, Mapping):
+        raise InputError(f"objective: expected a term, or weights such as {{tardiness: 1}}, not {quoted(given)}")
+    for term in given:
+        if term not in TERMS:
+            known = f"the terms are {', '.join(TERMS)}"
+            raise InputError(f"objective: unknown term {quoted(term)}{suggestion(term, TERMS)}; {known}")
+    weights = {term: weight for term in TERMS if term in given and (weight := _weight(term, given[term]))}
+    if not weights:
+        raise InputError("objective: at least one term needs a weight above 0")
+    for term in weights:
+        if TERMS[term].needs_due_dates and not instance.has_due_dates:
+            raise InputError(f"objective: {term} needs due dates, but no job of {quoted(instance.name)} has `due`")
+    return Objective(weights)
+
+
+def _weight(term: str, given: object) -> Decimal:
+    try:
+        if isinstance(given, Real | Decimal | str) and not isinstance(given, bool):
+            weight = Decimal(given if isinstance(given, Decimal | str | int) else f"{float(given):.15g}")
+            if weight == 0 or _LEAST_WEIGHT <= weight <= _MOST_WEIGHT:
+                return Decimal(f"{weight.normalize():f}")
+    except DecimalException:
+        pass
+    raise InputError(f"objective.{term}: the weight should be 0 or a number from 1e-15 to 1e15, not {quoted(given)}")
+
+
+def terms_that_apply(instance: Instance, objective: Objective = MAKESPAN) -> list[str]:
+    """The terms worth showing: the makespan, those that count, and those for which the shop has the data."""
+    shown = {"makespan", *objective.weights}
+    if instance.has_due_dates:
+        shown |= {name for name, term in TERMS.items() if term.needs_due_dates}
+    if any(job.release or job.weight != 1 for job in instance.jobs):
+        shown.add("flow_time")
+    if instance.setups:
+        shown.add("setup_time")
+    return [name for name in TERMS if name in shown]

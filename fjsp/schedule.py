@@ -39,6 +39,14 @@ class Schedule:
         """The end of the last operation, in the user's time unit."""
         return to_number(max((placed.end for placed in self.placements), default=0), self.instance.decimals)
 
+    def job_ends(self) -> list[int]:
+        """The latest end of each job's operations, in ticks."""
+        ends = [0] * len(self.instance.jobs)
+        for placed in self.placements:
+            if placed.end > ends[placed.job]:
+                ends[placed.job] = placed.end
+        return ends
+
     def rows(self) -> list[Row]:
         """One row for each operation, as in schedule.csv."""
         shop = self.instance

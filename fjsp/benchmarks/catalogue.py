@@ -38,7 +38,7 @@ def fingerprint(instance: Instance) -> str:
 
 def recognise(instance: Instance) -> Entry | None:
     """For reports only. The search never sees a best known value."""
-    if instance.factories > 1 or len(instance.operations) > 1000:
+    if instance.factories > 1 or len(instance.operations) > 1000 or not instance.is_plain:
         return None
     content = fingerprint(instance)
     return next((entry for entry in catalogue().values() if entry.content == content), None)

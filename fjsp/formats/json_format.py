@@ -4,24 +4,63 @@ import json
 from decimal import Decimal, DecimalException
 from pathlib import Path
 
-from fjsp.errors import InputError, quoted
+from fjsp.errors import InputError, nearest, quoted
 from fjsp.formats.file_text import read_text
-from fjsp.formats.plain_lists import check_keys, from_lists
-from fjsp.instance import Instance, Operation
+from fjsp.formats.plain_lists import SHOP_KEYS, from_object
+from fjsp.formats.plain_values import check_keys
+from fjsp.instance import Instance, Job, Operation, Setup
 from fjsp.limits import check_limit
 from fjsp.times import to_number
 
 
 def format_json(instance: Instance) -> str:
-    def times(operation: Operation) -> dict[str, float]:
-        return {instance.machines[m]: to_number(ticks, instance.decimals) for m, ticks in operation.options}
+    """Keys that have their default are left out."""
+    machines = [_machine(instance, index) for index in range(len(instance.machines))]
+    setups = [_setup(instance, row) for row in instance.setups]
+    jobs = [_job(instance, job) for job in instance.jobs]
+    shop = _given({"name": instance.name, "machines": machines, "setups": setups or None, "jobs": jobs})
+    return json.dumps(shop, separators=(",", ":")) + "\n"
 
-    jobs = [
-        {"name": job.name, "operations": [{"name": op.name, "times": times(op)} for op in job.operations]}
-        for job in instance.jobs
-    ]
-    return (
-        json.dumps({"name": instance.name, "machines": instance.machines, "jobs": jobs}, separators=(",", ":")) + "\n"
+
+def _given(keys: dict[str, object]) -> dict[str, object]:
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _machine(shop: Instance, index: int) -> object:
+    spans = [[to_number(moment, shop.decimals) for moment in span] for span in shop.spans(index)]
+    return {"name": shop.machines[index], "unavailable": spans} if spans else shop.machines[index]
+
+
+def _setup(shop: Instance, row: Setup) -> object:
+    machines = None if row.machines is None else [shop.machines[machine] for machine in row.machines]
+    time = to_number(row.time, shop.decimals)
+    return _given({"machines": machines, "from": row.source, "to": row.target, "time": time})
+
+
+def _job(shop: Instance, job: Job) -> object:
+    weight = job.weight if isinstance(job.weight, int) else float(job.weight)
+    return _given(
+        {
+            "name": job.name,
+            "release": to_number(job.release, shop.decimals) or None,
+            "due": None if job.due is None else to_number(job.due, shop.decimals),
+            "weight": None if weight == 1 else weight,
+            "after": [shop.jobs[earlier].name for earlier in job.after] or None,
+            "operations": [_operation(shop, job, step) for step in job.operations],
+        }
+    )
+
+
+def _operation(shop: Instance, job: Job, step: Operation) -> object:
+    return _given(
+        {
+            "name": step.name,
+            "times": {shop.machines[machine]: to_number(ticks, shop.decimals) for machine, ticks in step.options},
+            "after": None if step.after is None else [job.operations[earlier].name for earlier in step.after],
+            "lag": to_number(step.lag, shop.decimals) or None,
+            "family": step.family,
+            "pauses": None if step.pauses else False,
+        }
     )
 
 
@@ -31,6 +70,8 @@ def read_saved(path: Path) -> Instance:
 
 
 def parse_json(text: str, path: Path, check_size: bool = True) -> Instance:
+    """Without `check_size` the text is our own copy of a shop, whose warnings were given already."""
+
     def no_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
         table: dict[str, object] = {}
         for key, value in pairs:
@@ -50,7 +91,8 @@ def parse_json(text: str, path: Path, check_size: bool = True) -> Instance:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
     except (ValueError, RecursionError, DecimalException):
         raise InputError(f"{path}: not valid JSON: a number is too long, or the nesting too deep") from None
+    if isinstance(data, dict) and any(nearest(key, ["jobs"]) for key in data):
+        check_keys(data, SHOP_KEYS, path)
     if not isinstance(data, dict) or "jobs" not in data:
         raise InputError(f'{path}: expected an object such as {{"jobs": [[{{"saw": 3, "mill": 4.5}}]]}}')
-    check_keys(data, ("name", "machines", "jobs"), path)
-    return from_lists(data["jobs"], data.get("machines"), str(data.get("name", path.stem)), path)
+    return from_object(data, path.stem, path, quiet=not check_size)

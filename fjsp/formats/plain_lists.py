@@ -1,72 +1,207 @@
 """An instance from plain lists and dicts, as in Python or JSON."""
 
 from collections.abc import Collection, Iterator, Mapping
+from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
-from fjsp.errors import InputError, quoted
-from fjsp.formats.builder import ShopBuilder, exact_time
-from fjsp.formats.tables.sheet import tidy_text
+from fjsp.errors import InputError, nearest, quoted, suggestion, warn
+from fjsp.formats.builder import JobKeys, OperationKeys, SetupRow, ShopBuilder, exact_time
+from fjsp.formats.plain_values import (
+    as_list,
+    as_name,
+    check_keys,
+    is_list,
+    is_time,
+    name_under,
+    names_under,
+    unknown_key,
+)
 from fjsp.instance import Instance
 from fjsp.limits import check_limit
 
+SHOP_KEYS = ("name", "machines", "setups", "jobs")
+_MACHINE_KEYS = ("name", "unavailable")
+_SETUP_KEYS = ("machines", "from", "to", "time")
+_JOB_KEYS = ("name", "operations", "release", "due", "weight", "family", "after")
+_OPERATION_KEYS = ("name", "times", "after", "lag", "family", "pauses")
+_Keys = Mapping[Any, Any]
 
-def build_instance(jobs: Any, *, machines: Collection[Any] | None = None, name: str = "shop") -> Instance:
-    """A shop from a list of jobs, or a dict of them by name.
+
+def build_instance(
+    jobs: Any, *, machines: Collection[Any] | None = None, name: str = "shop", setups: Collection[Any] | None = None
+) -> Instance:
+    """A shop from a list of jobs, a dict of them by name, or the whole object of a JSON file.
 
     A job is a list of operations in order. An operation is {machine: time}, or a list of (machine, time) pairs:
     build_instance([[{"saw": 3}, {"mill": 4, "lathe": 2.5}], [{"mill": 2}]])
+    Jobs, operations, machines and setups may have every key that they have in JSON.
     """
-    return from_lists(jobs, machines, name, name)
+    is_whole = isinstance(jobs, Mapping) and "jobs" in jobs and not _is_job(jobs["jobs"])
+    shop = dict(jobs) if is_whole else {"jobs": jobs}
+    for key, value in (("machines", machines), ("setups", setups)):
+        if value is not None:
+            if shop.get(key) is not None:
+                raise InputError(f"{name}: {key} are given twice, in the dict and as an argument")
+            shop[key] = value
+    if name != "shop" or shop.get("name") is None:
+        shop["name"] = name
+    return from_object(shop, name, shop["name"])
 
 
-def from_lists(jobs: Any, machines: Any, name: str, origin: object) -> Instance:
-    builder = ShopBuilder(origin, map(_name, () if machines is None else _listed(machines, origin, "machines")))
-    declared = len(builder.machines)
-    named_jobs = list(_named(jobs, "operations", origin, "job"))
-    check_limit("operations", sum(len(steps) for _, steps in named_jobs if isinstance(steps, Collection)), origin)
-    for job, steps in named_jobs:
-        for operation, times in _named(steps, "times", f"{origin}, job {job}", "operation"):
-            place = f"{origin}, job {job}, operation {operation}"
-            pairs = times.items() if isinstance(times, Mapping) else _listed(times, place, "(machine, time) pairs")
-            if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
-                raise InputError(f"{place}: expected {{machine: time}}, or a list of (machine, time) pairs")
-            builder.add_operation(job, operation, [(_name(m), exact_time(time, place)) for m, time in pairs], place)
-            if machines is not None and len(builder.machines) > declared:
-                raise InputError(f"{place}: machine {quoted(list(builder.machines)[declared])} is not under machines")
-    return builder.build(name)
+def _is_job(value: Any) -> bool:
+    """Tells a job that is called "jobs" from a list of jobs: its first item has times, one level higher up."""
+    steps = value.get("operations") if isinstance(value, Mapping) else value
+    first: Any = next(iter(steps), None) if is_list(steps) else None  # type: ignore[arg-type]
+    if isinstance(first, Mapping):
+        return "times" in first or (bool(first) and all(map(is_time, first.values())))
+    return is_list(first) and any(_is_pair(pair) and is_time(pair[1]) for pair in first)
 
 
-def check_keys(table: Mapping[Any, Any], known: tuple[str, ...], place: object) -> None:
-    """An ignored key could be a constraint, and the schedule would then be for another problem."""
-    for key in table:
-        if key not in known:
-            raise InputError(f"{place}: unknown key {quoted(key)}; the keys here are {', '.join(known)}")
+def _is_pair(value: object) -> bool:
+    return isinstance(value, list | tuple) and len(value) == 2
 
 
-def _name(value: object) -> str:
-    """As a table would hold it, so that schedule.csv reads back."""
-    return tidy_text(str(value)).replace("\0", "").encode(errors="replace").decode()
+def from_object(shop: _Keys, default_name: str, origin: object, quiet: bool = False) -> Instance:
+    check_keys(shop, SHOP_KEYS, origin)
+    reading = _Reading(origin, shop.get("machines"))
+    jobs = list(_named(shop["jobs"], origin, "job", "operations", _JOB_KEYS))
+    check_limit("operations", sum(len(steps) for _, steps, _ in jobs if isinstance(steps, Collection)), origin)
+    for job, steps, keys in jobs:
+        reading.add_job(job, steps, keys)
+    if shop.get("setups") is not None:
+        for number, row in enumerate(as_list(shop["setups"], origin, "setups"), 1):
+            reading.builder.add_setup(_setup_row(row, f"{origin}, setup {number}"))
+    return reading.builder.build(default_name if shop.get("name") is None else str(shop["name"]), quiet)
 
 
-def _listed(value: Any, place: object, what: str) -> Collection[Any]:
-    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Collection):
-        raise InputError(f"{place}: expected a list of {what}, not {quoted(value)}")
-    return value
+class _Reading:
+    """Hands the machines and jobs of one shop to a builder."""
+
+    def __init__(self, origin: object, machines: Any) -> None:
+        self.builder = ShopBuilder(origin)
+        for number, machine in enumerate(() if machines is None else as_list(machines, origin, "machines"), 1):
+            self._add_machine(machine, number)
+        self._declared = None if machines is None else set(self.builder.machines)
+
+    def _add_machine(self, machine: Any, number: int) -> None:
+        keys = machine if isinstance(machine, Mapping) else {}
+        place = f"{self.builder.origin}, machine {keys.get('name') or number}"
+        check_keys(keys, _MACHINE_KEYS, place)
+        name = name_under("name", keys, place) if isinstance(machine, Mapping) else as_name(machine)
+        if name is None:
+            raise InputError(f"{place}: `name` is missing")
+        self.builder.machines.setdefault(name, len(self.builder.machines))
+        spans = keys.get("unavailable")
+        for index, span in enumerate(() if spans is None else as_list(spans, place, "spans [from, to]"), 1):
+            here = f"{place}, unavailable span {index}"
+            if not is_list(span) or len(span) != 2:
+                raise InputError(f"{here}: expected [from, to] as in [[480, 1440]], not {quoted(span)}")
+            start, end = (exact_time(moment, here) for moment in span)
+            self.builder.add_span(name, start, end, here)
+
+    def add_job(self, job: str, steps: Any, keys: _Keys) -> None:
+        place = f"{self.builder.origin}, job {job}"
+        if isinstance(steps, Mapping) and not keys:
+            check_keys(steps, _JOB_KEYS, place)
+            raise InputError(f"{place}: expected a list of operations under `operations`")
+        if keys and (given := _job_keys(keys, place)) != JobKeys():
+            self.builder.job_keys[job] = given
+        family = name_under("family", keys, place)
+        for operation, times, own_keys in _named(steps, place, "operation", "times", _OPERATION_KEYS):
+            self._add_operation(job, operation, times, own_keys, family)
+
+    def _add_operation(self, job: str, operation: str, times: Any, keys: _Keys, family: str | None) -> None:
+        place = f"{self.builder.origin}, job {job}, operation {operation}"
+        if isinstance(times, Mapping) and not keys:
+            self._check_bare_times(times, place)
+        pairs = times.items() if isinstance(times, Mapping) else as_list(times, place, "(machine, time) pairs")
+        if not all(map(_is_pair, pairs)):
+            raise InputError(f"{place}: expected {{machine: time}}, or a list of (machine, time) pairs")
+        options = [(as_name(machine), exact_time(time, place)) for machine, time in pairs]
+        for machine, _ in options:
+            if self._declared is not None and machine not in self._declared:
+                hint = suggestion(machine, self.builder.machines)
+                raise InputError(f"{place}: machine {quoted(machine)} is not under machines{hint}")
+        self.builder.add_operation(job, operation, options, place)
+        if (keys or family) and (given := _operation_keys(keys, family, place)) != OperationKeys():
+            self.builder.operation_keys[job, operation] = given
+
+    def _check_bare_times(self, times: _Keys, place: str) -> None:
+        """Without `times` every key names a machine, which may not be what was meant."""
+        new = [key for key in times if as_name(key) not in self.builder.machines]
+        for key in new:
+            if key not in _OPERATION_KEYS and (is_list(times[key]) or isinstance(times[key], Mapping)):
+                raise unknown_key(key, _OPERATION_KEYS, place)
+        for key in new:
+            if meant := _key_like(as_name(key)):
+                hint = "" if meant == key else f" (did you mean {quoted(meant)}?)"
+                advice = 'an operation with keys is written {"times": {machine: time}, key: value}'
+                if self._declared is not None or not all(map(is_time, times.values())):
+                    raise InputError(f"{place}: {quoted(key)}{hint} is no machine; {advice}")
+                warn(f"{place}: {quoted(key)}{hint} is read as a machine. If it is one, list `machines`; {advice}")
 
 
-def _named(items: Any, content: str, place: object, kind: str) -> Iterator[tuple[str, Any]]:
-    """Each item's name and content. An item may be its bare content, and is then named by its number."""
+@lru_cache(maxsize=1024)
+def _key_like(name: str) -> str | None:
+    return nearest(name, (*_OPERATION_KEYS, *_JOB_KEYS), cutoff=0.8)
+
+
+def _job_keys(keys: _Keys, place: str) -> JobKeys:
+    release, due, weight = keys.get("release"), keys.get("due"), keys.get("weight")
+    return JobKeys(
+        0 if release is None else exact_time(release, place, "release"),
+        None if due is None else exact_time(due, place, "due date", signed=True),
+        1 if weight is None else _weight(weight, place),
+        names_under("after", keys, place) or (),
+    )
+
+
+def _weight(value: object, place: str) -> int | Decimal:
+    weight = exact_time(value, place, "weight")
+    # Cut to the digits of a float, which is how the saved copy holds it.
+    return weight if isinstance(weight, int) else exact_time(float(weight), place, "weight")
+
+
+def _operation_keys(keys: _Keys, family: str | None, place: str) -> OperationKeys:
+    lag, pauses = keys.get("lag"), keys.get("pauses")
+    if isinstance(pauses, Collection) or pauses not in (None, True, False):
+        raise InputError(f"{place}: `pauses` should be true or false without quotes, not {quoted(pauses)}")
+    return OperationKeys(
+        names_under("after", keys, place),
+        0 if lag is None else exact_time(lag, place, "lag"),
+        name_under("family", keys, place) or family,
+        pauses is None or bool(pauses),
+    )
+
+
+def _setup_row(row: Any, place: str) -> SetupRow:
+    if not isinstance(row, Mapping):
+        raise InputError(f'{place}: expected an object such as {{"to": "red", "time": 10}}, not {quoted(row)}')
+    check_keys(row, _SETUP_KEYS, place)
+    target, machines = name_under("to", row, place), names_under("machines", row, place)
+    if target is None or row.get("time") is None:
+        raise InputError(f"{place}: `{'to' if target is None else 'time'}` is missing")
+    if machines == ():
+        raise InputError(f"{place}: `machines` is empty; leave it out for a row that holds on all machines")
+    return SetupRow(place, target, exact_time(row["time"], place), name_under("from", row, place), machines)
+
+
+def _named(
+    items: Any, place: object, kind: str, content: str, known: tuple[str, ...]
+) -> Iterator[tuple[str, Any, _Keys]]:
+    """Each item's name, content and keys. An item may be its bare content, and is then named by its number."""
     by_name = kind == "job" and isinstance(items, Mapping)
-    entries = items.items() if by_name else enumerate(_listed(items, place, f"{kind}s"), 1)
+    entries = items.items() if by_name else enumerate(as_list(items, place, f"{kind}s"), 1)
     if not len(items):
         raise InputError(f"{place}: there is no {kind}")
     check_limit(f"{kind}s", len(items), place)
     seen = set()
-    for name, item in entries:
-        if isinstance(item, Mapping) and isinstance(item.get(content), Collection):
-            check_keys(item, ("name", content), f"{place}, {kind} {name}")
-            name, item = (name if item.get("name") in (None, "") else item["name"]), item[content]
-        if _name(name) in seen:
+    for label, item in entries:
+        keys = item if isinstance(item, Mapping) and isinstance(item.get(content), Collection) else {}
+        name = as_name(label if keys.get("name") in (None, "") else keys["name"])
+        check_keys(keys, known, f"{place}, {kind} {name}")
+        if name in seen:
             raise InputError(f"{place}: two {kind}s are named {quoted(name)}")
-        seen.add(_name(name))
-        yield _name(name), item
+        seen.add(name)
+        yield name, keys.get(content, item), keys

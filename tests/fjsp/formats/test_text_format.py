@@ -99,7 +99,7 @@ def test_plain_lists_keep_names_and_decimals_exactly():
         ('{"jobs": [[{"a": NaN}]]}', "job 1, operation 1: the time 'nan' is not a number"),
         ('{"jobs": [[{"a": true}]]}', "not a number"),
         ('{"jobs": [[{}]]}', "has no machine"),
-        ('{"jobs": [[{"a": 1}]], "setups": []}', "unknown key 'setups'"),
+        ('{"jobs": [[{"a": 1}]], "shifts": []}', "unknown key 'shifts'"),
         ('{"jobs": [[{"a": 1}]], "machines": ["b"]}', "not under machines"),
         ('{"jobs": \n[', "line 2"),
         ("[" * 100_000, "too deep"),

@@ -1,0 +1,67 @@
+"""Names, lists and keys in plain Python or JSON data, each checked for its type."""
+
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+from fjsp.errors import InputError, quoted, suggestion
+from fjsp.formats.builder import exact_time
+from fjsp.formats.tables.sheet import tidy_text
+
+
+def check_keys(table: Mapping[Any, Any], known: tuple[str, ...], place: object) -> None:
+    """An ignored key could be a constraint, and the schedule would then be for another problem."""
+    for key in table:
+        if key not in known:
+            raise unknown_key(key, known, place)
+
+
+def unknown_key(key: object, known: tuple[str, ...], place: object) -> InputError:
+    return InputError(
+        f"{place}: unknown key {quoted(key)}{suggestion(key, known)}; the keys here are {', '.join(known)}"
+    )
+
+
+def as_name(value: object) -> str:
+    """As a table would hold it, so that schedule.csv reads back."""
+    return tidy_text(str(value)).replace("\0", "").encode(errors="replace").decode()
+
+
+def is_list(value: object) -> bool:
+    return type(value) is list or (isinstance(value, Collection) and not isinstance(value, str | bytes | Mapping))
+
+
+def is_time(value: object) -> bool:
+    try:
+        exact_time(value, "")
+    except InputError:
+        return False
+    return True
+
+
+def as_list(value: Any, place: object, what: str) -> Collection[Any]:
+    if not is_list(value):
+        raise InputError(f"{place}: expected a list of {what}, not {quoted(value)}")
+    listed: Collection[Any] = value
+    return listed
+
+
+def name_under(key: str, table: Mapping[Any, Any], place: object) -> str | None:
+    """None if the key is missing, null or blank."""
+    value = table.get(key)
+    return None if value is None else _checked_name(value, f"`{key}` should be a name", place) or None
+
+
+def names_under(key: str, table: Mapping[Any, Any], place: object) -> tuple[str, ...] | None:
+    """None if the key is missing or null. One name needs no list around it."""
+    if (value := table.get(key)) is None:
+        return None
+    rule = f"`{key}` should be a list of names"
+    return tuple(_checked_name(each, rule, place) for each in (value if is_list(value) else [value]))
+
+
+def _checked_name(value: object, rule: str, place: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
+        raise InputError(f"{place}: {rule}, not {quoted(value)}")
+    return as_name(value)

@@ -1,0 +1,23 @@
+"""Which row of `setups` holds between two families on a machine."""
+
+from fjsp.instance import Instance
+
+
+class SetupTimes:
+    """A shop's setup rows, ready to be looked up. Its memory grows with the rows, not with pairs of families."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._times: dict[tuple[int | None, str | None, str], int] = {}
+        for row in instance.setups:
+            for machine in (None,) if row.machines is None else row.machines:
+                self._times[machine, row.source, row.target] = row.time
+
+    def between(self, machine: int, source: str | None, target: str | None) -> int:
+        """In ticks. None stands for an operation with no family, and as a `source` also for an empty machine."""
+        if target is None:
+            return 0
+        find = self._times.get
+        time = find((machine, source, target), find((None, source, target)))
+        if time is None and source != target:
+            time = find((machine, None, target), find((None, None, target)))
+        return time or 0
