@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from fjsp.instance import Instance, Span
 
-_Moment = TypeVar("_Moment", bound=int | Decimal)
+_Moment = TypeVar("_Moment", int, int | Decimal)
 
 
 def merged(spans: Iterable[tuple[_Moment, _Moment]]) -> list[tuple[_Moment, _Moment]]:
@@ -46,6 +46,13 @@ class Calendar:
         """The earliest moment by which that much work is done, if it may begin at `start` and may pause."""
         total = self.worked_by(start) + work
         return max(start, total + self._lost[bisect_left(self._worked, total)])
+
+    def earliest_start(self, ready: int, unbroken: int = 0) -> int:
+        """The first available moment from `ready` on that has so much time before the next span."""
+        span = bisect_right(self._ends, ready)
+        while span < len(self._starts) and self._starts[span] < ready + max(unbroken, 1):
+            ready, span = self._ends[span], span + 1
+        return ready
 
     def stretches_before(self, end: int, work: int) -> list[Span]:
         """When that much work runs if it is done as late as possible before `end`. Spans cut it into stretches."""

@@ -1,20 +1,75 @@
-"""The chain of operations that fixes a schedule's makespan."""
+"""The chain of operations that fixes a schedule's makespan, or the end of one job."""
 
+from collections.abc import Iterator
+
+from fjsp.calendars import calendars
+from fjsp.machine_queues import machine_queues
 from fjsp.schedule import Placement, Schedule
 
 
-def critical_path(schedule: Schedule) -> list[Placement]:
-    """One such chain, in time order. Each operation starts just as the one before it ends."""
-    in_job = {(placed.job, placed.operation): placed for placed in schedule.placements}
-    ending = {(each.factory, each.machine, each.end): each for each in schedule.placements if each.end > each.start}
-    path: list[Placement] = []
-    placed: Placement | None = max(schedule.placements, key=lambda each: each.end)
-    while placed:
-        path.append(placed)
-        before = in_job.get((placed.job, placed.operation - 1))
-        placed = before if before and before.end == placed.start else ending.get(_starting(placed))
-    return path[::-1]
+def critical_path(schedule: Schedule, job: int | None = None) -> list[Placement]:
+    """One such chain in time order, up to the last operation of all, or of the job with that index.
+
+    Each operation starts as early as the one before it allows, given lags, setups and unavailable spans. The first
+    waits for no other: it starts as early as it ever could on its machine, or else later than it needs to.
+    """
+    waits = _Waits(schedule)
+    last = max((each for each in schedule.placements if job in (None, each.job)), key=lambda each: each.end)
+    # Depth first, since operations of length 0 that start together can hold each other up in a circle.
+    follower: dict[Placement, Placement | None] = {last: None}
+    first, open_ends = last, [last]
+    while open_ends:
+        placed = open_ends.pop()
+        if waits.starts_at_once(placed):
+            first = placed
+            break
+        first = placed if placed.start < first.start else first
+        causes = [cause for cause in dict.fromkeys(waits.causes(placed)) if cause not in follower]
+        follower |= dict.fromkeys(causes, placed)
+        open_ends += reversed(causes)
+    path = [first]
+    while later := follower[path[-1]]:
+        path.append(later)
+    return path
 
 
-def _starting(placed: Placement) -> tuple[int, int, int]:
-    return placed.factory, placed.machine, placed.start
+class _Waits:
+    """Says what keeps each operation of a schedule from starting earlier."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self._jobs, self._calendars = schedule.instance.jobs, calendars(schedule.instance)
+        self._placed = {(placed.job, placed.operation): placed for placed in schedule.placements}
+        self._last_of_job = {placed.job: placed for placed in sorted(schedule.placements, key=lambda each: each.end)}
+        self._queues = machine_queues(schedule)
+        self._position = {turn.placed: at for queue in self._queues.values() for at, turn in enumerate(queue)}
+
+    def starts_at_once(self, placed: Placement) -> bool:
+        """Whether its release, its machine's calendar or that machine's first setup is all that it waits for."""
+        is_first = self._position[placed] == 0
+        setup = self._queues[placed.factory, placed.machine][0].setup if is_first else 0
+        set_up = self._calendars[placed.machine].end_of(0, setup)
+        return self._is_held_by(placed, max(self._jobs[placed.job].release, set_up))
+
+    def causes(self, placed: Placement) -> Iterator[Placement]:
+        """The operations that each alone would hold it where it is, those of its own job first."""
+        return (other for other, ready in self._predecessors(placed) if self._is_held_by(placed, ready))
+
+    def _predecessors(self, placed: Placement) -> Iterator[tuple[Placement, int]]:
+        job = self._jobs[placed.job]
+        for index in job.before(placed.operation):
+            if earlier := self._placed.get((placed.job, index)):
+                yield earlier, earlier.end + job.operations[index].lag
+        for index in () if job.before(placed.operation) else job.after:
+            if earlier := self._last_of_job.get(index):
+                yield earlier, earlier.end
+        queue, at = self._queues[placed.factory, placed.machine], self._position[placed]
+        if at:
+            earlier = queue[at - 1].placed
+            yield earlier, self._calendars[placed.machine].end_of(earlier.end, queue[at].setup)
+        if at + 1 < len(queue) and queue[at + 1].placed.end == placed.start:  # a tie, which may have run first
+            yield queue[at + 1].placed, placed.start
+
+    def _is_held_by(self, placed: Placement, ready: int) -> bool:
+        pauses = self._jobs[placed.job].operations[placed.operation].pauses
+        unbroken = 0 if pauses else placed.end - placed.start
+        return self._calendars[placed.machine].earliest_start(ready, unbroken) >= placed.start

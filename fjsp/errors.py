@@ -51,7 +51,9 @@ def nearest(given: object, known: Iterable[str], cutoff: float = 0.6) -> str | N
 
 def suggestion(given: object, known: Iterable[str]) -> str:
     """Words to put after an unknown name in a message; none if no name is near."""
-    close = nearest(given, known)
+    names = list(known)
+    words = re.split(r"[\W_]+", str(given)[:60].casefold())  # as in due_date for due
+    close = nearest(given, names) or next((name for name in names if name in words), None)
     return "" if close is None else f" (did you mean {quoted(close)}?)"
 
 

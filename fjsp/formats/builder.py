@@ -166,7 +166,7 @@ class ShopBuilder:
         every = [times.values() for steps in self.jobs.values() for times in steps.values()]
         lags = [keys.lag for keys in self.operation_keys.values()]
         setups = [row.time for row in self._setups]
-        dues = [abs(keys.due) for keys in self.job_keys.values() if keys.due is not None]
+        dues: list[Time] = [max(keys.due, -keys.due) for keys in self.job_keys.values() if keys.due is not None]
         moments = [keys.release for keys in self.job_keys.values()]
         moments += [moment for spans in self._spans.values() for span in spans for moment in span]
         fractions = {

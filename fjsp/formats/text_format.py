@@ -1,6 +1,7 @@
 """The text formats: a header `jobs machines`, then each job's numbers.
 
 fjs: the operation count, then for each operation its option count and `machine time` pairs.
+     Setup matrices may follow the jobs.
 classic: one `machine time` pair for each operation.
 """
 
@@ -9,8 +10,10 @@ from pathlib import Path
 
 from fjsp.errors import InputError, quoted
 from fjsp.formats.builder import ShopBuilder
+from fjsp.formats.graph_format import looks_like_graph, parse_graph
 from fjsp.formats.numerals import TimeReader
 from fjsp.formats.read_options import ReadOptions
+from fjsp.formats.setup_matrices import add_setup_matrices, looks_like_matrices
 from fjsp.formats.text_numbers import Numbers
 from fjsp.instance import Instance
 from fjsp.limits import check_limit
@@ -33,17 +36,28 @@ def parse_text(text: str, path: Path, options: ReadOptions) -> Instance:
         raise InputError(f"{path}: the header could have two numbers or three; put it on a line of its own")
     if found:
         return next(iter(found))
+    # The richer formats come last, so that they never cast doubt on a file that fits a plain one.
+    if not options.format and looks_like_graph(numbers):
+        return parse_graph(numbers, options)
+    if options.format != "classic" and (shop := _with_setups(numbers, options)):
+        return shop
     raise _other_format(numbers, options) or errors[0]
+
+
+def _with_setups(numbers: Numbers, options: ReadOptions) -> Instance | None:
+    """None unless the flexible format is followed by something like a matrix."""
+    if numbers.line_ends[0] not in (2, 3):
+        return None
+    try:
+        reading = _Reading(numbers, "fjs", numbers.line_ends[0], options)
+        end = reading.end_of_jobs()
+    except InputError:
+        return None
+    return reading.instance(matrices_at=end) if looks_like_matrices(numbers, end) else None
 
 
 def _other_format(numbers: Numbers, options: ReadOptions) -> InputError | None:
     header, *body = numbers.line_lengths(0, most=100_000)
-    arcs = next((index for index, length in enumerate(body) if length != 2), 0)
-    if header == 3 and arcs and numbers.words[1] == str(arcs):
-        return InputError(
-            f"{numbers.place(header)}: this is the precedence graph format, in which operations form a graph; "
-            "only jobs that are chains of operations can be scheduled"
-        )
     is_pairs = header == 2 and numbers.words[0] == str(len(body)) and not any(length % 2 for length in body)
     if is_pairs and not options.format:
         try:
@@ -71,31 +85,39 @@ class _Reading:
         self._line_ends = [end for end in numbers.line_ends if end > header]
         self._is_by_line = len(self._line_ends) == self._jobs and header in numbers.line_ends
 
-    def instance(self) -> Instance:
-        # The layout is walked twice, so that a file beyond the limits is refused before anything is built.
+    def end_of_jobs(self) -> int:
+        """Walks the layout without building anything, so that a file beyond the limits is refused cheaply."""
         start = self._at
         for _ in self._layout():
             pass
-        self._at, self._operations = start, 0
+        end, self._at, self._operations = self._at, start, 0
+        return end
+
+    def instance(self, matrices_at: int | None = None) -> Instance:
+        start = self._at
+        if matrices_at is None and (end := self.end_of_jobs()) < len(self._words):
+            left = f"{len(self._words) - end}, from {quoted(self._words[end])}"
+            raise InputError(
+                f"{self._numbers.place(end)}: numbers are left over after the header's {self._jobs} jobs ({left})"
+            )
         layout, words, place = list(self._layout()), self._words, self._numbers.place
-        machines = {at: self._whole(at, "a machine") for _, _, pairs in layout for at in pairs}
-        first = min(min(machines.values()), 1)
-        for at, machine in machines.items():
-            if machine >= first + self._machines:
-                allowed = f"{first} to {first + self._machines - 1}"
-                raise InputError(f"{place(at)}: machine {machine} is outside the header's {allowed}")
+        machines = {at: self._numbers.whole(at, "a machine") for _, _, pairs in layout for at in pairs}
+        names = self._numbers.machine_names(machines, self._machines)
         if self._kind == "classic" and not self._options.format:
             visits = {(job, machines[pairs[0]]) for job, _, pairs in layout}
             if not len(visits) == len(layout) == self._jobs * self._machines:
                 raise InputError(f"{place(start)}: the jobs do not visit each machine once")
 
-        builder = ShopBuilder(self._numbers.path, map(str, range(first, first + self._machines)))
-        time = TimeReader((words[at + 1] for at in machines), self._options.decimal, "point")
+        builder = ShopBuilder(self._numbers.path, names)
+        cells = [] if matrices_at is None else words[matrices_at:]
+        time = TimeReader([*(words[at + 1] for at in machines), *cells], self._options.decimal, "point")
         for job, step, pairs in layout:
             here = place(pairs[0])
             builder.add_operation(
                 str(job), str(step), [(str(machines[at]), time(words[at + 1], here)) for at in pairs], here
             )
+        if matrices_at is not None:
+            add_setup_matrices(builder, self._numbers, matrices_at, time)
         return builder.build(self._numbers.path.stem)
 
     def _layout(self) -> Iterator[tuple[int, int, range]]:
@@ -114,8 +136,6 @@ class _Reading:
                 yield job, step, self._pairs(job, step)
             if self._is_by_line and self._at < self._end:
                 raise self._error(f"{quoted(self._words[self._at])} is left over after the last operation of job {job}")
-        if self._at < len(self._words):
-            raise self._error(self._leftover())
 
     def _pairs(self, job: int, step: int) -> range:
         if self._kind == "fjs" and self._at < self._end and self._words[self._at] == "0":
@@ -126,30 +146,14 @@ class _Reading:
             raise InputError(f"{self._numbers.place(self._end - 1)}: job {job} breaks off in operation {step}")
         return range(start, self._at, 2)
 
-    def _leftover(self) -> str:
-        lengths = self._numbers.line_lengths(self._at)
-        if len(lengths) > 1 and max(map(lengths.count, set(lengths))) >= max(2, 0.6 * len(lengths)):
-            return "a matrix follows the jobs. It looks like setup times, which this scheduler does not model"
-        left = len(self._words) - self._at
-        return (
-            f"numbers are left over after the header's {self._jobs} jobs ({left}, from {quoted(self._words[self._at])})"
-        )
-
     def _count(self, what: str) -> int:
         if self._at >= self._end:
             raise InputError(f"{self._numbers.place(self._end - 1)}: the numbers end where {what} should be")
-        count = self._whole(self._at, what)
+        count = self._numbers.whole(self._at, what)
         if count == 0:
             raise self._error(f"{what} is 0")
         self._at += 1
         return count
-
-    def _whole(self, at: int, what: str) -> int:
-        word = self._words[at]
-        digits = word if word.isdigit() else word.removesuffix(".00").removesuffix(".0")
-        if not (digits.isascii() and digits.isdigit() and len(digits) < 19):
-            raise InputError(f"{self._numbers.place(at)}: {what} should be a whole number, not {quoted(word)}")
-        return int(digits)
 
     def _error(self, problem: str) -> InputError:
         return InputError(f"{self._numbers.place(self._at)}: {problem}")

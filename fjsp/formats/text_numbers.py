@@ -3,9 +3,10 @@
 import re
 from array import array
 from bisect import bisect_right
+from collections.abc import Mapping
 from pathlib import Path
 
-from fjsp.errors import InputError
+from fjsp.errors import InputError, quoted
 from fjsp.limits import check_limit
 
 _COMMENT = re.compile(r"(?:#|//|%).*|^[ \t]*(?:;.*|[-+=*_]{3,}[ \t]*|(?:EOF|END)[ \t]*)$", re.M | re.I)
@@ -40,6 +41,22 @@ class Numbers:
         """How many numbers each line holds, from the word at `start` on."""
         ends = self.line_ends[bisect_right(self.line_ends, start) :][:most]
         return [end - begin for begin, end in zip([start, *ends], ends, strict=False)]
+
+    def whole(self, at: int, what: str) -> int:
+        word = self.words[at]
+        digits = word if word.isdigit() else word.removesuffix(".00").removesuffix(".0")
+        if not (digits.isascii() and digits.isdigit() and len(digits) < 19):
+            raise InputError(f"{self.place(at)}: {what} should be a whole number, not {quoted(word)}")
+        return int(digits)
+
+    def machine_names(self, used: Mapping[int, int], count: int) -> list[str]:
+        """They count from 0 if a machine 0 is used, or else from 1. `used` holds the machine at each word."""
+        first = min(min(used.values()), 1)
+        for at, machine in used.items():
+            if machine >= first + count:
+                allowed = f"{first} to {first + count - 1}"
+                raise InputError(f"{self.place(at)}: machine {machine} is outside the header's {allowed}")
+        return [str(machine) for machine in range(first, first + count)]
 
     def place(self, index: int) -> str:
         return f"{self.path}, line {self._first_line + bisect_right(self._ends, min(index, len(self.words) - 1))}"

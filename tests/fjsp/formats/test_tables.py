@@ -163,8 +163,8 @@ def test_names_and_decimals_come_back_exactly_and_stay_text():
         ("long_table.xlsx", (6, 5, 19, 143)),
         ("wide_two_row_header.xlsx", (10, 6, 55, 153)),
         ("stray_number.fjs", "line 11"),
-        ("setup_times.fjs", "setup times"),
-        ("precedence_graph", "precedence graph"),
+        ("setup_times.fjs", (2, 2, 4, 115)),
+        ("precedence_graph", (4, 5, 26, 1095)),
         ("two_sheets_decimal.xlsx", "Two layouts work"),
     ],
 )
