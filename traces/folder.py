@@ -53,13 +53,17 @@ def write_atomically(path: Path, content: str | bytes, durable: bool = False) ->
             partial.unlink(missing_ok=True)
 
 
+class FolderBusy(InputError):
+    """Another process holds the folder."""
+
+
 def hold(folder: Path) -> FileLock:
     """The system frees the lock when this process dies, however it dies."""
     lock = FileLock(folder / _LOCK, thread_local=False)
     try:
         lock.acquire(blocking=False)
     except Timeout:
-        raise InputError(f"{folder}: another process is writing to this folder") from None
+        raise FolderBusy(f"{folder}: another process is writing to this folder") from None
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
     return lock

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fjsp.errors import InputError
-from traces.folder import TRACE, hold
+from traces.folder import TRACE, FolderBusy, hold
 from traces.reading import Event, parse_event
 
 _POLL_SECONDS, _POLLS_A_CHECK = 0.1, 10
@@ -34,6 +34,8 @@ def follow(folder: Path) -> Iterator[Event]:
 def _has_writer(folder: Path) -> bool:
     try:
         hold(folder).release()
-    except InputError as error:
-        return "another process" in str(error)
+    except FolderBusy:
+        return True
+    except InputError:  # it cannot be locked at all, as on a read-only disk
+        return False
     return False
