@@ -12,6 +12,8 @@ _MOST_GROUPS = 200  # keeps the bound linear in the size of the shop
 
 
 class _Work(NamedTuple):
+    """An operation as a bound sees it: its shortest time, and what its job needs around it."""
+
     head: int  # the least time that its job needs before it
     duration: int
     tail: int  # and after it

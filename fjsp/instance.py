@@ -15,6 +15,8 @@ class Option(NamedTuple):
 
 
 class Operation(NamedTuple):
+    """One step of a job, with the machines that can run it."""
+
     name: str
     options: tuple[Option, ...]
 
@@ -24,6 +26,8 @@ class Operation(NamedTuple):
 
 
 class Job(NamedTuple):
+    """One piece of work: its operations, in the order in which they run."""
+
     name: str
     operations: tuple[Operation, ...]
 

@@ -31,6 +31,8 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Schedule:
+    """A machine and a time for each operation of an instance; `check` says whether it is feasible."""
+
     instance: Instance
     placements: tuple[Placement, ...]
 

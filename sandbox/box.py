@@ -25,6 +25,8 @@ _WORKER_REASONS = ("syntax", "exception", "shape", "memory")
 
 @dataclass(frozen=True)
 class Limits:
+    """The time and memory that a worker may use, and the guards that confine it."""
+
     seconds: float = 1.0  # for one request
     memory_mb: int = 1024
     guards: tuple[str, ...] = GUARDS

@@ -13,6 +13,8 @@ _PIPE_BYTES = 1 << 20
 
 
 class Process(NamedTuple):
+    """A started worker: its pipes, and the way to end it."""
+
     pid: int
     requests: BinaryIO
     replies: BinaryIO
@@ -20,6 +22,8 @@ class Process(NamedTuple):
 
 
 class Launcher(Protocol):
+    """A way to start workers."""
+
     def launch(self) -> Process: ...
 
     def close(self) -> None: ...

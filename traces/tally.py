@@ -9,7 +9,7 @@ from traces.reading import Event
 
 @dataclass
 class Usage:
-    """None means that some reply's figure is unknown."""
+    """Calls, tokens and cost, summed over replies. None means that some reply's figure is unknown."""
 
     calls: int = 0
     input_tokens: int | None = 0
@@ -36,6 +36,8 @@ def spent_in(events: list[Event]) -> tuple[int, float]:
 
 
 class Tally:
+    """Counts what the agents did and spent, from the events that it is called with."""
+
     def __init__(self) -> None:
         self.total = Usage()
         self.by_role: dict[str, Usage] = defaultdict(Usage)

@@ -28,7 +28,7 @@ def hide(value: Any, secrets: Collection[str]) -> Any:
 
 
 class TraceWriter:
-    """Safe to use from any thread. It leaves structlog's global settings to the user's program."""
+    """Appends events to the trace from any thread, and leaves structlog's global settings alone."""
 
     def __init__(
         self, path: Path, clock: Callable[[], float], secrets: Collection[str], listeners: Sequence[Listener]

@@ -8,6 +8,8 @@ from agents.llm.settings import LlmSettings
 
 @dataclass
 class Budget:
+    """What a run has spent on models, and the refusals and outages that silence its roles."""
+
     limits: LlmSettings
     calls: int = 0  # requests sent, failed ones included
     cost: float = 0

@@ -15,7 +15,7 @@ from agents.role import Message, Reply
 
 
 class _KeepsReasoning:
-    """ChatOpenAI drops the field in which DeepSeek, vLLM, Ollama and OpenRouter return reasoning."""
+    """Keeps the reasoning that DeepSeek, vLLM, Ollama and OpenRouter return, which ChatOpenAI drops."""
 
     def _create_chat_result(self, response: Any, generation_info: dict[str, Any] | None = None) -> ChatResult:
         result: ChatResult = super()._create_chat_result(response, generation_info)  # type: ignore[misc]
@@ -26,14 +26,16 @@ class _KeepsReasoning:
 
 
 class _OpenAI(_KeepsReasoning, ChatOpenAI):
-    pass
+    """The client for OpenAI and for servers that speak its protocol."""
 
 
 class _Azure(_KeepsReasoning, AzureChatOpenAI):
-    pass
+    """The client for an Azure deployment."""
 
 
 class ChatModel:
+    """One model at one endpoint, asked once for each call."""
+
     def __init__(self, settings: ModelSettings, http_client: Any) -> None:
         self.settings = settings
         url = credentials.base_url(settings)

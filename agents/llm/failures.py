@@ -24,6 +24,8 @@ PERMANENT = {
 
 
 class Failure(NamedTuple):
+    """A failed request: a cause to count by, the details, and any wait that the server asked for."""
+
     cause: str
     detail: str
     retry_after: float | None = None

@@ -19,6 +19,8 @@ _CHARACTERS_A_TOKEN = 3  # on the dear side; only for the budget, when a server 
 
 @dataclass
 class ModelRole:
+    """Answers a turn by asking a model, with retries and within the budget."""
+
     name: str
     model: ChatModel
     budget: Budget

@@ -19,6 +19,8 @@ class Price(Section):
 
 
 class ModelSettings(Section):
+    """Which model to ask, where and how. A role may have its own."""
+
     model: str | None = Field(default=None, min_length=1)
     base_url: str | None = None
     api_key_env: str = "OPENAI_API_KEY"
@@ -59,5 +61,7 @@ class ModelSettings(Section):
 
 
 class LlmSettings(ModelSettings):
+    """The config's `llm` section: every role's default model, and the limits of the whole run."""
+
     max_calls: int | None = Field(default=200, ge=0)
     max_cost: float | None = Field(default=None, ge=0)

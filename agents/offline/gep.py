@@ -25,6 +25,8 @@ def express(gene: Gene) -> Tree:
 
 
 class GeneExpressionProgramming:
+    """The `gep` designer: starts from SPT and varies operators as genes of fixed length."""
+
     name = "gep"
 
     def __init__(self, settings: Settings) -> None:

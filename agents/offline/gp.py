@@ -10,6 +10,8 @@ _MOST_SYMBOLS = 21
 
 
 class GeneticProgramming:
+    """The `gp` designer: starts from the built-ins and varies operators as formula trees."""
+
     name = "gp"
 
     def __init__(self, settings: Settings) -> None:

@@ -7,6 +7,8 @@ from evolution.settings import Settings
 
 
 class Heuristic(NamedTuple):
+    """A built-in operator: its thought, and a formula each for jobs, operations and options."""
+
     thought: str
     jobs: str
     operations: str

@@ -12,6 +12,8 @@ from evolution.settings import Settings
 
 
 class Breeder(Protocol):
+    """Writes an operator's thought and source without a model, anew or from the pool."""
+
     name: str
 
     def design(self, index: int, random: Random) -> tuple[str, str]: ...
@@ -24,6 +26,8 @@ BREEDERS: dict[str, Callable[[Settings], Breeder]] = {"gp": GeneticProgramming, 
 
 @dataclass
 class OfflineRole:
+    """Plays one of the default roles from the figures alone, with a breeder for the operators."""
+
     name: str
     breeder: Breeder
 

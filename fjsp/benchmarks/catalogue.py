@@ -17,6 +17,8 @@ from fjsp.instance import Instance
 
 
 class Entry(NamedTuple):
+    """One public instance: how to recognise it, and how short its schedules are known to be."""
+
     name: str
     lower_bound: int
     best_known: int

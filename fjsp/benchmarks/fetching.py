@@ -26,7 +26,7 @@ _MOST_BYTES = 4 << 20
 
 
 class DownloadError(Exception):
-    pass
+    """A benchmark file could not be fetched intact, or not be stored."""
 
 
 def fetch(family: str, source: str = SOURCE) -> Iterator[tuple[Entry, bool]]:

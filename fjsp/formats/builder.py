@@ -31,6 +31,8 @@ def exact_time(value: object, place: object) -> Time:
 
 
 class ShopBuilder:
+    """Gathers what a reader finds, checks it, and makes the Instance."""
+
     def __init__(self, origin: object, machines: Iterable[str] = ()) -> None:
         self.origin = origin
         self.machines = {name: index for index, name in enumerate(dict.fromkeys(machines))}

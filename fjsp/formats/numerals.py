@@ -22,7 +22,7 @@ def readings(text: str) -> list[str]:
 
 
 class TimeReader:
-    """1,234 alone could be either. The file's other times, or its delimiter, must settle it."""
+    """Reads a table's times, with the decimal mark that its other times or its delimiter suggest."""
 
     def __init__(self, texts: Iterable[object], given: str | None, likely: str | None) -> None:
         shown = [readings(text) for text in set(texts) if isinstance(text, str) and not text.isdigit()]

@@ -12,6 +12,8 @@ COLUMN_KEYS = ("job", "operation", "machine", "time", "sequence", "machines")
 
 @dataclass(frozen=True)
 class ReadOptions:
+    """The user's answers to what a file leaves in doubt."""
+
     format: str | None = None
     encoding: str | None = None
     sheet: str | None = None

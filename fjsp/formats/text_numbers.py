@@ -14,6 +14,8 @@ _CHUNK = 1 << 20
 
 
 class Numbers:
+    """A text instance as one run of numbers, each of which can be traced to its line."""
+
     def __init__(self, text: str, path: Path) -> None:
         self.path = path
         check_limit("lines", text.count("\n"), path)

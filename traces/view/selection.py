@@ -13,7 +13,7 @@ def conversation_of(event: Event) -> tuple[int, str, int]:
 
 @dataclass
 class Selection:
-    """Fed event by event, so that it also serves a live run."""
+    """Picks the turns that the user asked for, event by event, so that it also serves a live run."""
 
     cycle: int | None = None
     role: str | None = None

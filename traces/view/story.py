@@ -15,6 +15,8 @@ _UNIFORM_THOUGHT = "The stand-in while the pool is empty: every gene is as likel
 
 @dataclass
 class CycleStory:
+    """One call of the agents: why it began, what was said, and how it ended."""
+
     number: int
     trigger: str
     generation: int
@@ -28,6 +30,8 @@ class CycleStory:
 
 @dataclass
 class OperatorStory:
+    """One operator's code, its time in the pool, and how well it did."""
+
     name: str
     thought: str
     source: str
@@ -47,6 +51,8 @@ class OperatorStory:
 
 
 class Story:
+    """A whole run as the viewers show it, finished or not."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.cycles: dict[int, CycleStory] = {}

@@ -15,6 +15,8 @@ from traces.view.wording import cost_text, lifetime_text, rate_text, result_rows
 
 
 class Terminal:
+    """Prints a run's summary, conversations and operators as plain text."""
+
     def __init__(self, console: Console | None = None) -> None:
         self._console = console or Console(highlight=False, markup=False, emoji=False)
 

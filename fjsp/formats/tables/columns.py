@@ -23,6 +23,8 @@ class NoLayout(InputError):
 
 @dataclass
 class Columns:
+    """A sheet's layout: its header, the rows below it, and what each column holds."""
+
     header: Row
     body: list[Row]
     roles: dict[str, int] = field(default_factory=dict)

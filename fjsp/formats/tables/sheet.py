@@ -12,6 +12,8 @@ UNCALCULATED = "a formula that was saved without its value"
 
 
 class Row(NamedTuple):
+    """One row of a sheet, with its number there for messages."""
+
     number: int
     cells: list[Cell]
 
@@ -25,6 +27,8 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
+    """A grid of cells that can name the place of each in its file."""
+
     origin: str
     title: str | None  # of a workbook's sheet
     rows: list[Row]  # those that hold something

@@ -15,6 +15,8 @@ _TOTALS = {"total", "totals", "sum", "grand total", "summe", "gesamt", "合计",
 
 @dataclass
 class Step:
+    """The rows of a table that describe one operation."""
+
     name: str
     position: str  # the sequence column's cell, or else the name
     rows: list[Row] = field(default_factory=list)

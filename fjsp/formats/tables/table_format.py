@@ -52,6 +52,8 @@ def _choose_sheet(sheets: list[Sheet], path: Path, options: ReadOptions) -> tupl
 
 
 class _Table:
+    """Turns the rows of a sheet whose layout is known into operations and their times."""
+
     def __init__(self, sheet: Sheet, columns: Columns, jobs: dict[str, list[Step]], options: ReadOptions) -> None:
         self._sheet, self._columns, self._options = sheet, columns, options
         self._steps = [(job, step) for job, steps in jobs.items() for step in steps]
