@@ -1,16 +1,15 @@
 """The manual's tables and examples match the product."""
 
 import ast
+import importlib
 import re
 from dataclasses import fields
 from pathlib import Path
 
 import pytest
 
-import agents
 import fjsp
 import graph
-import traces
 from agents.prompting import Briefing
 from evolution.operators.features import FEATURES
 from evolution.settings import Settings
@@ -59,10 +58,23 @@ def test_every_template_variable_is_documented():
     assert [name for name in names if f"`{name}`" not in page("roles.md")] == []
 
 
-@pytest.mark.parametrize("package", [agents, fjsp, graph, traces])
-def test_the_public_names_are_those_promised(package):
-    row = re.search(rf"^\| `{package.__name__}` \| (.*)$", page("config.md"), re.M)[1]
-    assert {name for name in re.findall(r"`(\w+)`", row) if hasattr(package, name)} == set(package.__all__)
+@pytest.mark.parametrize("package", PACKAGES)
+def test_the_manual_lists_exactly_what_a_package_exports(package):
+    table = page("config.md").split("| package | public names |")[1].split("\n\n")[0]
+    listed = dict(re.findall(r"^\| `(\w+)` \| (.*)$", table, re.M))
+    assert set(listed) <= set(PACKAGES)
+    assert sorted(re.findall(r"`(\w+)`", listed.get(package, ""))) == sorted(importlib.import_module(package).__all__)
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_every_class_says_what_it_is_for(package):
+    bare = [
+        f"{path.relative_to(ROOT)}: {node.name}"
+        for path in sorted((ROOT / package).rglob("*.py"))
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.ClassDef) and not ast.get_docstring(node)
+    ]
+    assert bare == []
 
 
 def test_the_example_files_read():
