@@ -1,0 +1,42 @@
+"""A reader who saves the tutorial's files and types its commands sees what it shows. The model here is scripted."""
+
+import re
+import shlex
+from pathlib import Path
+
+from tests.runs import command, events
+from tests.shops import ROOT
+
+SETTING_UP = ("make ", ". ", "mkdir ", "cd ", "export ")  # the test has an environment and a folder of its own
+
+
+def steps():
+    """Each fenced block, with its language and the paragraph before it on one line."""
+    pieces = re.split(r"^```(\w+)\n(.*?)^```\n", (ROOT / "docs/tutorial.md").read_text("utf-8"), flags=re.S | re.M)
+    for prose, language, block in zip(pieces[:-1:3], pieces[1::3], pieces[2::3], strict=True):
+        yield " ".join(prose.strip().split("\n\n")[-1].split()), language, block
+
+
+def type_in(line):
+    python, option, *arguments = shlex.split(line)
+    assert (python, option) == ("python", "-m")
+    status, out, err = command(*arguments)
+    assert status == 0, (line, err)
+    return out + err
+
+
+def test_the_tutorial_can_be_followed_to_its_end(server, monkeypatch):
+    monkeypatch.setenv("OPENAI_BASE_URL", server.url)
+    monkeypatch.setenv("OPENAI_API_KEY", "key-of-the-scripted-server")
+    printed = ""
+    for prose, language, block in steps():
+        if language == "sh":
+            printed = "".join(type_in(line) for line in block.splitlines() if not line.startswith(SETTING_UP))
+        elif language == "text":
+            assert [line for line in block.splitlines() if line not in printed] == [], printed
+        else:
+            with Path(re.search(r"(?:Save this as|add this to) `(.+?)`", prose)[1]).open("a") as file:
+                file.write(block)
+    assert events("runs/balancer", "swap", operator="001-balancer")
+    advice = events("runs/foreman", "reply", role="foreman")[0]["text"]
+    assert advice in events("runs/foreman", "prompt", role="evolver")[0]["text"]
