@@ -32,6 +32,13 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
     text = decode(data, file, given.encoding, "set read.encoding")
     if given.format == "json" or (not given.format and text.lstrip()[:1] in ("{", "[")):
         return parse_json(text, file)
-    if given.format == "table" or (not given.format and (given.columns or looks_like_table(text, file))):
-        return parse_tables([split_rows(text, file)], file, given)
-    return parse_text(text, file, given)
+    try:
+        if given.format == "table" or (not given.format and (given.columns or looks_like_table(text, file))):
+            return parse_tables([split_rows(text, file)], file, given)
+        return parse_text(text, file, given)
+    except InputError:
+        if not given.format and '"jobs":' in text and "{" in text:
+            raise InputError(
+                f"{file}: looks like JSON, but text such as a comment stands before its first {{"
+            ) from None
+        raise

@@ -102,6 +102,7 @@ def test_plain_lists_keep_names_and_decimals_exactly():
         ('{"jobs": [[{"a": 1}]], "shifts": []}', "unknown key 'shifts'"),
         ('{"jobs": [[{"a": 1}]], "machines": ["b"]}', "not under machines"),
         ('{"jobs": \n[', "line 2"),
+        ('// my shop\n{"jobs": [[{"a": 1}]]}', "looks like JSON"),
         ("[" * 100_000, "too deep"),
     ],
 )
