@@ -11,6 +11,7 @@ from fjsp.errors import InputError
 from traces.command import exit_status
 from traces.following import follow
 from traces.reading import find_run
+from traces.view.jobs import dated_jobs
 from traces.view.selection import Selection, conversation_of
 from traces.view.story import OperatorStory, Story
 from traces.view.terminal import Terminal
@@ -101,4 +102,5 @@ def _summary(story: Story) -> dict[str, Any]:
         | {"rejected": c.rejected, "seconds": c.took, "tokens": c.usage.tokens, "cost": c.usage.cost}
         for c in story.cycles.values()
     ]
-    return {"result": story.result, "cycles": cycles, "operators": [*map(_operator, story.operators.values())]}
+    operators, jobs = [*map(_operator, story.operators.values())], [job._asdict() for job in dated_jobs(story)]
+    return {"result": story.result, "cycles": cycles, "operators": operators, "jobs": jobs}

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from fjsp.errors import printable
 from traces.reading import Event
-from traces.view.wording import designer_text, event_line, gap_text, result_rows
+from traces.view.wording import designer_text, event_line, result_rows, standing_text
 
 _QUIET_SECONDS = 1.0  # between two lines about improvements
 
@@ -23,6 +23,7 @@ class LiveStatus:
         self._console = Console(highlight=False)
         self._live = Live(console=self._console, transient=True, auto_refresh=True, refresh_per_second=4)
         self._bound, self._best, self._generation = 0.0, 0.0, 0
+        self._minimised = "makespan"
         self._origin = self._next_line = 0.0
         self._busy: dict[tuple[str, int], str] = {}
         self._agents = "starting"
@@ -54,8 +55,8 @@ class LiveStatus:
             case "run_finished":
                 self.close()
                 self.say("")
-                for label, value in result_rows(event["result"]):
-                    self.say(f"{label:<10} {value}", "bold" if label == "makespan" else "")
+                for row, (label, value) in enumerate(result_rows(event["result"])):
+                    self.say(f"{label:<10} {value}", "" if row else "bold")
 
     def say(self, text: str, style: str = "", one_line: bool = False) -> None:
         if self._console.is_terminal:
@@ -79,10 +80,12 @@ class LiveStatus:
         return Group(Text(""), Text(status, "bold"), Text(printable(f"agents: {doing or self._agents}"), "green"))
 
     def _start(self, event: Event) -> None:
-        self._bound = event["lower_bound"]
+        self._bound, self._minimised = event["lower_bound"], event["minimised"]
         self._agents = "none" if event["designer"] == "uniform" else self._agents
         size = f"{event['jobs']} jobs, {event['machines']} machines, {event['operations']} operations"
         self.say(f"{event['instance']}: {size}. Engine: {event['local_search']}. Designer: {designer_text(event)}.")
+        if self._minimised != "makespan":
+            self.say(f"Minimising {self._minimised}.")
         if event["sandbox_lacks"]:
             self.say(f"Sandbox level: {event['sandbox']}; {event['sandbox_lacks']}. See docs/safety.md.", "yellow")
         if event["event"] == "resumed":
@@ -92,7 +95,7 @@ class LiveStatus:
             self._live.start()
 
     def _standing(self) -> str:
-        return f"best makespan {self._best} ({gap_text(self._best, self._bound)} above the bound)"
+        return standing_text(self._minimised, self._best, self._bound)
 
     def _is_news(self, event: Event) -> bool:
         if event["event"] != "improvement":

@@ -1,7 +1,20 @@
-"""Say why the agents did less than the user may expect, and what to change."""
+"""Say where a run did less than the user may expect, and what to change."""
 
 from evolution.state import SearchState
+from fjsp.breakdown import job_ends
+from fjsp.objective import MAKESPAN, Objective
+from fjsp.schedule import Schedule
 from traces.tally import Tally
+from traces.view.wording import late_text
+
+
+def advice_on_lateness(schedule: Schedule, objective: Objective) -> list[str]:
+    """A note if jobs are late under the default objective."""
+    late = sum(job.is_late for job in job_ends(schedule)) if objective == MAKESPAN else 0
+    if not late:
+        return []
+    count = late_text(late, len(schedule.instance.jobs))
+    return [f"{count}. The makespan ignores due dates; to aim for them, set `objective: tardiness`."]
 
 
 def advice_on(tally: Tally, state: SearchState, stop_reason: str, has_agents: bool, evolves: bool) -> list[str]:

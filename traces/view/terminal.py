@@ -10,8 +10,11 @@ from rich.text import Text
 from fjsp.errors import printable
 from traces.reading import Event
 from traces.tally import Usage
+from traces.view.jobs import JobRow, dated_jobs
 from traces.view.story import OperatorStory, Story
-from traces.view.wording import cost_text, lifetime_text, rate_text, result_rows, tokens_text
+from traces.view.wording import cost_text, late_text, lifetime_text, rate_text, result_rows, tokens_text
+
+_LATEST_JOBS = 5
 
 
 class Terminal:
@@ -29,6 +32,8 @@ class Terminal:
         self.say(f"{result['instance']}  ({story.folder})", "bold")
         for label, value in result_rows(result):
             self.say(f"{label:<10} {value}")
+        if jobs := dated_jobs(story):
+            self._late_jobs(jobs)
         if result["calls"]:
             usages = {role: Usage(**usage) for role, usage in result["usage"].items()}
             rows = ((role, each.calls, tokens_text(each.tokens), cost_text(each.cost)) for role, each in usages.items())
@@ -73,6 +78,12 @@ class Terminal:
             self.say(f"== {who}: accepted as {'a draft' if event['draft'] else event['operator']}", "bold green")
         else:
             self.say(f"== {who}: rejected ({event['reason']}): {event['detail']}", "bold red")
+
+    def _late_jobs(self, jobs: list[JobRow]) -> None:
+        late = [job for job in jobs if job.is_late]
+        self.table(("late job", *JobRow._fields[1:]), late[:_LATEST_JOBS])
+        rest = "; --json and report.html list them all" if len(late) > _LATEST_JOBS else ""
+        self.say(f"{late_text(len(late), len(jobs))}{rest}.", "dim")
 
     def _prose(self, text: str) -> None:
         for index, piece in enumerate(re.split(r"^[ \t]*```[\w+-]*[ \t]*$", text, flags=re.M)):

@@ -6,10 +6,17 @@ STOP_REASONS = {
     "seconds": "the time limit",
     "generations": "the generation limit",
     "makespan": "the target makespan",
+    "objective": "the target objective",
     "lower_bound": "the lower bound, so it is optimal",
     "interrupted": "an interrupt",
     "model_refused": "the model's refusal",
     "error": "an error",
+}
+_TERMS_OF_TRAIT = {
+    "due_dates": ("tardiness", "late_jobs", "max_tardiness"),
+    "releases": ("flow_time",),
+    "weights": ("flow_time",),
+    "setups": ("setup_time",),
 }
 
 
@@ -49,12 +56,51 @@ def counts_text(counts: dict[str, int], what: str) -> str:
     return f"{total} ({', '.join(f'{count} {name}' for name, count in counts.items())})" if counts else total
 
 
-def result_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
-    """The summary of a result, as labels and values."""
-    makespan, bound, candidates = result["makespan"], result["lower_bound"], result["candidates"]
+def late_text(late: int, jobs: int) -> str:
+    return (
+        f"{late:,} of {jobs:,} job{'s' * (jobs > 1)} {'is' if late == 1 else 'are'} late" if late else "No job is late"
+    )
+
+
+def counted_terms(run: dict[str, Any]) -> list[str]:
+    """Those of the objective, from a name such as "tardiness + 0.5 × setup_time"."""
+    return [part.split()[-1] for part in run["minimised"].split(" + ")]
+
+
+def other_terms(result: dict[str, Any]) -> dict[str, float]:
+    """The values of the terms that apply to the shop, but for one that is the whole objective."""
+    shown = {"makespan", *counted_terms(result)}
+    shown.update(term for trait in result.get("traits", ()) for term in _TERMS_OF_TRAIT.get(trait, ()))
+    terms = {"makespan": result["makespan"]} | result["terms"]
+    return {term: value for term, value in terms.items() if term in shown and term != result["minimised"]}
+
+
+def standing_text(minimised: str, best: float, bound: float) -> str:
+    """The bound is on the makespan, so no other objective is compared with it."""
+    if minimised == "makespan":
+        return f"best makespan {best} ({gap_text(best, bound)} above the bound)"
+    return f"best {'objective' if ' ' in minimised else minimised} {best}"
+
+
+def _objective_row(result: dict[str, Any]) -> tuple[str, str]:
+    if result["minimised"] != "makespan":
+        return "objective", f"{result['minimised']} = {result['objective']}"
+    makespan, bound = result["makespan"], result["lower_bound"]
     known = f"; {known_text(makespan, result['best_known'])}" if result.get("best_known") else ""
+    return "makespan", f"{makespan}, {gap_text(makespan, bound)} above the lower bound of {bound}{known}"
+
+
+def _terms_text(result: dict[str, Any]) -> str:
+    remarks = {"late_jobs": " (by weight)"} if "weights" in result.get("traits", ()) else {}
+    return ", ".join(f"{term} {value}{remarks.get(term, '')}" for term, value in other_terms(result).items())
+
+
+def result_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
+    """The summary of a result, as labels and values. The first row is what the run minimised."""
+    candidates, terms = result["candidates"], _terms_text(result)
     rows = [
-        ("makespan", f"{makespan}, {gap_text(makespan, bound)} above the lower bound of {bound}{known}"),
+        _objective_row(result),
+        *([("terms", terms)] if terms else []),
         ("search", search_text(result)),
         ("designer", designer_text(result)),
     ]

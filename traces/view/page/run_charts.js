@@ -1,4 +1,5 @@
 const { curve } = data;
+const LONG_TICK = "0.0000000M";  // as wide as a large value and the title beside it
 const pointAt = (values, wanted) => Math.max(0, values.findLastIndex((value) => value <= wanted));
 
 function generationAt(seconds) {
@@ -41,40 +42,15 @@ function drawSearch(unit) {
   ];
   // The first generations are far worse than the rest, and would flatten the part that matters.
   const best = curve.best.at(-1), settled = curve.mean.slice(Math.floor(curve.mean.length / 20));
-  const top = Math.max(...settled, best * 1.005), room = 0.15 * (top - best);
+  const top = Math.max(...settled, best * 1.005) || curve.mean[0] || 1, room = 0.15 * (top - best);
   const lanes = 24 * (roles.length + 1), height = 320 + lanes;
   const upright = (at) => ({ type: "line", layer: "below", x0: at, x1: at, yref: "paper", y0: 0, y1: 1, line: { color: "#f7d5b0", width: 1, dash: "dot" } });
   return draw("search", roles.length ? traces : traces.slice(0, 2), {
-    height, margin: margins(roles.map((role) => role.slice(0, 16))),
+    height, margin: margins([...roles.map((role) => role.slice(0, 16)), best >= 1e4 ? LONG_TICK : ""]),
     xaxis: axis(unit === "seconds" ? "seconds of search" : "generation", { anchor: roles.length ? "y2" : "y", range: [0, end * 1.01], showgrid: false }),
-    yaxis: axis("makespan", { domain: [roles.length ? (lanes + 16) / (height - 70) : 0, 1], range: [best - room, top + 3 * room] }),
+    yaxis: axis(data.minimised.includes(" ") ? "objective" : plain(data.minimised), { domain: [roles.length ? (lanes + 16) / (height - 70) : 0, 1], range: [best - room, top + 3 * room] }),
     yaxis2: axis("", { domain: [0, (lanes + 1) / (height - 70)], range: [roles.length - 0.5, -1.5], tickvals: [-1, ...roles.keys()], ticktext: ["swaps", ...roles.map((role) => short(role, 16))], ticklabelstandoff: 8, fixedrange: true }),
     shapes: swaps.length > 60 ? [] : swapX.map(upright),
-  });
-}
-
-function drawGantt(focus) {
-  const { lanes, factories, jobs } = data.gantt;
-  // Critical bars come last, so that no neighbour covers their outline.
-  const bars = data.gantt.bars.map(([job, step, lane, start, end, critical]) => ({ job, step, lane, start, end, critical })).sort((a, b) => a.critical - b.critical);
-  const each = (value) => bars.map(value), isSmall = bars.length <= 600 && innerWidth > 600;
-  const trace = {
-    type: "bar", orientation: "h", width: 0.78, y: each((bar) => bar.lane), base: each((bar) => +bar.start), x: each((bar) => bar.end - bar.start),
-    marker: {
-      color: each((bar) => colour(bar.job)), opacity: each((bar) => (focus === "all" || bar.critical ? 1 : 0.15)),
-      line: { color: each((bar) => (bar.critical ? INK : "#fff")), width: each((bar) => (bar.critical ? 2 : 0.6) * (isSmall ? 1 : 0.5)) },
-    },
-    ...(isSmall && { text: each((bar) => short(jobs[bar.job], 14)), textposition: "inside", insidetextanchor: "middle", textangle: 0, textfont: { color: INK, size: 11 } }),
-    hoverinfo: "text",
-    hovertext: each((bar) => `<b>job ${plain(jobs[bar.job])}</b>, operation ${plain(bar.step)}<br>${plain(lanes[bar.lane])}: ${bar.start} to ${bar.end}${bar.critical ? "<br>on the critical path" : ""}`),
-  };
-  const borders = factories.flatMap((factory, lane) => (lane && factory !== factories[lane - 1] ? [lane - 0.5] : []));
-  return draw("gantt", [trace], {
-    height: 80 + Math.min(lanes.length * (lanes.length > 30 ? 14 : 26), 3000),
-    margin: margins(lanes), uirevision: "keep the zoom", uniformtext: { mode: "hide", minsize: 9 },
-    xaxis: axis("time", { rangemode: "tozero" }),
-    yaxis: axis("", { range: [lanes.length - 0.5, -0.5], showgrid: false, tickvals: lanes.map((_, lane) => lane), ticktext: lanes.map((lane) => short(lane, 22)), ticklabelstandoff: 6 }),
-    shapes: borders.map((at) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: at, y1: at, line: { color: SOFT, width: 1 } })),
   });
 }
 
@@ -94,9 +70,9 @@ function drawPool() {
 }
 
 choice("x-axis", drawSearch);
-choice("focus", drawGantt);
-byId("schedule").hidden = !data.gantt;
-Promise.all([drawSearch("seconds"), data.gantt && drawGantt("all"), drawPool()]).then(() => {
+const gantt = data.gantt && ganttChart(data.gantt);
+if (data.jobs.length) listJobs(data.jobs, gantt);
+Promise.all([drawSearch("seconds"), gantt?.start(), drawPool()]).then(() => {
   byId("search").on("plotly_click", ({ points: [point] }) => openCycle(point.customdata));
   followLink(location.hash);
   document.body.dataset.ready = "true";

@@ -1,0 +1,67 @@
+import json
+
+import pytest
+
+import graph
+from fjsp.objective import MAKESPAN, objective_for
+from graph.saving.advice import advice_on_lateness
+from tests.browser import CHROMIUM, opened
+from tests.fjsp.door_and_kit import GOOD, PLACED, SHOP, moved
+from traces.cli import main
+from traces.view.critical import critical_operations
+from traces.view.report import write_report
+from traces.view.wording import standing_text
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    """Its best schedule leaves the door, of weight 2, late by 15, and ends the kit on its due date."""
+    config = {"instance": SHOP, "objective": "tardiness", "stop": {"objective": 30, "generations": 200}}
+    return graph.solve(config | {"operators": {"designer": "uniform"}, "out": tmp_path_factory.mktemp("real") / "run"})
+
+
+def test_the_summary_gives_the_objective_its_terms_and_the_late_jobs(run, capsys):
+    main([str(run.folder)])
+    text = capsys.readouterr().out
+    assert "tardiness = 30" in text and "the target objective" in text and "bound" not in text
+    assert "max_tardiness 15" in text and "setup_time 70" in text and "1 of 2 jobs is late" in text
+    main([str(run.folder), "--json"])
+    door, kit = json.loads(capsys.readouterr().out)["jobs"]
+    assert door == {"job": "door", "end": 95, "due": 80, "lateness": 15, "weight": 2} and kit["job"] == "kit"
+
+
+def test_only_the_makespan_is_compared_with_the_bound():
+    assert standing_text("makespan", 110, 100) == "best makespan 110 (10.0% above the bound)"
+    assert standing_text("makespan + setup_time", 110, 100) == "best objective 110"
+
+
+def test_late_jobs_get_a_note_under_the_default_objective_only():
+    (note,) = advice_on_lateness(GOOD, MAKESPAN)
+    assert note.startswith("1 of 2 jobs is late") and "`objective: tardiness`" in note
+    assert not advice_on_lateness(GOOD, objective_for("flow_time", SHOP))
+    assert not advice_on_lateness(moved(paint=(35, 80)), MAKESPAN)
+
+
+def test_under_tardiness_the_critical_operations_are_those_that_hold_up_the_late_job():
+    assert critical_operations(GOOD, ["tardiness"]).placements == {PLACED["cut"], PLACED["paint"]}
+    assert PLACED["coat"] in critical_operations(GOOD, ["makespan", "tardiness"]).placements
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH, and CHROMIUM is not set")
+def test_the_page_draws_setups_downtime_and_lateness_where_they_are(run):
+    with opened(write_report(run.folder, GOOD), width=390) as (page, problems):
+
+        def stretches(colour):
+            path = page.evaluate(f"byId('gantt').layout.shapes.find((shape) => shape.fillcolor === {colour}).path")
+            return {(int(box.split(",")[0]), int(box.split("H")[1].split("V")[0])) for box in path.split("M")[1:]}
+
+        assert stretches("SETUP") == {(45, 50), (90, 95), (95, 165)}
+        assert stretches("UNAVAILABLE") == {(100, 110), (170, 180)} and stretches("LATE") == {(80, 95)}
+        assert "paused for 10" in page.evaluate("byId('gantt').data[0].hovertext.join()")
+        assert page.locator("#jobs tbody tr").first.inner_text().split() == ["door", "2", "95", "80", "+15"]
+
+        page.click("#colour-by [value=family]")
+        page.locator("#jobs .link", has_text="kit").click()
+        marker = page.evaluate("byId('gantt').data[0].marker")
+        assert len(set(marker["color"])) == 3 and marker["opacity"].count(1) == 2
+        assert (page.evaluate("document.documentElement.scrollWidth"), problems) == (390, [])

@@ -1,0 +1,59 @@
+"""A schedule as the page's Gantt chart needs it. Times are ticks, and names are listed once."""
+
+from collections.abc import Collection
+from heapq import nlargest
+from typing import Any
+
+from fjsp.breakdown import setup_runs
+from fjsp.instance import Instance, Span
+from fjsp.schedule import Schedule
+from traces.view.critical import critical_operations
+
+_MOST_SPANS = 50_000
+
+
+def gantt_data(schedule: Schedule, terms: Collection[str]) -> dict[str, Any]:
+    """`terms` are those that the run minimises."""
+    shop, critical = schedule.instance, critical_operations(schedule, terms)
+    setups = setup_runs(schedule) if shop.setups else {}
+    lanes = sorted({(placed.factory, placed.machine) for placed in schedule.placements})
+    lane_of = {lane: index for index, lane in enumerate(lanes)}
+    family_of = {family: index for index, family in enumerate(shop.families)}
+    bars = []
+    for placed in schedule.placements:
+        step, lane = shop.jobs[placed.job].operations[placed.operation], lane_of[placed.factory, placed.machine]
+        family = -1 if step.family is None else family_of[step.family]
+        bar = [placed.job, step.name, lane, placed.start, placed.end, int(placed in critical.placements), family]
+        if setup := setups.get(placed):
+            # What lies between its stretches is unavailable time, which the chart draws on top.
+            bar += [setup.length, placed.start - setup.stretches[0][0]]
+        bars.append(bar)
+    ends = schedule.job_ends()
+    return {
+        "decimals": shop.decimals,
+        "lanes": [_label(shop, *lane) for lane in lanes],
+        "factories": [factory for factory, _ in lanes],
+        "families": shop.families,
+        "jobs": [(job.name, end, job.due) for job, end in zip(shop.jobs, ends, strict=True)],
+        "bars": bars,
+        "critical": {"button": critical.button, "caption": critical.caption, "hover": critical.hover},
+        **_unavailable(shop, [machine for _, machine in lanes], max(ends)),
+    }
+
+
+def _label(shop: Instance, factory: int, machine: int) -> str:
+    name = shop.machines[machine]
+    return (f"F{factory + 1} · " if shop.factories > 1 else "") + (f"M{name}" if name.isdigit() else name)
+
+
+def _unavailable(shop: Instance, machines: list[int], makespan: int) -> dict[str, Any]:
+    """Machines with the same spans share a calendar. Of too many spans, the longest are kept."""
+    calendars: dict[tuple[Span, ...], int] = {}
+    calendar_of = []
+    for machine in machines:
+        spans = tuple((start, min(end, makespan)) for start, end in shop.spans(machine) if start < makespan)
+        calendar_of.append(calendars.setdefault(spans, len(calendars)))
+    total = sum(map(len, calendars))
+    room = _MOST_SPANS // len(calendars) if total > _MOST_SPANS else total
+    kept = [sorted(nlargest(room, spans, lambda span: span[1] - span[0])) for spans in calendars]
+    return {"calendars": kept, "calendarOf": calendar_of, "spansLeftOut": total - sum(map(len, kept))}

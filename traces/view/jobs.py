@@ -1,0 +1,48 @@
+"""When each job of a run's best schedule ends, against its due date."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from fjsp.breakdown import job_ends
+from fjsp.formats.json_format import read_saved
+from fjsp.formats.schedule_csv import read_schedule
+from fjsp.schedule import Schedule
+from fjsp.times import to_number
+from traces.folder import INSTANCE, SCHEDULE
+from traces.view.story import Story
+
+
+class JobRow(NamedTuple):
+    """In the user's names and unit. Lateness is below 0 for an early job, and None without a due date."""
+
+    job: str
+    end: int | float
+    due: int | float | None
+    lateness: int | float | None
+    weight: int | float
+
+    @property
+    def is_late(self) -> bool:
+        return self.lateness is not None and self.lateness > 0
+
+
+def saved_schedule(folder: Path) -> Schedule | None:
+    """None if the run has not written one yet."""
+    return read_schedule(folder / SCHEDULE, read_saved(folder / INSTANCE)) if (folder / SCHEDULE).exists() else None
+
+
+def dated_jobs(story: Story) -> list[JobRow]:
+    """Empty for a shop without due dates, whose files then need not be read."""
+    schedule = saved_schedule(story.folder) if "due_dates" in story.about.get("traits", ()) else None
+    return job_rows(schedule) if schedule else []
+
+
+def job_rows(schedule: Schedule) -> list[JobRow]:
+    """The largest lateness comes first, and jobs without a due date last."""
+    shop, rows = schedule.instance, []
+    for each in sorted(job_ends(schedule), key=lambda e: (e.due is None, -(e.lateness or 0), -e.end)):
+        job = shop.jobs[each.job]
+        due, lateness = (None if t is None else to_number(t, shop.decimals) for t in (each.due, each.lateness))
+        weight = job.weight if isinstance(job.weight, int) else float(job.weight)
+        rows.append(JobRow(job.name, to_number(each.end, shop.decimals), due, lateness, weight))
+    return rows
