@@ -31,10 +31,11 @@ def _study(arguments: argparse.Namespace) -> int:
 
         preview_study(study)
         return 0
-    with contextlib.closing(executor_for(study, arguments.scheduler)) as executor:
+    with contextlib.ExitStack() as workers:
+        executor = workers.enter_context(contextlib.closing(executor_for(study, arguments.scheduler)))
         from graph.studies.running import run_study
 
-        return run_study(study, executor)
+        return run_study(study, executor, stop_workers=workers.close)
 
 
 if __name__ == "__main__":

@@ -5,42 +5,54 @@ from collections.abc import Callable
 from statistics import fmean
 from typing import Any
 
-from graph.studies.statistics import ALL, Run, above
-from graph.studies.store import DONE
+from graph.studies.statistics import Run
+from graph.studies.store import Status
 
 _POINTS = 150
 Scale = Callable[[str, float], float]
-"""What to draw for a makespan on an instance."""
+"""What to draw for a value of the objective on an instance."""
 
 
 def chart_data(runs: list[Run], variants: list[str]) -> dict[str, Any]:
-    """For each instance its makespans, and for all together their excess over each instance's best in the study."""
-    done = [(task, record) for task, record in runs if record.status == DONE]
-    by_instance: dict[str, list[Run]] = {}
-    for task, record in done:
-        by_instance.setdefault(task.instance, []).append((task, record))
-    least = {name: min(record.result["makespan"] for _, record in own) for name, own in by_instance.items()}
-
-    def view(name: str, shown: list[Run], scale: Scale) -> dict[str, Any]:
-        groups = ([run for run in shown if run[0].variant == variant] for variant in variants)
-        return {"name": name, "is_relative": name == ALL, "series": [_series(own, scale) for own in groups if own]}
-
-    views = [view(name, own, lambda _, makespan: makespan) for name, own in by_instance.items()]
-    if len(views) > 1:
-        views.insert(0, view(ALL, done, lambda instance, makespan: above(makespan, least[instance]) or 0))
+    """Runs that minimise different things never share a chart."""
+    by_objective: dict[str, list[Run]] = {}
+    for task, record in runs:
+        if record.status is Status.DONE:
+            by_objective.setdefault(record.minimised, []).append((task, record))
+    views = [view | {"minimised": name} for name, own in by_objective.items() for view in _views(own, variants)]
     return {"variants": variants, "views": views}
+
+
+def _views(runs: list[Run], variants: list[str]) -> list[dict[str, Any]]:
+    """For each instance its values, and for all together their excess over each instance's best in the study."""
+    by_instance: dict[str, list[Run]] = {}
+    for task, record in runs:
+        by_instance.setdefault(task.instance, []).append((task, record))
+    least = {name: min(record.objective for _, record in own) for name, own in by_instance.items()}
+    # Nothing is a percentage of 0, so there the worst first schedule sets the scale.
+    base = {name: least[name] or max(record.curve[0][2] for _, record in own) or 1 for name, own in by_instance.items()}
+
+    def view(name: str, shown: list[Run], scale: Scale, is_relative: bool = False) -> dict[str, Any]:
+        groups = ([run for run in shown if run[0].variant == variant] for variant in variants)
+        return {"name": name, "is_relative": is_relative, "series": [_series(own, scale) for own in groups if own]}
+
+    def excess(instance: str, value: float) -> float:
+        return 100 * (value - least[instance]) / base[instance]
+
+    views = [view(name, own, lambda _, value: value) for name, own in by_instance.items()]
+    return [view("All instances", runs, excess, is_relative=True), *views] if len(views) > 1 else views
 
 
 def _series(runs: list[Run], scale: Scale) -> dict[str, Any]:
     series: dict[str, Any] = {
         "variant": runs[0][0].variant,
         "instances": [task.instance for task, _ in runs],
-        "finals": [scale(task.instance, record.result["makespan"]) for task, record in runs],
+        "finals": [scale(task.instance, record.objective) for task, record in runs],
     }
     for column, unit in enumerate(("generations", "seconds")):
         end = max(record.result[unit] for _, record in runs)
         grid = [end * step / _POINTS for step in range(_POINTS + 1)]
-        # A run that has stopped keeps its last makespan.
+        # A run that has stopped keeps its last value.
         steps = [
             ([point[column] for point in record.curve], [scale(task.instance, point[2]) for point in record.curve])
             for task, record in runs

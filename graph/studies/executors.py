@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 
 class Executor(Protocol):
+    """Somewhere to do a study's runs."""
+
     is_local: bool  # whether its runs read their keys from this process's environment
 
     @property

@@ -8,7 +8,7 @@ from datetime import timedelta
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
-from graph.studies.store import DONE, FAILED, Record
+from graph.studies.store import Record, Status
 from graph.studies.tasks import Task
 from traces.view.terminal import Terminal
 
@@ -24,9 +24,10 @@ def study_progress(console: Console, total: int) -> Iterator[Callable[[Task, Rec
             ends.append(time.monotonic() - began)
             left = f"about {timedelta(seconds=round(seconds_left(ends, total)))} left"
             bar.update(row, advance=1, description=left)
-            if record.status == FAILED or not console.is_terminal:
+            went_wrong = record.status in (Status.FAILED, Status.ALL_REJECTED)
+            if went_wrong or not console.is_terminal:
                 line = f"[{len(ends)}/{total}, {left}] {task.variant}, {task.instance}, seed {task.seed}"
-                Terminal(console).say(f"{line}: {_outcome(record)}", "red" if record.status == FAILED else "")
+                Terminal(console).say(f"{line}: {_outcome(record)}", "red" if went_wrong else "")
 
         yield advance
 
@@ -38,4 +39,6 @@ def seconds_left(ends: Sequence[float], total: int) -> float:
 
 
 def _outcome(record: Record) -> str:
-    return f"makespan {record.result['makespan']}" if record.status == DONE else f"{record.status}: {record.error}"
+    if record.status is Status.DONE:
+        return f"{record.minimised} {record.objective}"
+    return f"{record.status}: {record.error}"

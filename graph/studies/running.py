@@ -1,5 +1,7 @@
 """A study from start to end, as the terminal sees it."""
 
+from collections.abc import Callable
+
 from rich.console import Console
 
 from graph.studies.executors import Executor
@@ -7,7 +9,7 @@ from graph.studies.progress_bar import study_progress
 from graph.studies.reporting import write_reports
 from graph.studies.scheduling import run_tasks
 from graph.studies.spec import Study
-from graph.studies.store import DONE, Record, Store
+from graph.studies.store import Record, Status, Store
 from graph.studies.tasks import Task, plan_tasks
 from traces.folder import REPORT
 from traces.view.terminal import Terminal
@@ -18,13 +20,13 @@ def preview_study(study: Study) -> None:
     _announce(study, plan_tasks(study, is_local=False), Store(study.out), Terminal())
 
 
-def run_study(study: Study, executor: Executor) -> int:
+def run_study(study: Study, executor: Executor, stop_workers: Callable[[], None]) -> int:
     """Returns the exit status."""
     tasks, store, console = plan_tasks(study, executor.is_local), Store(study.out), Console(highlight=False)
     terminal = Terminal(console)
     with store.held():
         records = _announce(study, tasks, store, terminal)
-        waiting = [task for task in tasks if records[task.folder].status != DONE]
+        waiting = [task for task in tasks if not records[task.folder].status.is_final]
         try:
             with study_progress(console, len(waiting)) as advance:
                 for task, record in run_tasks(waiting, executor, store, study.file):
@@ -34,18 +36,18 @@ def run_study(study: Study, executor: Executor) -> int:
             terminal.say(f"Finished runs are kept in {study.out}. The same command goes on from there.")
             raise
         finally:
-            executor.close()  # now, so that nothing is spent while the reports are written
+            stop_workers()  # now, so that nothing is spent while the reports are written
             overview, remarks = write_reports(study, [(task, records[task.folder]) for task in tasks])
     terminal.table(overview.header, overview.rows)
     terminal.say("\n" + "\n".join(remarks), by_words=True)
     terminal.say(f"Tables and charts: {study.out / REPORT}")
-    return int(any(record.status != DONE for record in records.values()))
+    return int(any(record.status is not Status.DONE for record in records.values()))
 
 
 def _announce(study: Study, tasks: list[Task], store: Store, terminal: Terminal) -> dict[str, Record]:
     """Returns what is on record of each task, by its folder."""
     records = {task.folder: store.record(task) for task in tasks}
-    waiting = [task for task in tasks if records[task.folder].status != DONE]
+    waiting = [task for task in tasks if not records[task.folder].status.is_final]
     terminal.say(f"{study.name}: {study.size} = {len(tasks)} runs, of which {len(tasks) - len(waiting)} are done.")
     if changed := dict.fromkeys(task.variant for task in waiting if store.is_outdated(task)):
         terminal.say(f"Changed since their last runs, and so run again: {', '.join(changed)}.")

@@ -9,7 +9,7 @@ from typing import Any
 
 from graph.studies.executors import Executor
 from graph.studies.spec import StudyFile
-from graph.studies.store import OVER_BUDGET, Record, Store
+from graph.studies.store import Record, Status, Store
 from graph.studies.tasks import Task
 from graph.studies.worker import Outcome
 
@@ -31,7 +31,7 @@ def run_tasks(tasks: list[Task], executor: Executor, store: Store, file: StudyFi
                 break
             task = waiting.popleft()
             if any(amount <= 0 for amount in allowance.values()):
-                yield task, Record(OVER_BUDGET, "the study's budget is spent")
+                yield task, Record(Status.OVER_BUDGET, "the study's budget is spent")
                 continue
             limited = replace(task, config=task.config | {"llm": task.config["llm"] | allowance})
             running[executor.submit(limited, store.clear(task))] = task, allowance

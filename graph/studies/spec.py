@@ -20,6 +20,8 @@ _DEFAULT_SEEDS = 10
 
 
 class StudyFile(Section):
+    """The keys of a study file, as they were written."""
+
     base: list[Any] = []  # a config file, tables of changes, or the first and then the others
     instances: list[str] = Field(min_length=1)
     seeds: list[Count] = Field(default=[*range(_DEFAULT_SEEDS)], min_length=1)
@@ -55,6 +57,8 @@ class StudyFile(Section):
 
 @dataclass(frozen=True)
 class Study:
+    """A study with its instances found, and a full config for each variant."""
+
     name: str
     file: StudyFile
     out: Path

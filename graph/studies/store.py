@@ -5,6 +5,7 @@ import itertools
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
@@ -16,22 +17,57 @@ from traces.reading import Event, read_events
 from traces.tally import spent_in
 
 _RECORD = "study.json"  # written last, so it marks a run as over
-DONE, FAILED, OVER_BUDGET, NOT_RUN = "done", "failed", "over budget", "not run"
+_LIMITS = ("max_calls", "max_cost")  # the causes of `agents_stopped` that are no failure
+MAKESPAN = "makespan"
+
+
+class Status(StrEnum):
+    """How a run ended. Only one that is done counts in the figures."""
+
+    DONE = "done"
+    ALL_REJECTED = "all rejected"
+    FAILED = "failed"
+    OVER_BUDGET = "over budget"
+    NOT_RUN = "not run"
+
+    @property
+    def is_final(self) -> bool:
+        """Asking a model again until it passes would flatter it, so a rejected run is not repeated either."""
+        return self in (Status.DONE, Status.ALL_REJECTED)
 
 
 @dataclass
 class Record:
-    status: str = NOT_RUN
+    """What a study keeps of one run."""
+
+    status: Status = Status.NOT_RUN
     error: str | None = None
     result: dict[str, Any] = field(default_factory=dict)
-    curve: list[list[float]] = field(default_factory=list)  # generation, seconds and makespan of each improvement
+    curve: list[list[float]] = field(default_factory=list)  # generation, seconds and objective of each improvement
     cores: list[int] = field(default_factory=list)
     calls: int = 0
     charged: float = 0
     format: int = FORMAT
+    accepted: int = 0  # candidates; in a team with a model, only the model's
+    rejected: int = 0
+
+    @property
+    def objective(self) -> float:
+        return _objective_in(self.result)[1]
+
+    @property
+    def minimised(self) -> str:
+        return _objective_in(self.result)[0]
+
+
+def _objective_in(figures: dict[str, Any]) -> tuple[str, float]:
+    """Its name and value, from a result or an improvement. Where there is none, the makespan was minimised."""
+    return figures.get("minimised", MAKESPAN), figures["objective" if "objective" in figures else MAKESPAN]
 
 
 class Store:
+    """A study's run folders, and the record in each."""
+
     def __init__(self, out: Path) -> None:
         self.out = out
         if (out / TRACE).exists():
@@ -61,7 +97,8 @@ class Store:
 
     def spent(self) -> tuple[int, float]:
         """Calls and cost of every run here, the unfinished and the outdated ones too."""
-        records = [_load(trace.parent) or _from_trace(trace.parent) for trace in self.out.glob(f"runs/*/*/*/{TRACE}")]
+        folders = (trace.parent for trace in self.out.glob(f"runs/*/*/*/{TRACE}"))
+        records = [_load(folder) or _from_trace(_events_in(folder)) for folder in folders]
         return sum(record.calls for record in records), sum(record.charged for record in records)
 
     def clear(self, task: Task) -> Path:
@@ -75,42 +112,74 @@ class Store:
         return folder
 
     def keep(self, task: Task, outcome: Outcome, study_limits: list[str]) -> Record:
-        """A run whose agents were stopped by the study's budget is not what its variant would have done."""
+        """`study_limits` names the limits that the study's budget made tighter than the run's own."""
         folder = self.out / task.folder
         for name, content in outcome.files.items():
             if (folder / name).resolve().is_relative_to(folder.resolve()):
                 write_atomically(folder / name, content)
-        record = _from_trace(folder)
-        record.error, record.cores = outcome.error, outcome.cores
-        stopped = record.result.get("agents_stopped") or ""
+        events = _events_in(folder)
+        record = _from_trace(events)
+        record.cores = outcome.cores
+        record.accepted, record.rejected = _count_candidates(task, events)
         if outcome.error or not record.result:
-            record.status = FAILED
-        elif any(f"llm.{limit}" in stopped for limit in study_limits):
-            record.status, record.error = OVER_BUDGET, "the study's budget ran out during this run"
-        elif stopped and "llm.max_" not in stopped:
-            record.status, record.error = FAILED, stopped
-        elif task.calls_model and record.result["failed_calls"] and not record.result["candidates"]["accepted"]:
-            record.status, record.error = FAILED, record.result["notes"][0]  # it would pass for the model's work
+            record.status, record.error = Status.FAILED, outcome.error
+        elif task.calls_model:
+            record.status, record.error = _judge_model_run(record, events, study_limits)
         else:
-            record.status = DONE
+            record.status = Status.DONE
         write_atomically(folder / _RECORD, json.dumps(vars(record)))
         return record
 
 
+def _judge_model_run(record: Record, events: list[Event], study_limits: list[str]) -> tuple[Status, str | None]:
+    """The search ends with a schedule whatever the model does, and that must not pass for the model's work."""
+    for stop in _of_kind("agents_stopped", events):
+        if stop["cause"] in study_limits:
+            return Status.OVER_BUDGET, "the study's budget ran out during this run"
+        if stop["cause"] not in _LIMITS:
+            return Status.FAILED, stop["detail"]
+    if record.accepted:
+        return Status.DONE, None
+    failures = [each for each in _of_kind("call_failed", events) if each["cause"] != "cancelled"]
+    if record.rejected and all(each.get("retry_in") is not None for each in failures):
+        return Status.ALL_REJECTED, f"0 of the model's {record.rejected} candidates passed validation"
+    if failures:
+        return Status.FAILED, f"{len(failures)} calls failed and no reply was usable. Last: {failures[-1]['detail']}"
+    return Status.DONE, None
+
+
+def _count_candidates(task: Task, events: list[Event]) -> tuple[int, int]:
+    """Accepted and rejected. Of a model that writes no operator, the replies stand in for candidates."""
+    roles = task.model_roles & task.writers or task.model_roles or task.writers
+    own = [each for each in events if each.get("role") in roles]
+    verdicts = [each["accepted"] for each in _of_kind("validation", own)]
+    rejected = verdicts.count(False)
+    judged = verdicts if roles <= task.writers else _of_kind("reply", own)  # usable text gets no verdict
+    return len(judged) - rejected, rejected
+
+
 def _load(folder: Path) -> Record | None:
     try:
-        return Record(**json.loads((folder / _RECORD).read_text()))
+        record = Record(**json.loads((folder / _RECORD).read_text()))
+        record.status = Status(record.status)
     except (OSError, ValueError, TypeError):
         return None
+    return record
 
 
-def _from_trace(folder: Path) -> Record:
-    events: list[Event] = []
-    with contextlib.suppress(InputError):
-        events = read_events(folder)
+def _events_in(folder: Path) -> list[Event]:
+    try:
+        return read_events(folder)
+    except InputError:
+        return []
+
+
+def _of_kind(kind: str, events: list[Event]) -> list[Event]:
+    return [each for each in events if each["event"] == kind]
+
+
+def _from_trace(events: list[Event]) -> Record:
     calls, charged = spent_in(events)
-    curve = [
-        [each["generation"], each["seconds"], each["makespan"]] for each in events if each["event"] == "improvement"
-    ]
+    curve = [[each["generation"], each["seconds"], _objective_in(each)[1]] for each in _of_kind("improvement", events)]
     result = events[-1].get("result", {}) if events else {}
     return Record(result=result, curve=curve, calls=calls, charged=charged)

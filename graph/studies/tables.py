@@ -1,28 +1,23 @@
-"""A study's tables as CSV, Markdown and LaTeX. Names stay text in each."""
+"""What a study's tables hold: in full for CSV, and rounded for people."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, fields
 from typing import NamedTuple
 
-from fjsp.errors import printable
 from fjsp.formats.schedule_csv import as_text_cell, format_csv
-from graph.studies.statistics import ALL, Comparison, Run, Summary, above
-from graph.studies.store import DONE
+from graph.studies.comparisons import Comparison
+from graph.studies.statistics import ALL, Run, Summary, accepted_share, rpd_and_gap
+from graph.studies.store import MAKESPAN, Status
 from traces.view.wording import cost_text, tokens_text
 
-METHOD = (
-    "RPD is the makespan's excess over the lower bound, and gap its excess over the best known, in per cent. "
-    "A change pairs runs by instance and seed; below 0 is shorter. Its 95% interval and p come from a paired "
-    "t-test with Bonferroni's correction, and speak of these instances only."
-)
 _FROM_RESULT = ("generations", "operators_swapped", "designer", "model", "stop_reason", "calls", "tokens", "cost")
-_ROWS_A_PAGE = 40
-_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "*": "{*}"} | {c: f"\\{c}" for c in "&%$#_{}"}
+Columns = dict[str, list[str]]
+"""The cells under each heading."""
 
 
 class Table(NamedTuple):
+    """Cells of plain text, ready for a terminal, a page, Markdown or LaTeX."""
+
     title: str
     header: Sequence[str]
     rows: list[list[str]]
@@ -31,12 +26,14 @@ class Table(NamedTuple):
 
 def runs_csv(runs: Iterable[Run]) -> str:
     first = ("variant", "instance", "seed", "makespan", "seconds", "rpd", "gap")
-    rows: list[Sequence[object]] = [(*first, *_FROM_RESULT, "status", "error", "folder")]
+    last = ("status", "error", "folder", "accepted_share", "minimised", "objective")
+    rows: list[Sequence[object]] = [(*first, *_FROM_RESULT, *last)]
     for task, record in runs:
-        result = record.result if record.status == DONE else {}
-        gaps = (above(result["makespan"], base) if result else None for base in (task.lower_bound, task.best_known))
-        figures = (result.get("makespan"), result.get("seconds"), *gaps, *map(record.result.get, _FROM_RESULT))
-        rows.append((task.variant, task.instance, task.seed, *figures, record.status, record.error, task.folder))
+        result, objective = (record.result, record.objective) if record.status is Status.DONE else ({}, None)
+        minimised = record.minimised if record.result else ""
+        figures = (result.get("makespan"), result.get("seconds"), *rpd_and_gap(objective, minimised, task))
+        ending = (record.status, record.error, task.folder, accepted_share([record]), minimised, objective)
+        rows.append((task.variant, task.instance, task.seed, *figures, *map(record.result.get, _FROM_RESULT), *ending))
     return _csv(rows)
 
 
@@ -52,91 +49,84 @@ def _csv(rows: Iterable[Sequence[object]]) -> str:
 
 
 def tables_of(summaries: list[Summary], comparisons: list[Comparison]) -> list[Table]:
-    def figures(row: Summary) -> list[str]:
-        numbers = (row.best, row.mean, row.rpd_best, row.rpd_mean, row.gap_best, row.gap_mean)
-        return [str(row.runs), *map(_figure, numbers), *_spending(row)]
-
-    header = ("runs", "best", "mean", "RPD best", "RPD mean", "gap best", "gap mean", "tokens", "cost")
-    overall = [[row.variant, row.designer, *figures(row)] for row in summaries if row.instance == ALL]
-    each = [[row.instance, row.variant, *figures(row)] for row in summaries if row.instance != ALL]
-    tested = [
-        [c.variant, c.verdict, *map(str, (c.pairs, c.shorter, c.longer))]
-        + [_figure(c.change, "+.2f"), _interval(c), _figure(c.p, ".2g")]
-        for c in comparisons
-    ]
-    against = f"Against {comparisons[0].baseline}" if comparisons else ""
+    overall, each = [row for row in summaries if row.instance == ALL], [row for row in summaries if row.instance != ALL]
     tables = [
-        Table("All instances", ("variant", "designer", *header), overall, 2),
-        Table(
-            against, ("variant", "verdict", "pairs", "shorter", "longer", "change %", "95% interval", "p"), tested, 2
-        ),
-        Table("By instance", ("instance", "variant", *header), each, 2),
+        _summary_table("All instances", overall, "variant", "designer"),
+        *([_comparison_table(comparisons)] if comparisons else []),
+        _summary_table("By instance", each, "instance", "variant"),
     ]
     return [table for table in tables if table.rows]
 
 
 def overview(summaries: list[Summary]) -> Table:
-    """The first table, narrow enough for a terminal: the gap, or the RPD where no best makespan is known."""
-    overall = [row for row in summaries if row.instance == ALL]
-    has_gap = all(row.gap_mean is not None for row in overall)
-    rows = [
-        [row.variant, row.designer, *map(_figure, (row.best, row.mean, row.gap_mean if has_gap else row.rpd_mean))]
-        + _spending(row)
-        for row in overall
-    ]
-    return Table(
-        "", ("variant", "designer", "best", "mean", "gap %" if has_gap else "RPD %", "tokens", "cost"), rows, 2
-    )
+    """The first table, for a terminal: the gap, or else the RPD. The marks come early, since a long line is cut."""
+    rows = [row for row in summaries if row.instance == ALL]
+    figures = _figures(rows, "best", "mean")
+    if makespans := [row for row in rows if row.minimised == MAKESPAN and row.runs]:
+        has_gap = all(row.gap_mean is not None for row in makespans)
+        figures["gap %" if has_gap else "RPD %"] = [figure(row.gap_mean if has_gap else row.rpd_mean) for row in rows]
+    return _table("", _names(rows, "variant", "designer"), _marks(rows) | figures | _spending(rows))
 
 
-def _spending(row: Summary) -> list[str]:
-    return [tokens_text(None if row.tokens is None else int(row.tokens)), cost_text(row.cost)]
+def _summary_table(title: str, rows: list[Summary], *names: str) -> Table:
+    figures = {"runs": [str(row.runs) for row in rows]} | _figures(rows, "best", "mean")
+    if any(row.minimised == MAKESPAN for row in rows):
+        figures |= _figures(rows, "RPD best", "RPD mean", "gap best", "gap mean")
+    return _table(title, _names(rows, *names), figures | _spending(rows) | _marks(rows))
 
 
-def sentence(comparison: Comparison) -> str:
-    variant, baseline, change = comparison.variant, comparison.baseline, comparison.change or 0
-    if comparison.p is None:
-        return f"{variant} has too few runs to be compared with {baseline}."
-    interval = f" (95% interval {_interval(comparison)})" if comparison.low is not None else ""
-    if comparison.verdict == "within noise":
-        return f"{variant} against {baseline}: the change of {change:+.2f}% is within noise{interval}."
-    return f"{variant} is {comparison.verdict} than {baseline}: makespans change by {change:+.2f}%{interval}."
+def _comparison_table(rows: list[Comparison]) -> Table:
+    names, first = _names(rows, "variant", "verdict"), rows[0]
+    shorter, longer = ("lower", "higher") if "minimised" in names else ("shorter", "longer")
+    figures = {
+        "pairs": [str(row.pairs) for row in rows],
+        shorter: [str(row.shorter) for row in rows],
+        longer: [str(row.longer) for row in rows],
+        "change %": [figure(row.change, "+.2f") for row in rows],
+        "95% interval": [*map(interval, rows)],
+        "p": [figure(row.p, ".2g") for row in rows],
+    }
+    title = f"Against {first.baseline}"
+    if first.baseline_rejected_runs:
+        title += f" (accepted {first.baseline_accepted_share:.1f}%, all rejected: {first.baseline_rejected_runs})"
+    return _table(title, names, figures | _marks(rows))
 
 
-def _interval(comparison: Comparison) -> str:
+def _table(title: str, text: Columns, figures: Columns) -> Table:
+    columns = text | figures
+    return Table(title, list(columns), [list(row) for row in zip(*columns.values(), strict=True)], len(text))
+
+
+def _names(rows: Sequence[Summary | Comparison], *names: str) -> Columns:
+    """The objective gets a column unless it is the makespan throughout."""
+    more = ["minimised"] if any(row.minimised not in (MAKESPAN, "") for row in rows) else []
+    return {name: [str(getattr(row, name)) for row in rows] for name in (*names, *more)}
+
+
+def _figures(rows: list[Summary], *headings: str) -> Columns:
+    return {each: [figure(getattr(row, each.lower().replace(" ", "_"))) for row in rows] for each in headings}
+
+
+def _spending(rows: list[Summary]) -> Columns:
+    return {
+        "tokens": [tokens_text(None if row.tokens is None else int(row.tokens)) for row in rows],
+        "cost": [cost_text(row.cost) for row in rows],
+    }
+
+
+def _marks(rows: Sequence[Summary | Comparison]) -> Columns:
+    """Each of these columns only where it has something to say."""
+    marks = {}
+    if any(row.accepted_share is not None for row in rows):
+        marks["accepted %"] = [figure(row.accepted_share, ".1f") for row in rows]
+    if any(row.rejected_runs for row in rows):
+        marks["all rejected"] = [str(row.rejected_runs) for row in rows]
+    return marks
+
+
+def interval(comparison: Comparison) -> str:
     return "-" if comparison.low is None else f"{comparison.low:+.2f} to {comparison.high:+.2f}"
 
 
-def _figure(value: float | None, shape: str = ".2f") -> str:
+def figure(value: float | None, shape: str = ".2f") -> str:
     return "-" if value is None else format(value, shape)
-
-
-def markdown(name: str, tables: list[Table], remarks: list[str]) -> str:
-    def text(cell: str) -> str:
-        return re.sub(r"([\\`*_\[\]<>|#~&!$])", r"\\\1", " ".join(printable(cell).split()))
-
-    parts = [f"# {text(name)}", *map(text, remarks)]
-    for table in tables:
-        rule = ["---" if column < table.text_columns else "--:" for column in range(len(table.header))]
-        lines = [table.header, rule, *([*map(text, row)] for row in table.rows)]
-        parts += [f"## {text(table.title)}", "\n".join(f"| {' | '.join(line)} |" for line in lines)]
-    return "\n\n".join([*parts, METHOD]) + "\n"
-
-
-def latex(tables: list[Table]) -> str:
-    def text(cell: str) -> str:
-        return "".join(_LATEX.get(character, character) for character in " ".join(printable(cell).split()))
-
-    parts = [r"% Needs \usepackage{booktabs}, and longtable for a table of several pages."]
-    for table in tables:
-        header, *rows = (" & ".join(map(text, row)) + r" \\" for row in (table.header, *table.rows))
-        alignment = "l" * table.text_columns + "r" * (len(table.header) - table.text_columns)
-        caption, top = rf"\caption{{{text(table.title)}}}", [r"\toprule", header, r"\midrule"]
-        if len(rows) > _ROWS_A_PAGE:
-            opening = [rf"{{\small\begin{{longtable}}{{{alignment}}}", caption + r" \\", *top, r"\endhead"]
-            closing = [r"\end{longtable}}"]
-        else:
-            opening = [r"\begin{table}", r"\centering\small", caption, rf"\begin{{tabular}}{{{alignment}}}", *top]
-            closing = [r"\end{tabular}", r"\end{table}"]
-        parts.append("\n".join([*opening, *rows, r"\bottomrule", *closing]))
-    return "\n\n".join(parts) + "\n"

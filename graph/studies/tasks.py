@@ -29,6 +29,8 @@ from traces.writing import HIDDEN
 
 @dataclass(frozen=True)
 class Task:
+    """One variant on one instance with one seed, and all that its run needs."""
+
     variant: str
     instance: str
     seed: int
@@ -36,17 +38,23 @@ class Task:
     files: dict[str, str]  # by their path beside the config
     folder: str  # within the study's; its name changes with anything that could change the result
     code: str  # the version that its worker must have
-    calls_model: bool
+    model_roles: frozenset[str]
+    writers: frozenset[str]  # the roles that write operators
     cores: int  # to keep for itself; 0 if no run of the study is timed
     bound_ticks: int  # our own bound, at which a run stops
-    lower_bound: float  # the best known one, for reports only
+    lower_bound: float  # the best known one of the makespan, for reports only
     best_known: float | None
+
+    @property
+    def calls_model(self) -> bool:
+        return bool(self.model_roles)
 
 
 def plan_tasks(study: Study, is_local: bool) -> list[Task]:
     """Every variant is checked on every instance before anything runs. Variants take turns, for fairness."""
     is_timed = any(config.stop.seconds for config in study.variants.values())
     read: dict[tuple[str, str], Instance] = {}
+    bounds: dict[tuple[str, str, int], int] = {}
     firsts = []
     for label, source in study.instances.items():
         for name, config in study.variants.items():
@@ -58,7 +66,9 @@ def plan_tasks(study: Study, is_local: bool) -> list[Task]:
                     check_cores(inputs.settings.threads)
             except InputError as error:
                 raise InputError(f"variant {name}: {error}") from None
-            firsts.append(_task(name, label, inputs, is_timed))
+            if (shop := (*key, config.factories)) not in bounds:
+                bounds[shop] = lower_bound_ticks(inputs.instance)
+            firsts.append(_task(name, label, inputs, is_timed, bounds[shop]))
     return [
         replace(task, seed=seed, config=task.config | {"seed": seed}, folder=f"{task.folder}/seed-{seed}")
         for seed in study.file.seeds
@@ -75,7 +85,7 @@ def _inputs(config: Config, instance: Instance, study: Study, needs_keys: bool) 
     return inputs
 
 
-def _task(variant: str, label: str, inputs: RunInputs, is_timed: bool) -> Task:
+def _task(variant: str, label: str, inputs: RunInputs, is_timed: bool, bound_ticks: int) -> Task:
     config, instance = portable_config(inputs) | {"seed": 0}, inputs.instance
     if inputs.models and HIDDEN in yaml.safe_dump([config["llm"], config["roles"]], width=10**6):
         raise InputError(f"variant {variant}: a study stores its configs, so give secrets as ${{VARIABLE}} in headers")
@@ -87,15 +97,15 @@ def _task(variant: str, label: str, inputs: RunInputs, is_timed: bool) -> Task:
     code = code_version(with_prompts=bool(inputs.models))
     # With the names, since two of them may share a slug.
     digest = hashlib.sha256(json.dumps([variant, label, config, files, code], sort_keys=True).encode()).hexdigest()
-    known, ticks = recognise(instance), lower_bound_ticks(instance)
-    bound = to_number(ticks, instance.decimals)
+    known, bound = recognise(instance), to_number(bound_ticks, instance.decimals)
     return Task(
         *(variant, label, 0, config, files),
         folder=f"runs/{_slug(variant)}/{_slug(label)}-{digest[:8]}",
         code=code,
-        calls_model=bool(inputs.models),
+        model_roles=frozenset(inputs.models),
+        writers=frozenset(name for name, role in inputs.team.roles.items() if role.output == "operator"),
         cores=inputs.settings.threads * is_timed,
-        bound_ticks=ticks,
+        bound_ticks=bound_ticks,
         lower_bound=max(bound, known.lower_bound) if known else bound,
         best_known=known.best_known if known else None,
     )

@@ -29,6 +29,8 @@ _one_at_a_time = threading.Lock()  # a Dask worker may have several threads, whi
 
 @dataclass
 class Outcome:
+    """What a worker sends back from a run."""
+
     error: str | None = None
     cores: list[int] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)  # the run folder, if it has to travel
@@ -62,8 +64,9 @@ def run_task(task: Task, destination: Path | None) -> Outcome:
 
 def _run(task: Task, scratch: Path, out: Path) -> Run:
     for name, text in task.files.items():
-        (scratch / name).parent.mkdir(parents=True, exist_ok=True)
-        (scratch / name).write_text(text, "utf-8")
+        if name != INSTANCE:  # which is parsed from memory
+            (scratch / name).parent.mkdir(parents=True, exist_ok=True)
+            (scratch / name).write_text(text, "utf-8")
     config: dict[str, Any] = deepcopy(task.config) | {"out": out}
     config["operators"]["initial"] = [scratch / name for name in config["operators"]["initial"]]
     for role in config["roles"].values():

@@ -5,7 +5,7 @@ import pytest
 
 from agents.prompting import PROMPTS
 from fjsp import InputError
-from graph.studies import code_version
+from graph.studies import code_version, tasks
 from graph.studies.spec import load_study
 from graph.studies.tasks import plan_tasks
 from tests.runs import config_file
@@ -97,6 +97,29 @@ def test_an_edit_changes_the_folder_of_just_the_variants_that_it_concerns(monkey
     assert changed_by(lambda: Path("helper.py").write_text("x = 1")) == ["python"]
     assert changed_by(lambda: Path("prompts/state.md").write_text("less")) == ["llm"]
     assert changed_by(lambda: monkeypatch.setattr(code_version, "_loaded_code", str)) == list(variants)
+
+
+def test_the_code_version_covers_all_code_but_that_which_shows_results(monkeypatch, tmp_path):
+    monkeypatch.setattr(code_version, "_ROOT", tmp_path)
+
+    def is_covered(name):
+        before = code_version._loaded_code.__wrapped__()
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text("edited = True")
+        return code_version._loaded_code.__wrapped__() != before
+
+    deciding = ["fjsp/bounds.py", "sandbox/box.py", "graph/cycle/flow.py", "graph/studies/worker.py", "traces/tally.py"]
+    deciding += ["evolution/new/part.py", "agents/team.py", "graph/solving.py"]
+    showing = ["graph/studies/tables.py", "traces/view/report.py"]
+    assert [name for name in deciding + showing if is_covered(name)] == deciding
+
+
+def test_the_lower_bound_is_found_once_for_each_instance_and_factory_count(monkeypatch):
+    asked = []
+    monkeypatch.setattr(tasks, "lower_bound_ticks", lambda shop: asked.append(shop.factories) or shop.factories)
+    variants = {"a": {}, "b": {"factories": 2}, "c": {"operators.pool": 2}, "d": {"factories": 2}}
+    assert [task.bound_ticks for task in plan_tasks(study_of(variants=variants), is_local=False)] == [1, 2, 1, 2]
+    assert asked == [1, 2]
 
 
 @pytest.mark.parametrize("file", sorted((ROOT / "examples/studies").glob("*.yaml")), ids=lambda path: path.stem)

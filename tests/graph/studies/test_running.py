@@ -9,16 +9,20 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
 import graph
+from graph.studies import executors, running, worker
 from graph.studies.core_lease import leased_cores
 from graph.studies.spec import load_study
 from graph.studies.tasks import plan_tasks
 from graph.studies.worker import run_task
+from graph.study import main
 from tests.browser import CHROMIUM, opened
+from tests.model_server import operator_source
 from tests.runs import command, config_file, events, start, wait_until
 from tests.shops import ROOT, SHOP
 
@@ -50,7 +54,7 @@ def test_a_study_writes_its_tables_and_page_and_repeats_only_what_changed(study,
         [min(makespans), sum(makespans) / 3]
     )
     assert r"=A\|b\_%\<i\>" in Path("study/summary.md").read_text()
-    assert r"=A\textbar{}b\_\%\textless{}i" in Path("study/summary.tex").read_text()
+    assert r"=A\textbar{}b\_\%\ensuremath{<}i" in Path("study/summary.tex").read_text()
     if CHROMIUM:
         with opened(Path("study/report.html")) as (page, problems):
             assert page.locator("#convergence .legendtext").all_text_contents() == ["GA", ODD]
@@ -104,6 +108,36 @@ def test_a_failed_variant_is_reported_and_a_total_budget_holds(study, server):
     assert statuses == {"GA": ["done"] * 3, "bad": ["failed"] * 3, "LLM": ["done", "done", "over budget"]}
     command("graph.study", "study.yaml")
     assert len(server.requests) == 14
+
+
+def test_a_run_whose_replies_were_all_rejected_is_no_result_and_is_not_paid_for_twice(study, server):
+    server.script = lambda request: "Scripted words, and no code."
+    study["variants"] = {"LLM": {"llm": {"model": "scripted", "base_url": server.url, "max_calls": 4}}}
+    status, out, _ = command("graph.study", config_file(study | {"seeds": 1}, "study.yaml"))
+    assert [(run["status"], run["makespan"]) for run in rows()] == [("all rejected", "")]
+    assert status == 1 and "seed 0: all rejected" in out
+    assert command("graph.study", "study.yaml")[0] == 1 and len(server.requests) == 4
+
+
+@pytest.mark.parametrize(
+    ("variant", "steps"), [({}, ["close", "reports"]), ({"operators.initial": "no.py"}, ["close"])]
+)
+def test_the_executor_is_closed_once_and_before_the_reports(study, monkeypatch, variant, steps):
+    seen, write_reports = [], running.write_reports
+    executor = SimpleNamespace(is_local=True, close=lambda: seen.append("close"))
+    monkeypatch.setattr(executors, "executor_for", lambda *_: executor)
+    monkeypatch.setattr(running, "run_tasks", lambda *_: [])
+    monkeypatch.setattr(running, "write_reports", lambda *given: seen.append("reports") or write_reports(*given))
+    main([config_file(study | {"variants": {"a": variant}}, "study.yaml")])
+    assert seen == steps
+
+
+def test_a_worker_unpacks_only_the_files_that_it_reads(study, tmp_path):
+    Path("mine.py").write_text(operator_source())
+    study["variants"] = {"mine": {"operators.initial": "mine.py"}}
+    task = plan_tasks(load_study(Path(config_file(study, "study.yaml"))), is_local=False)[0]
+    worker._run(task, tmp_path / "scratch", tmp_path / "out").close()
+    assert [path.name for path in Path("scratch").iterdir()] == ["operators"]
 
 
 def test_a_dry_run_counts_and_writes_nothing(study):

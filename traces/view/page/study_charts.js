@@ -3,7 +3,8 @@ const tint = (series) => colour(data.variants.indexOf(series.variant));
 
 function drawView() {
   const view = data.views[byId("view").selectedIndex];
-  const title = view.is_relative ? "% above the best found" : "makespan";
+  const title = view.is_relative ? "% above the best found" : plain(view.minimised);
+  for (const word of document.querySelectorAll(".minimised")) word.textContent = view.minimised;
   const curves = view.series.map((series) => ({ name: plain(series.variant), ...series[unit], mode: "lines", line: { color: tint(series), width: 2.2 } }));
   const boxes = view.series.map((series, index) => ({
     type: "box", name: plain(series.variant), y: series.finals, x0: index, boxmean: true, showlegend: false,
@@ -19,7 +20,7 @@ function drawView() {
 }
 
 function drawInstances(view, title) {
-  const names = data.views.filter((each) => !each.is_relative).map((each) => each.name);
+  const names = data.views.filter((each) => !each.is_relative && each.minimised === view.minimised).map((each) => each.name);
   const boxes = view.series.map((series) => ({
     type: "box", name: plain(series.variant), y: series.finals, x: series.instances.map((name) => names.indexOf(name)),
     marker: { color: tint(series), size: 3 }, line: { width: 1.3 },
@@ -30,7 +31,8 @@ function drawInstances(view, title) {
   return draw("instances", boxes, { height: 360, boxmode: "group", showlegend: true, xaxis: axis("", ticks), yaxis: axis(title) });
 }
 
-byId("view").append(...data.views.map((view) => new Option(view.is_relative ? "All instances" : view.name)));
+const isMixed = new Set(data.views.map((view) => view.minimised)).size > 1;
+byId("view").append(...data.views.map((view) => new Option(isMixed ? `${view.name}: ${view.minimised}` : view.name)));
 byId("view").onchange = drawView;
 choice("x-axis", (chosen) => { unit = chosen; drawView(); });
 byId("charts").hidden = !data.views.length;
