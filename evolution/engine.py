@@ -12,6 +12,7 @@ from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
 from evolution.operators.kinds import Kind
 from evolution.operators.steering import Steering
+from evolution.rules.dispatcher import Dispatcher
 from evolution.settings import Settings
 from evolution.state import SearchState
 
@@ -19,7 +20,7 @@ from evolution.state import SearchState
 class LocalSearch(Protocol):
     """Whatever improves a child after crossover and mutation."""
 
-    def improve(self, children: Solutions, steering: Steering, streams: Array) -> None:
+    def improve(self, children: Solutions, steering: Steering, streams: Array, progress: float) -> None:
         """Improve decoded children in place, and leave them decoded."""
 
 
@@ -35,7 +36,7 @@ class Survival(Protocol):
         """Each child's credit to its operator, from 0 to 1."""
 
     def replace(self, state: SearchState, children: Solutions) -> Solutions:
-        """The next population. It holds the best solution so far."""
+        """The next population."""
 
 
 class Allowance(NamedTuple):
@@ -59,7 +60,8 @@ class Workplace(NamedTuple):
     shop: Shop
     settings: Settings
     cores: Cores
-    lower_bound: int  # a cost at which a local search may stop
+    dispatcher: Dispatcher | None
+    lower_bound: int  # a makespan at which a local search may stop
     halted: Array  # one flag, which running kernels see
 
 
@@ -72,6 +74,7 @@ class Parts:
     crossovers: tuple[int, ...]
     mutations: tuple[int, ...]
     widest_window: int = 0  # operations
+    disturbance: float = 1  # scales the chances of crossover and mutation
     good_starts: Callable[[np.random.Generator], Solutions] | None = None  # they replace part of the first population
 
 
@@ -81,7 +84,10 @@ class Engine:
 
     kinds: tuple[Kind, ...]  # the functions of an operator that it calls
     epsilon: float  # the trigger's default
-    is_paced: bool  # whether it reads how far the run has come
+    suits: Callable[[Shop], bool]
+    dispatches: Callable[[Shop], bool]  # whether it builds schedules by rules
+    pace: Callable[[int], float] | None  # a generation's progress without a time limit; None if it reads none
     rivals: str  # whom a child must beat to count as a success, in words
     plan_effort: Callable[[Shop, Allowance], Effort]
     assemble: Callable[[Workplace], Parts]
+    compile_walk: Callable[[Shop], None] | None = None  # runs its largest kernel alone, on a shop of chains

@@ -2,13 +2,16 @@
 
 import math
 
-_FIRST_EPOCH = 64  # generations
 _STEPS = 50  # each step is an event, so that a replay needs no clock
 
 
-def progress_of(generation: int, seconds: float, horizon: float | None) -> float:
-    """From 0 to 1. With no time to plan by: epochs that double in length, so that it does not matter where it stops."""
-    length = _FIRST_EPOCH
+def share_of_epoch(generation: int, first: int, ends_at_one: bool = False) -> float:
+    """For a run with no time to plan by: epochs that double in length, so that it does not matter where it stops."""
+    length = first
     while generation >= length:
         generation, length = generation - length, 2 * length
-    return math.floor(_STEPS * (min(1, seconds / horizon) if horizon else generation / length)) / _STEPS
+    return (generation + ends_at_one) / length
+
+
+def in_steps(progress: float) -> float:
+    return math.floor(_STEPS * min(1, progress)) / _STEPS

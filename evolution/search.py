@@ -16,6 +16,7 @@ from evolution.operators.feature_values import FeatureReader
 from evolution.operators.operator import OperatorRunner
 from evolution.operators.pool import Member, OperatorPool
 from evolution.operators.steering import Steering
+from evolution.rules.dispatcher import Dispatcher
 from evolution.settings import Settings
 from evolution.state import SearchState
 
@@ -29,14 +30,20 @@ class Search:
         self._halted = np.zeros(1, np.uint8)  # an array, so that running kernels see it
         self._cores = Cores(shop, settings.threads)
         self.engine = ENGINES[settings.local_search]
-        self.parts = self.engine.assemble(Workplace(shop, settings, self._cores, lower_bound, self._halted))
+        self.dispatcher = Dispatcher(shop, self._cores, self._halted) if settings.dispatches else None
+        self.parts = self.engine.assemble(
+            Workplace(shop, settings, self._cores, self.dispatcher, lower_bound, self._halted)
+        )
 
     def first_state(self) -> SearchState:
         random = generator(self.settings.seed, 0)
-        population = first_population(self.shop, self.settings.population, random, self._cores)
-        if self.parts.good_starts:
-            packed = self.parts.good_starts(random)
-            population.put(np.arange(population.size - packed.size, population.size), packed)
+        if self.parts.good_starts and not self.parts.disturbance:  # nothing would ever use the others
+            population = self.parts.good_starts(random)
+        else:
+            population = first_population(self.shop, self.settings.population, random, self._cores)
+            if self.parts.good_starts:
+                packed = self.parts.good_starts(random)
+                population.put(np.arange(population.size - packed.size, population.size), packed)
         state = SearchState(population, population.best(), OperatorPool(self.settings.pool))
         state.mark()
         return state
@@ -54,7 +61,7 @@ class Search:
 
         children = self._cross(parents, steering, streams, random)
         self._mutate(children, steering, streams, random)
-        self.parts.local_search.improve(children, steering, streams)
+        self.parts.local_search.improve(children, steering, streams, state.progress)
         if self._halted[0]:
             return None
 
@@ -70,16 +77,16 @@ class Search:
 
     def _cross(self, parents: Solutions, steering: Steering, streams: Array, random: np.random.Generator) -> Solutions:
         pairs, children = parents.size // 2, parents.take(np.arange(parents.size))
-        rows = np.flatnonzero(np.repeat(random.random(pairs) < self.settings.crossover, 2))
+        rows = np.flatnonzero(np.repeat(random.random(pairs) < self.settings.crossover * self.parts.disturbance, 2))
         how = np.repeat(random.choice(self.parts.crossovers, pairs), 2), self.parts.widest_window
         gamma = steering.gamma(parents, rows)
-        self._cores.run(cross_rows, rows, parents, children, *how, gamma, streams, decode=children)
+        self._cores.run(cross_rows, rows, parents, children, *how, gamma, streams, decode=children, bare=True)
         return children
 
     def _mutate(self, children: Solutions, steering: Steering, streams: Array, random: np.random.Generator) -> None:
-        rows = np.flatnonzero(random.random(children.size) < self.settings.mutation)
+        rows = np.flatnonzero(random.random(children.size) < self.settings.mutation * self.parts.disturbance)
         kinds, gamma = random.choice(self.parts.mutations, children.size), steering.gamma(children, rows)
-        self._cores.run(mutate_rows, rows, children, kinds, gamma, streams, decode=children)
+        self._cores.run(mutate_rows, rows, children, kinds, gamma, streams, decode=children, bare=True)
 
     def halt(self) -> None:
         """From any thread: give up the generation under way."""

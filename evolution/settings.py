@@ -6,7 +6,7 @@ from typing import Literal
 
 from evolution.operators.features import FeatureSet
 
-LocalSearchName = Literal["tabu", "critical_swap", "none"]
+LocalSearchName = Literal["tabu", "anneal", "critical_swap", "none"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,8 @@ class Settings:
     threads: int = 1
     features: FeatureSet = "extended"
     pool: int = 3
+    traits: frozenset[str] = frozenset()  # of the shop
+    dispatches: bool = False  # whether rules build schedules
 
 
 def usable_cores() -> int:

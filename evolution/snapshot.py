@@ -1,17 +1,20 @@
 """What the search tells the agents: plain figures, frozen at one generation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from evolution.kernels.distance import diversity
+from evolution.kernels.review import review
 from evolution.kernels.solutions import Solutions
+from evolution.kernels.traits import traits_of
+from evolution.losses import Losses, losses_of
 from evolution.operators.feature_values import FeatureReader
 from evolution.operators.operator import Operator
 from evolution.operators.pool import Member
 from evolution.state import SearchState
 from fjsp.instance import Instance
-from fjsp.objective import Objective
+from fjsp.objective import TERMS, Objective
 
 _SAMPLE = 6  # solutions that a candidate is tried on
 _MACHINES_SHOWN = 15
@@ -28,6 +31,8 @@ class ShopFacts:
     factories: int = 1
     flexibility: float = 1
     mean_duration: float = 1
+    has: tuple[str, ...] = ()  # its traits
+    families: int = 0
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,7 @@ class SearchFacts:
     diversity: float = 0
     critical_operations: int = 1
     critical_flexible: int = 0
+    makespan: float = 1
 
 
 @dataclass(frozen=True)
@@ -77,9 +83,11 @@ class Facts:
     """The defaults are an example, to try a prompt on before the search starts."""
 
     objective: str = "makespan"
+    terms: tuple[tuple[str, str], ...] = ()  # the name and meaning of each that counts
     shop: ShopFacts = ShopFacts()
     search: SearchFacts = SearchFacts()
     machines: tuple[MachineFacts, ...] = (MachineFacts(),)
+    losses: Losses = field(default_factory=Losses)
     pool: tuple[OperatorFacts, ...] = (OperatorFacts(),)
     retired: tuple[OperatorFacts, ...] = (OperatorFacts(),)
 
@@ -99,14 +107,22 @@ def take_snapshot(
     shop, population = reader.shop, state.population
     unit = shop.ticks_per_unit
     only = np.zeros(1, np.int64)
-    (slack,), (load,) = reader.slack(state.best, only), reader.load(state.best, only)
-    critical = slack == 0
+    found = review(shop, state.best, only)
+    critical, load = found.slack[0] == 0, found.load[0] / unit
     critical_on = np.bincount(shop.machine[state.best.choice[0]][critical], minlength=shop.machine_count)
     is_usable = np.diff(shop.first_slot) > 0  # some files declare machines that nothing can use
     size = (len(instance.jobs), len(instance.machines), shop.operation_count, instance.factories)
     facts = Facts(
         objective.name,
-        ShopFacts(instance.name, *size, float(shop.flexibility.mean()), float(shop.duration.mean()) / unit),
+        tuple((name, TERMS[name].meaning) for name in objective.weights),
+        ShopFacts(
+            instance.name,
+            *size,
+            float(shop.flexibility.mean()),
+            float(shop.duration.mean()) / unit,
+            tuple(sorted(traits_of(instance))),
+            len(instance.families),
+        ),
         SearchFacts(
             generation=state.generation,
             stalled=state.stalled,
@@ -121,6 +137,7 @@ def take_snapshot(
             diversity=diversity(population),
             critical_operations=int(critical.sum()),
             critical_flexible=int((shop.flexibility[critical] > 1).sum()),
+            makespan=state.makespan / unit,
         ),
         tuple(
             MachineFacts(
@@ -132,6 +149,7 @@ def take_snapshot(
             for machine in np.argsort(-load, kind="stable")[:_MACHINES_SHOWN]
             if is_usable[machine]
         ),
+        losses_of(instance, shop, state.best),
         tuple(map(_operator_facts, state.pool.members)),
         tuple(map(_operator_facts, state.pool.retired)),
     )

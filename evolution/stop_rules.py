@@ -39,6 +39,29 @@ class MakespanTarget:
 
 
 @dataclass(frozen=True)
+class CostTarget:
+    """Stop once the best schedule's objective is this low, whatever its makespan."""
+
+    cost: int
+    reason: str = "objective"
+
+    def is_met(self, state: SearchState) -> bool:
+        return int(state.cost) <= self.cost
+
+
+@dataclass(frozen=True)
+class ProvenBest:
+    """Stop once the makespan is at its lower bound, and no other term costs anything."""
+
+    makespan: int
+    cost: int
+    reason: str = "lower_bound"
+
+    def is_met(self, state: SearchState) -> bool:
+        return state.makespan <= self.makespan and int(state.cost) <= self.cost
+
+
+@dataclass(frozen=True)
 class TimeLimit:
     """Stop after so many seconds of search."""
 

@@ -7,9 +7,9 @@ import numpy as np
 from evolution.kernels.compiled import Array, kernel
 from evolution.kernels.cores import Cores
 from evolution.kernels.decoder import Scratch, decode_rows
+from evolution.kernels.review import critical_path
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
-from evolution.kernels.timing import critical_path
 from evolution.operators.gene_selection import Gamma, draw_selected
 from evolution.operators.steering import Steering
 
@@ -20,7 +20,7 @@ class CriticalSwap:
 
     cores: Cores
 
-    def improve(self, children: Solutions, steering: Steering, streams: Array) -> None:
+    def improve(self, children: Solutions, steering: Steering, streams: Array, progress: float) -> None:
         """Swap two genes of the critical path, and go on for as long as that lowers the cost."""
         rows = np.arange(children.size)
         trials = children.take(rows)
@@ -38,7 +38,7 @@ class CriticalSwap:
 def swap_rows(rows: Array, scratch: Scratch, shop: Shop, trials: Solutions, gamma: Gamma, streams: Array) -> None:
     path, position = scratch.genes, scratch.positions
     for row in rows:
-        length = critical_path(shop, trials, row, path, position)
+        length = critical_path(shop, shop.extras, trials, row, path, position, scratch.end, streams[row])
         if length < 2:
             continue
         index = draw_selected(gamma.operation[row], path[:length], streams[row])
@@ -54,7 +54,7 @@ def swap_in_turn_rows(
     """The appendix's form for several factories: one selected gene tries each other one, until a swap pays."""
     path, position = scratch.genes, scratch.positions
     for index, row in enumerate(rows):
-        length = critical_path(shop, children, row, path, position)
+        length = critical_path(shop, shop.extras, children, row, path, position, scratch.end, streams[row])
         first = path[draw_selected(gamma.operation[row], path[:length], streams[row])]
         for second in path[:length]:
             if second != first:

@@ -16,7 +16,7 @@ from evolution.settings import Settings
 class NoLocalSearch:
     """The plain GA."""
 
-    def improve(self, children: Solutions, steering: Steering, streams: Array) -> None:
+    def improve(self, children: Solutions, steering: Steering, streams: Array, progress: float) -> None:
         """The children stay as they are."""
 
 
@@ -28,7 +28,9 @@ def _parts(place: Workplace, local_search: LocalSearch) -> Parts:
 CRITICAL_SWAP = Engine(
     kinds=(PRIORITY,),
     epsilon=0.05,
-    is_paced=False,
+    suits=lambda shop: True,
+    dispatches=lambda shop: False,
+    pace=None,
     rivals="their parent",
     plan_effort=lambda shop, allowance: Effort(allowance.population or Settings.population, Settings.moves),
     assemble=lambda place: _parts(place, CriticalSwap(place.cores)),

@@ -24,7 +24,7 @@ def first_population(shop: Shop, size: int, random: np.random.Generator, cores: 
     for row in range(by_global_minimum, size):
         population.sequence[row] = np.argsort(random.permutation(shop.job_count)[shop.job], kind="stable")
     streams = child_streams(random, size)
-    cores.run(_least_load_rows, np.arange(by_global_minimum, size), population, factories, streams)
+    cores.run(_least_load_rows, np.arange(by_global_minimum, size), population, factories, streams, bare=True)
     for row, rule in enumerate(random.choice(3, size, p=ORDER_SHARES)):
         population.sequence[row] = dispatch_order(shop, population.choice[row], rule, random)
     cores.run(decode_rows, np.arange(size), population)

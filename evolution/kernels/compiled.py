@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from evolution.kernels.source_digest import source_digest
 
@@ -18,6 +18,14 @@ _INLINED: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
 
 signed = cast(Callable[[Any], int], np.int64)
 """Before arithmetic on an unsigned index, which Numba would otherwise do unsigned or in floats."""
+
+unsigned = cast(Callable[[Any], int], np.uint32)
+"""For an index, which spares the access Numba's check for a negative one."""
+
+
+def offsets(sizes: ArrayLike) -> Array:
+    """Where each of several runs starts in one array, with one more entry at the end."""
+    return np.concatenate(([0], np.cumsum(sizes))).astype(np.int64)
 
 
 def apart(size: int, kind: type) -> Array:

@@ -21,19 +21,38 @@ class Cores:
         self._scratch = [new_scratch(shop) for _ in range(threads)]
         self._helpers = ThreadPoolExecutor(max(threads - 1, 1), "kernel")
 
-    def run(self, kernel: Callable[..., None], rows: Array, *arguments: Any, decode: Solutions | None = None) -> None:
+    def run(
+        self,
+        kernel: Callable[..., None],
+        rows: Array,
+        *arguments: Any,
+        decode: Solutions | None = None,
+        bare: bool = False,
+    ) -> None:
         """Call kernel(some rows, scratch, shop, *arguments) for all the rows, then decode them if asked."""
+        if not len(rows):
+            return  # so that a kernel that is never needed is never compiled
         threads = max(1, min(self.threads, len(rows) * self._shop.operation_count // _LEAST_GENES_A_THREAD))
 
         def work(thread: int) -> None:
             part = rows[len(rows) * thread // threads : len(rows) * (thread + 1) // threads]
-            kernel(part, self._scratch[thread], self._shop, *arguments)
+            kernel(part, self._scratch[thread], self._shop.bare if bare else self._shop, *arguments)
             if decode:
                 decode_rows(part, self._scratch[thread], self._shop, decode)
 
-        self.each(work, threads)
+        self._each(work, threads)
 
-    def each(self, work: Callable[[int], None], threads: int) -> None:
+    def share(self, work: Callable[[int, int], object], count: int) -> None:
+        """Call work(thread, index) for each index, on whichever thread is free."""
+        indices = iter(range(count))
+
+        def take_turns(thread: int) -> None:
+            for index in indices:
+                work(thread, index)
+
+        self._each(take_turns, min(self.threads, count))
+
+    def _each(self, work: Callable[[int], None], threads: int) -> None:
         """Call work(thread) on that many threads at once, this one included."""
         others = [self._helpers.submit(work, thread) for thread in range(1, threads)]
         work(0)

@@ -4,8 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.kernels.compiled import Array, inner
+from evolution.kernels.compiled import Array, inner, offsets
+from evolution.kernels.extras import Extras, extras_of
+from evolution.kernels.traits import traits_of
 from fjsp.instance import Instance
+from fjsp.objective import MAKESPAN, Objective
 
 
 class Shop(NamedTuple):
@@ -23,8 +26,9 @@ class Shop(NamedTuple):
     duration: Array
     first_slot: Array  # by machine: where its queue starts in an array that has one slot for each option
     ticks_per_unit: float
-    costs_per_unit: int  # a solution's cost is the objective's value times this
+    costs_per_unit: float  # a solution's cost is the objective's value times this
     factories: int
+    extras: Extras | None
 
     @property
     def job_count(self) -> int:
@@ -38,35 +42,39 @@ class Shop(NamedTuple):
     def machine_count(self) -> int:
         return len(self.first_slot) - 1
 
+    @property
+    def bare(self) -> "Shop":
+        """For kernels that are given the extras apart, or need none. Compiling takes longer for every array passed."""
+        return self._replace(extras=None)
+
     def value_of(self, cost: float) -> int | float:
         """A cost as the user reads it."""
         return int(cost) / self.costs_per_unit if self.costs_per_unit > 1 else int(cost)
 
 
-def _offsets(sizes: Array) -> Array:
-    return np.concatenate(([0], np.cumsum(sizes))).astype(np.int64)
-
-
-def flatten(instance: Instance) -> Shop:
+def flatten(instance: Instance, objective: Objective = MAKESPAN) -> Shop:
+    is_plain = objective == MAKESPAN and not traits_of(instance)
+    extras = None if is_plain else extras_of(instance, objective)
     sizes = np.array([len(job.operations) for job in instance.jobs], np.int64)
     flexibility = np.array([len(operation.options) for operation in instance.operations], np.int64)
     machines = len(instance.machines) * instance.factories
-    steps, offsets = instance.operations, range(0, machines, len(instance.machines))
-    machine = np.fromiter((at + option.machine for op in steps for at in offsets for option in op.options), np.int64)
-    duration = np.fromiter((option.duration for op in steps for _ in offsets for option in op.options), np.int64)
-    first_option = _offsets(flexibility * instance.factories)
+    steps, copies = instance.operations, range(0, machines, len(instance.machines))
+    machine = np.fromiter((at + option.machine for op in steps for at in copies for option in op.options), np.int64)
+    duration = np.fromiter((option.duration for op in steps for _ in copies for option in op.options), np.int64)
+    first_option = offsets(flexibility * instance.factories)
     return Shop(
-        first_operation=_offsets(sizes),
+        first_operation=offsets(sizes),
         job=np.repeat(np.arange(len(sizes), dtype=np.int64), sizes),
         min_duration=np.minimum.reduceat(duration, first_option[:-1]),
         flexibility=flexibility,
         first_option=first_option,
         machine=machine,
         duration=duration,
-        first_slot=_offsets(np.bincount(machine, minlength=machines)),
+        first_slot=offsets(np.bincount(machine, minlength=machines)),
         ticks_per_unit=10.0**instance.decimals,
-        costs_per_unit=10**instance.decimals,
+        costs_per_unit=extras.goal.costs_per_unit if extras else 10.0**instance.decimals,
         factories=instance.factories,
+        extras=extras,
     )
 
 

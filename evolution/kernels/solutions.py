@@ -6,8 +6,6 @@ import numpy as np
 
 from evolution.kernels.compiled import Array
 from evolution.kernels.shop import Shop
-from fjsp.instance import Instance
-from fjsp.schedule import Placement, Schedule
 
 
 class Solutions(NamedTuple):
@@ -41,11 +39,3 @@ class Solutions(NamedTuple):
 def blank_solutions(shop: Shop, count: int) -> Solutions:
     sequence, choice, start = (np.zeros((count, shop.operation_count), np.int64) for _ in range(3))
     return Solutions(sequence, choice, start, np.zeros(count, np.int64), np.zeros(count))
-
-
-def to_schedule(instance: Instance, shop: Shop, solutions: Solutions, row: int = 0) -> Schedule:
-    choice, start = solutions.choice[row], solutions.start[row]
-    step = np.arange(shop.operation_count) - shop.first_operation[shop.job]
-    factory, machine = np.divmod(shop.machine[choice], len(instance.machines))
-    columns = (shop.job, step, machine, start, start + shop.duration[choice], factory)
-    return Schedule(instance, tuple(Placement(*placed) for placed in np.column_stack(columns).tolist()))

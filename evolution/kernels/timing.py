@@ -1,48 +1,89 @@
-"""When an operation can run, and what holds it up. Every decoded solution is timed by these rules."""
+"""When an operation can run: after its release, its predecessors' lags and its setup, and in working time.
 
-from evolution.kernels.compiled import Array, inner, kernel
+Decoders, walks and the dispatcher all time operations here. With `extras` None, Numba compiles only the plain case.
+"""
+
+from evolution.kernels.compiled import Array, inner, unsigned
+from evolution.kernels.extras import Calendar, Extras, arcs_of
 from evolution.kernels.shop import Shop
-from evolution.kernels.solutions import Solutions
 
 
 @inner
-def end_of(shop: Shop, choice: Array, start: Array, operation: int) -> int:
-    return start[operation] + shop.duration[choice[operation]]
+def job_ready(extras: Extras, end: Array, operation: int) -> tuple[int, int]:
+    """When its release and its predecessors let it start, and the predecessor that decides it, or n for none."""
+    ready, holder = extras.release[operation], unsigned(len(extras.release))
+    for arc in arcs_of(extras.before, operation):
+        other = extras.before.other[unsigned(arc)]
+        time = end[other] + extras.lag[other]
+        holder = other if time >= ready else holder
+        ready = max(ready, time)
+    return ready, holder
 
 
 @inner
-def ready_time(shop: Shop, choice: Array, start: Array, operation: int) -> int:
-    """When its job lets the operation start."""
-    is_first = operation == shop.first_operation[shop.job[operation]]
-    return 0 if is_first else end_of(shop, choice, start, operation - 1)
+def setup_time(extras: Extras | None, machine: int, before: int, operation: int) -> int:
+    """Either operation may be n, for none."""
+    if extras is None:
+        return 0
+    setups = extras.setups
+    if setups.families == 1:
+        return 0
+    row = setups.table[unsigned(machine)] + setups.family[unsigned(before)] * setups.families
+    return setups.times[unsigned(row + setups.family[unsigned(operation)])]
 
 
 @inner
-def critical_path(shop: Shop, solutions: Solutions, row: int, path: Array, position: Array) -> int:
-    """Walk back from the end. Each operation on the path ends just as the next one starts. Returns its length."""
-    choice, start = solutions.choice[row], solutions.start[row]
-    length, time, job, machine = 0, solutions.makespan[row], -1, -1
-    for place in range(len(shop.job) - 1, -1, -1):
-        operation = solutions.sequence[row, place]
-        linked = length == 0 or shop.job[operation] == job or shop.machine[choice[operation]] == machine
-        if linked and end_of(shop, choice, start, operation) == time:
-            path[length], position[operation] = operation, place
-            length, time = length + 1, start[operation]
-            job, machine = shop.job[operation], shop.machine[choice[operation]]
-    return length
+def after_working(calendar: Calendar, machine: int, time: int, work: int) -> int:
+    """The earliest moment by which the machine has done that much work."""
+    if len(calendar.since) == 0 or work == 0:
+        return time + work
+    for span in range(_next_span(calendar, machine, time), calendar.first[unsigned(machine + 1)]):
+        if time + work <= calendar.since[unsigned(span)]:
+            break
+        work -= max(0, calendar.since[unsigned(span)] - time)
+        time = calendar.until[unsigned(span)]
+    return time + work
 
 
-@kernel
-def fill_slack(shop: Shop, solutions: Solutions, rows: Array, slack: Array, due: Array) -> None:
-    """How long each operation could wait without raising the cost."""
-    for index, row in enumerate(rows):
-        start = solutions.start[row]
-        due[:] = solutions.makespan[row]  # by machine: the latest start of what comes next on it
-        for operation in solutions.sequence[row][::-1]:
-            option = solutions.choice[row, operation]
-            machine = shop.machine[option]
-            latest_end = due[machine]
-            if operation + 1 < shop.first_operation[shop.job[operation] + 1]:
-                latest_end = min(latest_end, start[operation + 1] + slack[index, operation + 1])
-            due[machine] = latest_end - shop.duration[option]
-            slack[index, operation] = due[machine] - start[operation]
+@inner
+def run_from(extras: Extras | None, machine: int, operation: int, time: int, duration: int) -> tuple[int, int]:
+    """The start and the end of an operation that could start at `time` but for the calendar."""
+    if extras is None:
+        return time, time + duration
+    calendar = extras.calendar
+    if len(calendar.since) == 0:
+        return time, time + duration
+    unbroken = 1 if extras.pauses[unsigned(operation)] else max(duration, 1)
+    for span in range(_next_span(calendar, machine, time), calendar.first[unsigned(machine + 1)]):
+        if time + max(duration, 1) <= calendar.since[unsigned(span)]:
+            break
+        if time + unbroken <= calendar.since[unsigned(span)]:
+            return time, after_working(calendar, machine, time, duration)
+        time = calendar.until[unsigned(span)]
+    return time, time + duration
+
+
+@inner
+def _next_span(calendar: Calendar, machine: int, time: int) -> int:
+    """The first that has not ended by then."""
+    low, high = calendar.first[unsigned(machine)], calendar.first[unsigned(machine + 1)]
+    while low < high:
+        middle = (low + high) >> 1
+        is_over = calendar.until[unsigned(middle)] <= time
+        low, high = (middle + 1, high) if is_over else (low, middle)
+    return low
+
+
+@inner
+def end_of(shop: Shop, extras: Extras | None, option: int, start: int) -> int:
+    if extras is None:
+        return start + shop.duration[option]
+    return after_working(extras.calendar, shop.machine[option], start, shop.duration[option])
+
+
+@inner
+def ready_time(shop: Shop, extras: Extras | None, end: Array, operation: int) -> int:
+    """When its job lets the operation start, given the ends of those before it."""
+    if extras is None:
+        return 0 if operation == shop.first_operation[shop.job[operation]] else end[operation - 1]
+    return job_ready(extras, end, unsigned(operation))[0]

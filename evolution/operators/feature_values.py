@@ -4,10 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from evolution.kernels.compiled import Array, kernel
+from evolution.kernels.compiled import Array
+from evolution.kernels.goal import NEVER
+from evolution.kernels.review import review
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
-from evolution.kernels.timing import end_of, fill_slack, ready_time
+from evolution.kernels.traits import ALL_TRAITS
 from evolution.operators.features import OWNERS, FeatureSet, features_of
 
 Table = dict[str, Array]
@@ -20,7 +22,7 @@ class FeatureReader:
     def __init__(self, shop: Shop, feature_set: FeatureSet) -> None:
         self.shop = shop
         self._extended = feature_set == "extended"
-        self._names = {owner: [each.name for each in features_of(owner, feature_set)] for owner in OWNERS}
+        self._names = {owner: [each.name for each in features_of(owner, feature_set, ALL_TRAITS)] for owner in OWNERS}
         self._min_duration = shop.min_duration / shop.ticks_per_unit
         self._flexibility = shop.flexibility.astype(float)
         self._min_span = np.add.reduceat(self._min_duration, shop.first_operation[:-1])
@@ -28,29 +30,55 @@ class FeatureReader:
 
     def genes(self, solutions: Solutions, rows: Array) -> tuple[Table, Table]:
         """The features of jobs and of operations."""
-        shop = self.shop
-        span, end = np.empty((2, len(rows), shop.job_count))
-        start, ready, duration = np.empty((3, len(rows), shop.operation_count))
-        _times(shop, solutions, rows, start, ready, duration, span, end)
-        jobs = {"span": span, "min_span": self._min_span, "size": self._size, "end": end}
-        operations = {"start": start, "earliest_start": ready, "duration": duration}
+        shop, unit = self.shop, self.shop.ticks_per_unit
+        found, choice, first = (
+            review(shop, solutions, rows, self._extended),
+            solutions.choice[rows],
+            shop.first_operation[:-1],
+        )
+        start, end = solutions.start[rows] / unit, found.job_end / unit
+        jobs = {"span": end - np.minimum.reduceat(start, first, axis=1), "min_span": self._min_span, "size": self._size}
+        operations = {"start": start, "earliest_start": found.ready / unit, "duration": shop.duration[choice] / unit}
         operations |= {"flexibility": self._flexibility, "job": shop.job}
         if self._extended:
-            slack, load = self.slack(solutions, rows), self.load(solutions, rows)
-            machine = shop.machine[solutions.choice[rows]]
-            jobs["slack"] = np.minimum.reduceat(slack, shop.first_operation[:-1], axis=1)
+            slack, machine = found.slack / unit, shop.machine[choice]
+            jobs |= {"end": end, "slack": np.minimum.reduceat(slack, first, axis=1)} | self._dates(end)
             operations |= {"slack": slack, "min_duration": self._min_duration, "machine": machine}
-            operations["machine_load"] = np.take_along_axis(load, machine, axis=1)
+            operations["machine_load"] = np.take_along_axis(found.load / unit, machine, axis=1)
+            operations["setup"] = operations["pause"] = np.zeros(shop.operation_count)
+            if shop.extras:
+                operations["setup"] = found.setup / unit
+                operations["pause"] = (found.end - solutions.start[rows] - shop.duration[choice]) / unit
         return self._only("jobs", jobs), self._only("operations", operations)
 
     def options(self, solutions: Solutions, rows: Array) -> tuple[Table]:
-        machine, load = self.shop.machine, self.load(solutions, rows)
+        shop = self.shop
+        found = review(shop, solutions, rows, with_slack=False)
+        machine, load = shop.machine, found.load / shop.ticks_per_unit
         options = self._fixed_options | {"machine_load": load[:, machine]}
         if self._extended:
             options["utilisation"] = _over_largest(load)[:, machine]
             options["chosen"] = np.zeros((len(rows), len(machine)))
             np.put_along_axis(options["chosen"], solutions.choice[rows], 1, axis=1)
+            options["setup_load"] = np.zeros(len(machine))
+            if shop.extras:
+                by_row = zip(machine[solutions.choice[rows]], found.setup, strict=True)
+                setups = np.array([np.bincount(on, times, shop.machine_count) for on, times in by_row])
+                options["setup_load"] = setups[:, machine] / shop.ticks_per_unit
         return (self._only("options", options),)
+
+    def _dates(self, end: Array) -> Table:
+        shop, makespan = self.shop, end.max(axis=1, keepdims=True)
+        release, due, weight = np.zeros(shop.job_count), np.full(shop.job_count, NEVER), np.ones(shop.job_count)
+        if shop.extras:
+            release, due, weight = shop.extras.goal.release, shop.extras.goal.due, shop.extras.goal.stated_weight
+        due = np.where(due == NEVER, makespan, due / shop.ticks_per_unit)
+        return {
+            "release": release / shop.ticks_per_unit,
+            "due": due,
+            "tardiness": np.maximum(end - due, 0),
+            "weight": weight,
+        }
 
     @cached_property
     def _fixed_options(self) -> Table:
@@ -67,46 +95,9 @@ class FeatureReader:
             "machine": shop.machine,
         }
 
-    def slack(self, solutions: Solutions, rows: Array) -> Array:
-        """By operation, in time units."""
-        slack = np.empty((len(rows), self.shop.operation_count))
-        fill_slack(self.shop, solutions, rows, slack, np.empty(self.shop.machine_count))
-        return slack / self.shop.ticks_per_unit
-
-    def load(self, solutions: Solutions, rows: Array) -> Array:
-        """By machine, in time units."""
-        load = np.zeros((len(rows), self.shop.machine_count))
-        _loads(self.shop, solutions, rows, load)
-        return load / self.shop.ticks_per_unit
-
     def _only(self, owner: str, table: Table) -> Table:
         return {name: table[name] for name in self._names[owner]}
 
 
 def _over_largest(loads: Array) -> Array:
     return loads / np.maximum(loads.max(axis=-1, keepdims=True), 1e-300)
-
-
-@kernel
-def _times(
-    shop: Shop, solutions: Solutions, rows: Array, start: Array, ready: Array, duration: Array, span: Array, end: Array
-) -> None:
-    unit = shop.ticks_per_unit
-    for index, row in enumerate(rows):
-        choice, begin = solutions.choice[row], solutions.start[row]
-        for job in range(len(shop.first_operation) - 1):
-            first, last = np.inf, 0.0
-            for operation in range(shop.first_operation[job], shop.first_operation[job + 1]):
-                ready[index, operation] = ready_time(shop, choice, begin, operation) / unit
-                start[index, operation] = begin[operation] / unit
-                duration[index, operation] = shop.duration[choice[operation]] / unit
-                first = min(first, start[index, operation])
-                last = max(last, end_of(shop, choice, begin, operation) / unit)
-            end[index, job], span[index, job] = last, last - first
-
-
-@kernel
-def _loads(shop: Shop, solutions: Solutions, rows: Array, load: Array) -> None:
-    for index, row in enumerate(rows):
-        for option in solutions.choice[row]:
-            load[index, shop.machine[option]] += shop.duration[option]

@@ -26,7 +26,7 @@ def dispatched(shop: Shop, count: int, random: np.random.Generator, cores: Cores
     longest_first = np.argsort(-work_left[shop.first_operation[:-1]], kind="stable")
     solutions = blank_solutions(shop, tries)
     arguments = (solutions, weights, work_left, longest_first, child_streams(random, tries))
-    cores.run(_dispatch_rows, np.arange(tries), *arguments, decode=solutions)
+    cores.run(_dispatch_rows, np.arange(tries), *arguments, decode=solutions, bare=True)
     return solutions.take(solutions.cost.argsort(kind="stable")[:count])
 
 

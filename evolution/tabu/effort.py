@@ -7,6 +7,7 @@ from evolution.kernels.shop import Shop
 
 _OPEN_ENDED_SECONDS = 20.0  # of one core, assumed when the run has no time limit to plan by
 _MOST_POPULATION = 64
+LARGE = 2000  # operations
 _MOVES_BETWEEN_JOB_EXCHANGES = 200
 
 
@@ -39,6 +40,7 @@ def plan_effort(shop: Shop, allowance: Allowance) -> Effort:
     operations, population = shop.operation_count, allowance.population
     pace = _PACKING_PACE if is_packing(shop) else _USUAL_PACE
     seconds_a_move = 0.4e-6 + 8e-9 * operations * min(float(shop.flexibility.mean()), 6) ** 0.6  # a fit, on one core
+    seconds_a_move *= 2 if shop.extras else 1
     # A generation that the clock cuts short is lost, and stagnation is counted in generations: keep them brief.
     generation_seconds = min(seconds / pace.generations, max(1.0, min(2.0, operations / 2000)))
     moves_a_generation = generation_seconds * threads / seconds_a_move
@@ -94,4 +96,4 @@ def is_very_flexible(shop: Shop) -> bool:
 
 def is_large(shop: Shop, moves: int) -> bool:
     """Whether a child could not recover from a crossover of whole solutions."""
-    return shop.operation_count >= 2000 or moves < 2 * shop.operation_count
+    return shop.operation_count >= LARGE or moves < 2 * shop.operation_count

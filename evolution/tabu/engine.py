@@ -5,10 +5,12 @@ from functools import partial
 from evolution.engine import Engine, Parts, Workplace
 from evolution.genetic.move_kinds import WINDOW, paper_moves
 from evolution.operators.kinds import OPTION_COST, PRIORITY
+from evolution.pace import share_of_epoch
+from evolution.rules.starts import textbook_starts
 from evolution.tabu.dispatching import dispatched
-from evolution.tabu.effort import plan_effort, tactics_for
-from evolution.tabu.local_search import TabuSearch
-from evolution.tabu.survival import Diverse
+from evolution.tabu.effort import LARGE, plan_effort, tactics_for
+from evolution.tabu.local_search import TabuSearch, compile_walk
+from evolution.tabu.survival import SIBLINGS, Diverse
 from evolution.tabu.walk import Reach
 
 
@@ -18,19 +20,24 @@ def _assemble(place: Workplace) -> Parts:
     reach = Reach(moves=settings.moves, patience=settings.moves, lower_bound=place.lower_bound, halted=place.halted)
     return Parts(
         local_search=TabuSearch(shop, place.cores, reach, tactics.patiences),
-        survival=Diverse(tactics.spacing),
+        survival=Diverse(spacing=tactics.spacing),
         crossovers=(*moves, WINDOW) if tactics.crosses_whole_solutions else (WINDOW,),
         mutations=moves,
         widest_window=tactics.widest_window,
-        good_starts=partial(dispatched, shop, tactics.dispatched, cores=place.cores),
+        good_starts=partial(dispatched, shop, tactics.dispatched, cores=place.cores)
+        if place.dispatcher is None or shop.extras is None
+        else partial(textbook_starts, place.dispatcher, tactics.dispatched),
     )
 
 
 TABU = Engine(
     kinds=(PRIORITY, OPTION_COST),
     epsilon=0.3,
-    is_paced=True,
-    rivals="the other children of their generation (0.5 is average)",
+    suits=lambda shop: shop.extras is None or not (shop.extras.goal.tie_scale or len(shop.extras.calendar.since)),
+    dispatches=lambda shop: shop.operation_count >= LARGE and shop.extras is not None,
+    pace=partial(share_of_epoch, first=64),
+    rivals=SIBLINGS,
     plan_effort=plan_effort,
     assemble=_assemble,
+    compile_walk=compile_walk,
 )

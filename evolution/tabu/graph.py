@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.kernels.compiled import Array, apart, inner, signed
+from evolution.kernels.compiled import Array, apart, inner, signed, unsigned
+from evolution.kernels.extras import Extras, arcs_of
 from evolution.kernels.random_streams import below
 from evolution.kernels.shop import Shop
+from evolution.kernels.timing import job_ready, setup_time
 
 
 class Graph(NamedTuple):
@@ -24,6 +26,9 @@ class Graph(NamedTuple):
     duration: Array
     end: Array  # the head plus the duration
     tail: Array  # the longest path from the operation's start to the end of the schedule
+    setup: Array  # before the operation; this and the next two are kept only in a shop with extras
+    ready: Array  # the head that its job alone gives it
+    rest: Array  # and the tail, without its own duration
     order: Array  # topological
     rank: Array  # each operation's place in `order`
     queue: Array  # by slot: each machine's operations in order
@@ -42,7 +47,7 @@ def new_graph(shop: Shop) -> Graph:
     job_before, job_after = (np.arange(step, count + 1 + step).astype(np.uint32) for step in (-1, 1))
     job_before[shop.first_operation] = count
     job_after[shop.first_operation - 1] = count
-    choice, duration, end, tail = np.zeros((4, count + 1), np.int64)
+    choice, duration, end, tail, setup, ready, rest = np.zeros((7, count + 1), np.int64)
     return Graph(
         job_before=job_before,
         job_after=job_after,
@@ -52,6 +57,9 @@ def new_graph(shop: Shop) -> Graph:
         duration=duration,
         end=end,
         tail=tail,
+        setup=setup,
+        ready=ready,
+        rest=rest,
         order=indices(count),
         rank=indices(),
         queue=indices(len(shop.machine)),
@@ -63,7 +71,7 @@ def new_graph(shop: Shop) -> Graph:
 
 
 @inner
-def load(graph: Graph, shop: Shop, sequence: Array, choice: Array) -> None:
+def load(graph: Graph, shop: Shop, extras: Extras | None, sequence: Array, choice: Array) -> None:
     none = len(sequence)
     for machine in range(len(graph.queue_end)):
         graph.queue_end[machine] = shop.first_slot[machine]
@@ -78,51 +86,91 @@ def load(graph: Graph, shop: Shop, sequence: Array, choice: Array) -> None:
         graph.queue_end[machine] = slot + 1
         before = graph.queue[slot - 1] if slot > shop.first_slot[machine] else none
         graph.before[operation], graph.after[before], graph.after[operation] = before, operation, none
+        note_setup(graph, extras, machine, operation)
 
 
 @inner
-def update(graph: Graph, shop: Shop, first: int, last: int) -> int:
+def update(graph: Graph, shop: Shop, extras: Extras | None, first: int, last: int) -> int:
     """Recompute heads from `first` in the order and tails from `last` back. Returns the makespan."""
+    if extras is not None:
+        return _update_with_extras(graph, extras, first, last)
     for operation in graph.order[first:]:
         head = max(graph.end[graph.job_before[operation]], graph.end[graph.before[operation]])
         graph.end[operation] = head + graph.duration[operation]
     for place in range(last, -1, -1):
-        operation = graph.order[np.uint32(place)]
+        operation = graph.order[unsigned(place)]
         rest = max(graph.tail[graph.job_after[operation]], graph.tail[graph.after[operation]])
         graph.tail[operation] = rest + graph.duration[operation]
     makespan = 0
     for following in shop.first_operation[1:]:
-        makespan = max(makespan, graph.end[np.uint32(following - 1)])
+        makespan = max(makespan, graph.end[unsigned(following - 1)])
     return makespan
 
 
 @inner
-def move(graph: Graph, shop: Shop, operation: int, option: int, slot: int) -> tuple[int, int]:
+def _update_with_extras(graph: Graph, extras: Extras, first: int, last: int) -> int:
+    for operation in graph.order[first:]:
+        graph.ready[operation] = ready = job_ready(extras, graph.end, operation)[0]
+        head = max(ready, graph.end[graph.before[operation]] + graph.setup[operation])
+        graph.end[operation] = head + graph.duration[operation]
+    for place in range(last, -1, -1):
+        operation, rest = graph.order[unsigned(place)], 0
+        for arc in arcs_of(extras.after, operation):
+            rest = max(rest, graph.tail[extras.after.other[unsigned(arc)]])
+        graph.rest[operation], after = rest + extras.lag[operation], graph.after[operation]
+        rest = max(graph.rest[operation], graph.setup[after] + graph.tail[after])
+        graph.tail[operation] = rest + graph.duration[operation]
+    makespan = 0
+    for operation in extras.endings.other:
+        makespan = max(makespan, graph.end[operation])
+    return makespan
+
+
+@inner
+def note_setup(graph: Graph, extras: Extras | None, machine: int, operation: int) -> None:
+    if extras is not None:
+        graph.setup[operation] = setup_time(extras, machine, graph.before[operation], operation)
+
+
+@inner
+def job_side(graph: Graph, extras: Extras | None, operation: int, way: int) -> int:
+    """The longest path into the operation through its job if `way` is -1, or out of it if 1."""
+    if extras is None:
+        return graph.tail[graph.job_after[operation]] if way > 0 else graph.end[graph.job_before[operation]]
+    return graph.rest[operation] if way > 0 else graph.ready[operation]
+
+
+@inner
+def move(graph: Graph, shop: Shop, extras: Extras | None, operation: int, option: int, slot: int) -> tuple[int, int]:
     """Put the operation on the option's machine, so that it ends up in `slot`.
 
     Returns the first and last place in the order whose heads and tails can have changed.
     """
     none = len(graph.order)
-    _unlink(graph, shop.machine[graph.choice[operation]], operation)
+    left_machine, left_behind = shop.machine[graph.choice[operation]], graph.after[operation]
+    _unlink(graph, left_machine, operation)
+    note_setup(graph, extras, left_machine, left_behind)
     machine = shop.machine[option]
     end = signed(graph.queue_end[machine])
     before = graph.queue[slot - 1] if slot > shop.first_slot[machine] else none
     after = graph.queue[slot] if slot < end else none
     for place in range(end, slot, -1):
-        other = graph.queue[np.uint32(place - 1)]
-        graph.queue[np.uint32(place)], graph.slot[other] = other, place
+        other = graph.queue[unsigned(place - 1)]
+        graph.queue[unsigned(place)], graph.slot[other] = other, place
     graph.queue[slot], graph.slot[operation], graph.queue_end[machine] = operation, slot, end + 1
     graph.before[operation], graph.after[operation] = before, after
     graph.after[before], graph.before[after] = operation, operation
     graph.choice[operation], graph.duration[operation] = option, shop.duration[option]
+    note_setup(graph, extras, machine, operation)
+    note_setup(graph, extras, machine, after)
 
     first = last = signed(graph.rank[operation])
     if before != none and graph.rank[before] > last:
         last = signed(graph.rank[before])
-        _reorder(graph, first, last, 1, graph.job_before, graph.before)
+        _reorder(graph, extras, first, last, 1)
     elif after != none and graph.rank[after] < first:
         first = signed(graph.rank[after])
-        _reorder(graph, last, first, -1, graph.job_after, graph.after)
+        _reorder(graph, extras, last, first, -1)
     return first, last
 
 
@@ -132,26 +180,38 @@ def _unlink(graph: Graph, machine: int, operation: int) -> None:
     graph.after[before], graph.before[after] = after, before
     end = signed(graph.queue_end[machine]) - 1
     for place in range(signed(graph.slot[operation]), end):
-        other = graph.queue[np.uint32(place + 1)]
-        graph.queue[np.uint32(place)], graph.slot[other] = other, place
+        other = graph.queue[unsigned(place + 1)]
+        graph.queue[unsigned(place)], graph.slot[other] = other, place
     graph.queue_end[machine] = end
 
 
 @inner
-def _reorder(graph: Graph, start: int, stop: int, step: int, by_job: Array, by_machine: Array) -> None:
+def _reorder(graph: Graph, extras: Extras | None, start: int, stop: int, step: int) -> None:
     """Carry the operation at `start` past `stop`, with all in between that must stay on its far side."""
     carried, free = 0, start
     for place in range(start, stop + step, step):
-        operation = graph.order[np.uint32(place)]
-        if place == start or graph.marked[by_job[operation]] or graph.marked[by_machine[operation]]:
+        operation = graph.order[unsigned(place)]
+        if place == start or _is_tied_to_marked(graph, extras, operation, step):
             graph.marked[operation], graph.held[carried] = True, operation
             carried += 1
         else:
-            graph.order[np.uint32(free)], graph.rank[operation] = operation, free
+            graph.order[unsigned(free)], graph.rank[operation] = operation, free
             free += step
     for operation in graph.held[:carried]:
-        graph.order[np.uint32(free)], graph.rank[operation], graph.marked[operation] = operation, free, False
+        graph.order[unsigned(free)], graph.rank[operation], graph.marked[operation] = operation, free, False
         free += step
+
+
+@inner
+def _is_tied_to_marked(graph: Graph, extras: Extras | None, operation: int, step: int) -> bool:
+    if graph.marked[graph.before[operation] if step > 0 else graph.after[operation]]:
+        return True
+    if extras is None:
+        return graph.marked[graph.job_before[operation] if step > 0 else graph.job_after[operation]]
+    arcs, is_tied = extras.before if step > 0 else extras.after, False
+    for arc in arcs_of(arcs, operation):
+        is_tied |= graph.marked[arcs.other[unsigned(arc)]]
+    return is_tied
 
 
 @inner
@@ -167,21 +227,43 @@ def may_reach(graph: Graph, source: int, target: int) -> bool:
 
 
 @inner
-def critical_path(graph: Graph, shop: Shop, makespan: int, path: Array, stream: Array) -> int:
+def must_precede(graph: Graph, extras: Extras | None, first: int, second: int) -> bool:
+    """False only if no path leads out of the one's job into the other's, so that they can change places."""
+    if extras is None:
+        return graph.job_after[first] == second or may_reach(graph, graph.job_after[first], graph.job_before[second])
+    found = False
+    for arc in arcs_of(extras.after, first):
+        following = extras.after.other[unsigned(arc)]
+        found |= following == second
+        for entry in arcs_of(extras.before, second):
+            found |= may_reach(graph, following, extras.before.other[unsigned(entry)])
+    return found
+
+
+@inner
+def critical_path(graph: Graph, shop: Shop, extras: Extras | None, makespan: int, path: Array, stream: Array) -> int:
     """A random one, from its end. Returns its length."""
-    operation, ties = 0, 0
-    for following in shop.first_operation[1:]:
-        if graph.end[np.uint32(following - 1)] == makespan:
+    operation, ties, none = 0, 0, len(graph.order)
+    for index in range(len(shop.first_operation) - 1 if extras is None else len(extras.endings.other)):
+        ending = shop.first_operation[index + 1] - 1 if extras is None else signed(extras.endings.other[index])
+        if graph.end[unsigned(ending)] == makespan:
             ties += 1
             if ties == 1 or below(stream, ties) == 0:
-                operation = following - 1
+                operation = ending
     length = 0
-    while True:
+    while operation != none:
         path[length] = operation
         length += 1
         head = graph.end[operation] - graph.duration[operation]
         if head == 0:
-            return length
+            break
         by_job, by_machine = graph.job_before[operation], graph.before[operation]
-        follows_job = graph.end[by_machine] != head or (graph.end[by_job] == head and below(stream, 2) == 0)
+        if extras is None:
+            follows_job = graph.end[by_machine] != head or (graph.end[by_job] == head and below(stream, 2) == 0)
+        else:
+            ready, by_job = job_ready(extras, graph.end, operation)
+            follows_job = graph.end[by_machine] + graph.setup[operation] != head or (
+                ready == head and below(stream, 2) == 0
+            )
         operation = by_job if follows_job else by_machine
+    return length

@@ -1,18 +1,19 @@
 """Move whole jobs between factories."""
 
 from evolution.kernels.compiled import Array, inner
+from evolution.kernels.extras import Extras
 from evolution.kernels.random_streams import below
 from evolution.kernels.shop import Shop, factory_of, first_option_in
-from evolution.tabu.graph import Graph, critical_path, move, update
+from evolution.tabu.graph import Graph, critical_path, job_side, move, update
 from evolution.tabu.memory import Memory
 from evolution.tabu.reassignment import best_slot
 
 
 @inner
-def exchange_jobs(graph: Graph, shop: Shop, memory: Memory, stream: Array) -> None:
+def exchange_jobs(graph: Graph, shop: Shop, extras: Extras | None, memory: Memory, stream: Array) -> None:
     """Send a critical job to another factory and, mostly, one from there back."""
-    makespan = update(graph, shop, 0, len(graph.order) - 1)
-    operation = memory.path[below(stream, critical_path(graph, shop, makespan, memory.path, stream))]
+    makespan = update(graph, shop, extras, 0, len(graph.order) - 1)
+    operation = memory.path[below(stream, critical_path(graph, shop, extras, makespan, memory.path, stream))]
     job, source = shop.job[operation], factory_of(shop, graph.choice[operation])
     target = (source + 1 + below(stream, shop.factories - 1)) % shop.factories
     other, seen = -1, 0
@@ -21,18 +22,18 @@ def exchange_jobs(graph: Graph, shop: Shop, memory: Memory, stream: Array) -> No
             seen += 1
             other = each if below(stream, seen) == 0 else other
     for turn in range(2 if other >= 0 and below(stream, 4) else 1):
-        _send_job(graph, shop, other if turn else job, source if turn else target)
+        _send_job(graph, shop, extras, other if turn else job, source if turn else target)
 
 
 @inner
-def _send_job(graph: Graph, shop: Shop, job: int, factory: int) -> None:
+def _send_job(graph: Graph, shop: Shop, extras: Extras | None, job: int, factory: int) -> None:
     """Each operation in turn takes its best place there. The graph stays acyclic while the job is split."""
     for operation in range(shop.first_operation[job], shop.first_operation[job + 1]):
-        ready, rest = graph.end[graph.job_before[operation]], graph.tail[graph.job_after[operation]]
+        ready, rest = job_side(graph, extras, operation, -1), job_side(graph, extras, operation, 1)
         first, best = first_option_in(shop, operation, factory), (1 << 62, 0, 0)
         for option in range(first, first + shop.flexibility[operation]):
-            slot, length = best_slot(graph, shop, operation, shop.machine[option], ready, rest)
+            slot, length = best_slot(graph, shop, extras, operation, shop.machine[option], ready, rest)
             if length + shop.duration[option] < best[0]:
                 best = length + shop.duration[option], option, slot
-        low, high = move(graph, shop, operation, best[1], best[2])
-        update(graph, shop, low, high)
+        low, high = move(graph, shop, extras, operation, best[1], best[2])
+        update(graph, shop, extras, low, high)

@@ -1,7 +1,5 @@
 """Tabu search as the generation loop's local search."""
 
-from queue import Empty, SimpleQueue
-
 import numpy as np
 
 from evolution.kernels.compiled import Array
@@ -25,28 +23,38 @@ class TabuSearch:
         self._patiences = patiences
         self.moves_made = 0
 
-    def improve(self, children: Solutions, steering: Steering, streams: Array) -> None:
+    def improve(self, children: Solutions, steering: Steering, streams: Array, progress: float) -> None:
         costs, made = steering.option_costs(children), np.zeros(children.size, np.int64)
         patiences = steering.random.choice(self._patiences, children.size).tolist()
         factories = self._shop.factories if self._shop.factories > 1 else None
-        waiting: SimpleQueue[int] = SimpleQueue()
-        for row in range(children.size):
-            waiting.put(row)
 
-        def work(thread: int) -> None:
+        def work(thread: int, row: int) -> None:
             graph, memory = self._workspaces[thread]
-            while not self._reach.halted[0]:
-                try:
-                    row = waiting.get_nowait()
-                except Empty:
-                    return
-                sequence, choice, reach = children.sequence[row], children.choice[row], self._reach
-                reach = reach._replace(patience=patiences[row])
-                made[row] = walk(
-                    graph, self._shop, memory, sequence, choice, costs[row], reach, streams[row], factories
-                )
+            sequence, choice, reach = (
+                children.sequence[row],
+                children.choice[row],
+                self._reach._replace(patience=patiences[row]),
+            )
+            made[row] = walk(
+                graph,
+                self._shop.bare,
+                self._shop.extras,
+                memory,
+                sequence,
+                choice,
+                costs[row],
+                reach,
+                streams[row],
+                factories,
+            )
 
-        self._cores.each(work, min(self._cores.threads, children.size))
+        self._cores.share(work, children.size)
         if not self._reach.halted[0]:
             self._cores.run(decode_rows, np.arange(children.size), children)
         self.moves_made += int(made.sum())
+
+
+def compile_walk(shop: Shop) -> None:
+    solution = np.arange(shop.operation_count), shop.first_option[:-1].copy(), np.zeros(len(shop.machine))
+    reach, factories = Reach(0, 0, 0, np.zeros(1, np.uint8)), shop.factories if shop.factories > 1 else None
+    walk(new_graph(shop), shop.bare, shop.extras, new_memory(shop), *solution, reach, np.zeros(1, np.uint64), factories)

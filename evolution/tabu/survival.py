@@ -9,12 +9,13 @@ from evolution.kernels.distance import distances
 from evolution.kernels.solutions import Solutions
 from evolution.state import SearchState
 
+SIBLINGS = "the other children of their generation (0.5 is average)"
+
 
 @dataclass
-class Diverse:
-    """Parents and children compete, and survivors must be unlike each other."""
+class Siblings:
+    """Selection and credit where every child gets a long local search."""
 
-    spacing: float  # the least distance between survivors at the start, as a share of the first spread
     pressure: float = 6  # sharp, so that a bad operator soon gets no children
 
     def select(self, population: Solutions, random: np.random.Generator) -> Array:
@@ -27,6 +28,13 @@ class Diverse:
         ordered = np.sort(children.cost)
         better, no_worse = (np.searchsorted(ordered, children.cost, side) for side in ("left", "right"))
         return 1 - (better + no_worse - 1) / (2 * (children.size - 1))
+
+
+@dataclass
+class Diverse(Siblings):
+    """Parents and children compete, and survivors must be unlike each other."""
+
+    spacing: float = 0  # the least distance between survivors at the start, as a share of the first spread
 
     def replace(self, state: SearchState, children: Solutions) -> Solutions:
         """The best that are not too close to a better one; failing that, the farthest."""

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from evolution.kernels.compiled import Array, inner, kernel, signed
+from evolution.kernels.extras import Extras
 from evolution.kernels.shop import Shop, factory_of, first_option_in
 from evolution.tabu.blocks import offer_block_moves
 from evolution.tabu.graph import Graph, critical_path, load, move, update
@@ -24,6 +25,7 @@ class Reach(NamedTuple):
 def walk(
     graph: Graph,
     shop: Shop,
+    extras: Extras | None,
     memory: Memory,
     sequence: Array,
     choice: Array,
@@ -39,11 +41,11 @@ def walk(
     memory.stream[0] = stream[0]  # the children's streams lie side by side in memory
     stream = memory.stream
     forget(memory)
-    load(graph, shop, sequence, choice)
+    load(graph, shop, extras, sequence, choice)
     first, last = 0, len(sequence) - 1
     best, best_at, spent = 1 << 62, 0, 0.0  # `spent` is the option cost above that of the best
     for number in range(reach.moves + 1):
-        makespan = update(graph, shop, first, last)
+        makespan = update(graph, shop, extras, first, last)
         if makespan < best or (makespan == best and spent <= 1e-9):  # following ties drifts along plateaus
             if makespan < best or factories is None:  # or a plateau would put off the job exchange for ever
                 best_at = number
@@ -52,32 +54,32 @@ def walk(
                 sequence[place], choice[place] = graph.order[place], graph.choice[place]
         if number == reach.moves or best <= reach.lower_bound or reach.halted[0]:
             return number
-        length = critical_path(graph, shop, makespan, memory.path, stream)
+        length = critical_path(graph, shop, extras, makespan, memory.path, stream)
         step = Step(number, best, cost, stream)
-        kind = _choose_move(graph, shop, memory, length, step)
+        kind = _choose_move(graph, shop, extras, memory, length, step)
         if number - best_at > reach.patience or (kind < 0 and factories is not None):
-            load(graph, shop, sequence, choice)
+            load(graph, shop, extras, sequence, choice)
             first, last, best_at, spent = 0, len(sequence) - 1, number, 0.0
             if factories is not None:
-                exchange_jobs(graph, shop, memory, stream)
+                exchange_jobs(graph, shop, extras, memory, stream)
         elif kind < 0:
             return number
         else:
             operation, option, slot = memory.picks[kind, 0], memory.picks[kind, 1], memory.picks[kind, 2]
             forbid_undoing(memory, graph, operation, option, slot, length, step)
             spent += cost[option] - cost[graph.choice[operation]]
-            first, last = move(graph, shop, operation, option, slot)
+            first, last = move(graph, shop, extras, operation, option, slot)
     return reach.moves
 
 
 @inner
-def _choose_move(graph: Graph, shop: Shop, memory: Memory, length: int, step: Step) -> int:
+def _choose_move(graph: Graph, shop: Shop, extras: Extras | None, memory: Memory, length: int, step: Step) -> int:
     """The row of `memory.picks` that holds the move, or -1 if the path has none."""
     clear_picks(memory)
-    factory = factory_of(shop, graph.choice[memory.path[0]])
     for each in memory.path[:length]:
         operation = signed(each)
         if shop.flexibility[operation] > 1:
-            offer_reassignments(graph, shop, memory, operation, first_option_in(shop, operation, factory), step)
-    offer_block_moves(graph, memory, length, step)
+            first = first_option_in(shop, operation, factory_of(shop, graph.choice[operation]))
+            offer_reassignments(graph, shop, extras, memory, operation, first, step)
+    offer_block_moves(graph, shop, extras, memory, length, step)
     return ALLOWED if memory.picks[ALLOWED, TIES] else FORBIDDEN if memory.picks[FORBIDDEN, TIES] else -1

@@ -27,3 +27,9 @@ class Batch:
         self.streams = child_streams(random, size)
         self.plain_streams = [Stream(state) for (state,) in self.streams]
         self.sequence, self.choice, self.start, *_ = (field.tolist() for field in self.solutions)
+
+
+class NoRunner:
+    def run(self, calls):
+        assert not calls
+        return []

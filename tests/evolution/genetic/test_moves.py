@@ -8,8 +8,8 @@ from evolution.genetic.first_population import MOST_OPERATIONS_LEFT, MOST_WORK_L
 from evolution.genetic.move_kinds import MACHINES, SEQUENCE
 from evolution.genetic.mutation import mutate_rows
 from evolution.kernels.decoder import decode_rows
+from evolution.kernels.review import to_schedule
 from evolution.kernels.shop import flatten
-from evolution.kernels.solutions import to_schedule
 from tests.evolution.batches import Batch
 from tests.shops import seeds, shop_of, shops
 

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from evolution.engine import Allowance
 from evolution.kernels.shop import flatten
-from evolution.pace import progress_of
+from evolution.pace import in_steps, share_of_epoch
 from evolution.tabu.effort import plan_effort, tactics_for
 from tests.shops import shop_of
 
@@ -43,5 +43,5 @@ def test_without_a_time_limit_the_threads_do_not_count_and_a_given_population_is
 
 
 def test_progress_follows_the_clock_or_else_epochs_that_double():
-    assert [progress_of(0, seconds, 10) for seconds in (0, 5, 11)] == [0, 0.5, 1]
-    assert [progress_of(generation, 9, None) for generation in (32, 64, 128, 192)] == [0.5, 0, 0.5, 0]
+    assert [in_steps(share) for share in (0, 0.51, 1.1)] == [0, 0.5, 1]
+    assert [share_of_epoch(generation, 64) for generation in (32, 64, 128, 192)] == [0.5, 0, 0.5, 0]

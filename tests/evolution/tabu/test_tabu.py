@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fjsp
+from evolution.kernels.review import to_schedule
 from evolution.kernels.shop import flatten
-from evolution.kernels.solutions import to_schedule
 from evolution.operators.operator import Operator
 from evolution.search import Search
 from evolution.settings import Settings
@@ -16,7 +16,7 @@ from evolution.tabu.graph import new_graph
 from evolution.tabu.memory import new_memory
 from evolution.tabu.survival import Diverse
 from evolution.tabu.walk import Reach, walk
-from tests.evolution.batches import Batch
+from tests.evolution.batches import Batch, NoRunner
 from tests.model_server import operator_source
 from tests.oracle import optimum
 from tests.shops import SHOP, seeds, shop_of, shops
@@ -29,7 +29,16 @@ def walked(instance, seed, moves, patience=10**9, halted=0, bound=0):
     graph, cost = new_graph(shop), np.random.default_rng(seed).normal(size=len(shop.machine))
     reach, factories = Reach(moves, patience, bound, np.array([halted], np.uint8)), shop.factories
     start = solutions.sequence[0], solutions.choice[0], cost
-    steps = walk(graph, shop, new_memory(shop), *start, reach, batch.streams[0], factories if factories > 1 else None)
+    steps = walk(
+        graph,
+        shop.bare,
+        shop.extras,
+        new_memory(shop),
+        *start,
+        reach,
+        batch.streams[0],
+        factories if factories > 1 else None,
+    )
     return graph, batch, steps
 
 
@@ -82,12 +91,6 @@ def searched(instance, generations, runner=None, operators=(), **given):
         search.step(state)
     search.close()
     return search, state
-
-
-class NoRunner:
-    def run(self, calls):
-        assert not calls
-        return []
 
 
 @given(shops(jobs=3, operations=2, machines=3, factories=2), seeds)
@@ -144,4 +147,4 @@ def test_a_near_copy_gives_way_to_a_distant_solution_early_but_not_late(progress
     solutions = Batch(shop_of([[{0: 1}]], 1), 0).solutions
     solutions.start[:, 0], solutions.cost[:] = [0, 1, 50, 0], [10, 11, 30, 10]
     state = SearchState(solutions.take([2, 3]), solutions.best(), None, spread=20, progress=progress)
-    assert Diverse(0.5).replace(state, solutions.take([0, 1])).cost.tolist() == kept
+    assert Diverse(spacing=0.5).replace(state, solutions.take([0, 1])).cost.tolist() == kept

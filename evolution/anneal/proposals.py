@@ -1,0 +1,125 @@
+"""Draw a move for one operation: along its machine, or to another. Only moves that can make no cycle are drawn."""
+
+import math
+
+from evolution.anneal.forest import Forest
+from evolution.anneal.trial import Place
+from evolution.kernels.compiled import Array, inner, signed, unsigned
+from evolution.kernels.extras import Extras, arcs_of
+from evolution.kernels.random_streams import below, uniform
+from evolution.kernels.shop import Shop, factory_of, first_option_in
+from evolution.kernels.timing import job_ready
+from evolution.tabu.graph import Graph
+from evolution.tabu.reassignment import first_to_end_after
+
+_OFF_THE_PATHS = 0.15  # how much less often an operation is drawn if no costly job waits for it
+_LEAST_CHANCE = 0.1  # added to the operator's, so that no operation is out of reach
+_OTHER_MACHINE = 0.4  # the share of a flexible operation's moves
+_GO_ON = 0.5  # the chance that a shift passes one more operation
+
+
+@inner
+def draw_operation(forest: Forest, movable: Array, gamma: Array, stream: Array) -> int:
+    """Mostly one on the critical path of a costly job, and by the operator's priorities."""
+    while True:
+        operation = unsigned(movable[unsigned(below(stream, len(movable)))])
+        chance = (_LEAST_CHANCE + gamma[operation]) * (1.0 if forest.flow[operation] > 0 else _OFF_THE_PATHS)
+        if uniform(stream) < chance:
+            return operation
+
+
+@inner
+def draw_move(
+    graph: Graph, shop: Shop, extras: Extras, forest: Forest, operation: int, stream: Array
+) -> tuple[Place, int]:
+    """The new place and its slot, which is -1 if the move that was drawn is not possible."""
+    if shop.flexibility[operation] > 1 and uniform(stream) < _OTHER_MACHINE:
+        return _draw_slot(graph, shop, extras, operation, _draw_option(graph, shop, operation, stream), stream)
+    none, before, after = len(graph.order), graph.before[operation], graph.after[operation]
+    is_held, holds = forest.holder[operation] == before != none, forest.holder[after] == operation and after != none
+    way = (-1 if is_held else 1) if is_held != holds else 2 * below(stream, 2) - 1
+    return _draw_shift(graph, extras, operation, way, stream)
+
+
+@inner
+def _draw_shift(graph: Graph, extras: Extras, operation: int, way: int, stream: Array) -> tuple[Place, int]:
+    """Past one operation or a few, and never into the middle of another family's batch."""
+    none, family = len(graph.order), extras.setups.family
+    neighbour, passed, slot = graph.after if way > 0 else graph.before, operation, signed(graph.slot[operation])
+    while neighbour[passed] != none and not (
+        _is_led_to(graph, extras, operation, neighbour[passed])
+        if way > 0
+        else _leads_to(graph, extras, neighbour[passed], operation)
+    ):
+        passed, slot = neighbour[passed], slot + way
+        splits_batch = family[passed] == family[neighbour[passed]] != family[operation]
+        if not splits_batch and uniform(stream) > _GO_ON:
+            break
+    before, after = (passed, graph.after[passed]) if way > 0 else (graph.before[passed], passed)
+    return Place(graph.choice[operation], signed(before), signed(after)), -1 if passed == operation else slot
+
+
+@inner
+def _draw_option(graph: Graph, shop: Shop, operation: int, stream: Array) -> int:
+    present, count = graph.choice[operation], shop.flexibility[operation]
+    first = first_option_in(shop, operation, factory_of(shop, present))
+    option = present + 1 + below(stream, count - 1)
+    return option - count if option >= first + count else option
+
+
+@inner
+def _draw_slot(
+    graph: Graph, shop: Shop, extras: Extras, operation: int, option: int, stream: Array
+) -> tuple[Place, int]:
+    """On another machine, at some time between when its job lets it start and when the job goes on."""
+    machine, none = unsigned(shop.machine[unsigned(option)]), unsigned(len(graph.order))
+    first, end = shop.first_slot[machine], signed(graph.queue_end[machine])
+    earliest, latest = job_ready(extras, graph.end, operation)[0], graph.end[operation]
+    if uniform(stream) < 0.3:
+        for arc in arcs_of(extras.after, operation):
+            other = extras.after.other[unsigned(arc)]
+            latest = max(latest, graph.end[other] - graph.duration[other])
+    time = earliest + int(math.sqrt(uniform(stream)) * (latest - earliest + 1))
+    slot, family = first_to_end_after(graph, first, end, time), extras.setups.family
+    if extras.setups.families > 1:  # beside one of its own family, if one is near
+        for step in range(6):
+            near = slot + (step // 2 if step % 2 else -1 - step // 2)
+            if first <= near < end and family[graph.queue[unsigned(near)]] == family[operation]:
+                slot = near + (near < slot) if uniform(stream) < 0.8 else slot
+                break
+    before, after = (
+        graph.queue[unsigned(slot - 1)] if slot > first else none,
+        graph.queue[unsigned(slot)] if slot < end else none,
+    )
+    return Place(option, signed(before), signed(after)), slot if _fits(graph, extras, operation, before, after) else -1
+
+
+@inner
+def _fits(graph: Graph, extras: Extras, operation: int, before: int, after: int) -> bool:
+    none = len(graph.order)
+    return (before == none or not _is_led_to(graph, extras, operation, before)) and (
+        after == none or not _leads_to(graph, extras, after, operation)
+    )
+
+
+@inner
+def _is_led_to(graph: Graph, extras: Extras, operation: int, other: int) -> bool:
+    """Whether a path may lead out of the operation's job to the other."""
+    found = False
+    for arc in arcs_of(extras.after, operation):
+        found |= _may_reach(graph, extras.after.other[unsigned(arc)], other)
+    return found
+
+
+@inner
+def _leads_to(graph: Graph, extras: Extras, other: int, operation: int) -> bool:
+    found = False
+    for arc in arcs_of(extras.before, operation):
+        found |= _may_reach(graph, other, extras.before.other[unsigned(arc)])
+    return found
+
+
+@inner
+def _may_reach(graph: Graph, source: int, target: int) -> bool:
+    is_earlier = graph.end[source] <= graph.end[target] - graph.duration[target]
+    return source == target or (is_earlier and graph.rank[source] < graph.rank[target])

@@ -1,0 +1,41 @@
+"""The dispatching rules of the textbooks, with numbers that are only a start for tuning.
+
+ATC is Vepsalainen and Morton's (1987), with their allowance for the job's later work. ATCS is Lee, Bhaskaran and
+Pinedo's (1997). Both are written as their logarithm. Each rule is charged for making the machine wait.
+"""
+
+from typing import NamedTuple
+
+from evolution.kernels.extras import Extras
+from evolution.rules.formula import Formula
+
+EARLIEST_END = "-(2.0 * duration + 0.5 * (wait + backlog) + 0.5 * setup)"
+_URGENCY = "log(weight / (duration + 1e-09)) - 0.2 * maximum(time_to_due - 1.0 * work_left, 0) - 5.0 * idle"
+
+
+class Textbook(NamedTuple):
+    """One rule, routed by the earliest end."""
+
+    thought: str
+    picking: str
+
+    @property
+    def formula(self) -> Formula:
+        return Formula.of(self.picking, EARLIEST_END)
+
+
+TEXTBOOK = {
+    "edd": Textbook("Earliest due date.", "-time_to_due - 20.0 * idle"),
+    "wspt": Textbook("Weighted shortest processing time.", "log(weight / (duration + 1e-09)) - 5.0 * idle"),
+    "atc": Textbook("Apparent tardiness cost: WSPT, discounted by the job's slack.", _URGENCY),
+    "atcs": Textbook("Apparent tardiness cost with setups.", f"{_URGENCY} - 3.0 * setup"),
+    "mwkr": Textbook("Most work left.", "path_left - 10.0 * idle - 10.0 * setup - 3.0 * (duration - min_duration)"),
+}
+
+
+def textbook_for(extras: Extras) -> list[str]:
+    """Those that make sense for the objective, the likeliest first."""
+    goal, has_setups = extras.goal, extras.setups.families > 1
+    if goal.tardiness or goal.late_jobs or goal.max_tardiness:
+        return ["atcs"] * has_setups + ["atc", "edd", "wspt", "mwkr"]
+    return ["atcs"] * has_setups + ["wspt", "mwkr"] if goal.flow_time else ["mwkr", "wspt"]

@@ -1,0 +1,52 @@
+"""Tune a rule's constants on one shop: a small evolution strategy on their logarithms.
+
+A schedule's cost jumps about with the smallest change of a constant, so the strategy follows the mean of the best
+quarter of each round, and not the single best.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evolution.kernels.compiled import Array
+from evolution.rules.dispatcher import Dispatcher
+from evolution.rules.program import Rule
+
+_FIRST_STEP, _LAST_STEP = 0.6, 0.15
+_ROUND = 16
+_LEAST, _MOST = 0.001, 99_900  # a number outside would read as a guard, and never be tuned again
+
+
+class Tuned(NamedTuple):
+    """The best rule that was tried, and the cost of its schedule."""
+
+    rule: Rule
+    cost: float
+
+
+def tune(rule: Rule, dispatcher: Dispatcher, tries: int, random: np.random.Generator) -> list[Tuned]:
+    """All that were tried, the untuned rule first."""
+    tried = [Tuned(rule, float(dispatcher.costs([rule])[0]))]
+    size = min(_ROUND, tries) // 2 * 2
+    if not (rule.parameters and size):
+        return tried
+    centre, weights = (
+        np.log(list(rule.parameters.values())),
+        np.log(size // 4 + 1.5) - np.log(np.arange(1, size // 4 + 2)),
+    )
+    for step in np.geomspace(_FIRST_STEP, _LAST_STEP, tries // size):
+        half = step * random.normal(size=(size // 2, len(centre)))
+        points = centre + np.vstack((half, -half))
+        rules = [with_logarithms(rule, point) for point in points]
+        costs = dispatcher.costs(rules)
+        tried += map(Tuned, rules, costs.tolist())
+        centre = (weights[:, None] * points[costs.argsort(kind="stable")[: len(weights)]]).sum(axis=0) / weights.sum()
+    return tried
+
+
+def with_logarithms(rule: Rule, logarithms: Array) -> Rule:
+    """Rounded to three digits, as a person would write them."""
+    values = np.exp(logarithms).clip(_LEAST, _MOST).tolist()
+    return rule.with_parameters(
+        {number: float(f"{value:.3g}") for number, value in zip(rule.parameters, values, strict=True)}
+    )

@@ -1,0 +1,167 @@
+"""What a rule sees: the features of the candidates for a machine, and of the machines for an operation.
+
+Each table gives a feature's meaning, and the trait without which it is not worth mentioning. Times are in units of the
+shop's mean operation time, so that a rule carries over to another shop.
+"""
+
+from evolution.kernels.compiled import inner, unsigned
+from evolution.kernels.extras import Extras, arcs_of
+from evolution.kernels.shop import Shop
+from evolution.kernels.timing import after_working
+from evolution.rules.floor import Floor
+from evolution.rules.instructions import cell
+from evolution.rules.layout import Layout
+from evolution.rules.program import Code
+
+CANDIDATES = {
+    "duration": ("its time on this machine", None),
+    "min_duration": ("its time on its fastest machine", None),
+    "setup": ("the setup that it needs here", "setups"),
+    "idle": ("how long the machine would wait for it, besides any setup", None),
+    "time_to_due": ("from now until its job is due; negative once that has passed", "due_dates"),
+    "weight": ("of its job", "weights"),
+    "work_left": ("the shortest times of its job's unplaced operations, itself included", None),
+    "operations_left": ("how many those are", None),
+    "queue": ("how many candidates there are", None),
+    "same_family": ("how many of them share its family, itself included", "setups"),
+    "family_weight": ("the sum of their jobs' weights", "setups"),
+    "set_up_elsewhere": ("1 if it also waits at a machine that is set up for its family, else 0", "setups"),
+    "path_left": ("the longest chain of work and lags from its start to its job's end", None),
+    "waited": ("how long it has been ready", None),
+    "next_queue": ("the least work that its successor would find waiting at a machine", None),
+    "detour": ("how far this machine's priority for it was below the best, from 0 to 1", None),
+    "flexibility": ("how many machines can run it", None),
+    "load": ("this machine's expected unplaced work over the mean of all machines", None),
+    "pause": ("how long it would stand still while the machine is unavailable", "downtime"),
+}
+MACHINES = {
+    "duration": ("the operation's time on this machine", None),
+    "min_duration": ("its time on its fastest machine", None),
+    "setup": ("the setup that it would need after what this machine does now", "setups"),
+    "wait": ("how long after it is ready the machine is free for it, were there no queue", None),
+    "backlog": ("the work in this machine's queue; what waits in several is split between them", None),
+    "work_ahead": ("the part of that whose jobs have more weight for each unit of work left", None),
+    "queue": ("how many operations wait there", None),
+    "same_family": ("how many of them share its family", "setups"),
+    "load": ("this machine's expected unplaced work over the mean of all machines", None),
+    "time_to_due": ("from when it is ready until its job is due", "due_dates"),
+    "weight": ("of its job", "weights"),
+    "work_left": ("the shortest times of its job's unplaced operations, itself included", None),
+}
+_DURATION, _MIN_DURATION, _SETUP, _IDLE, _TIME_TO_DUE, _WEIGHT, _WORK_LEFT, _OPERATIONS_LEFT, _QUEUE = range(9)
+_SAME_FAMILY, _FAMILY_WEIGHT, _ELSEWHERE, _PATH_LEFT, _WAITED, _NEXT_QUEUE, _DETOUR, _FLEXIBILITY, _LOAD = range(9, 18)
+_WAIT, _BACKLOG, _WORK_AHEAD, _MACHINE_QUEUE, _MACHINE_FAMILY, _MACHINE_LOAD, _JOB_DUE, _JOB_WEIGHT = range(3, 11)
+
+
+@inner
+def show_candidates(
+    floor: Floor, shop: Shop, extras: Extras, layout: Layout, code: Code, machine: int, now: int, count: int
+) -> None:
+    """Only the features that the program reads."""
+    registers, size, scale, used = floor.dispatch_registers, code.size, 1 / layout.unit, code.used
+    family, weight = extras.setups.family, extras.goal.stated_weight
+    load = _load(floor, machine) if used >> _LOAD & 1 else 0.0
+    if used >> _SAME_FAMILY & 3:
+        _count_families(floor, shop, extras, count)
+    for index in range(count):
+        option, operation = floor.option[index], floor.operation[index]
+        job, start, duration = unsigned(shop.job[operation]), floor.start[index], shop.duration[option]
+        registers[cell(size, _DURATION, index)] = duration * scale
+        registers[cell(size, _MIN_DURATION, index)] = shop.min_duration[operation] * scale
+        registers[cell(size, _SETUP, index)] = floor.setup[index] * scale
+        registers[cell(size, _IDLE, index)] = (start - floor.free[machine] - floor.setup[index]) * scale
+        registers[cell(size, _TIME_TO_DUE, index)] = (layout.due[job] - now) * scale
+        registers[cell(size, _WEIGHT, index)] = weight[job]
+        registers[cell(size, _WORK_LEFT, index)] = floor.work_left[job] * scale
+        if used >> _OPERATIONS_LEFT == 0:
+            continue
+        registers[cell(size, _OPERATIONS_LEFT, index)] = floor.operations_left[job]
+        registers[cell(size, _QUEUE, index)] = count
+        registers[cell(size, _SAME_FAMILY, index)] = floor.family_size[unsigned(family[operation])]
+        registers[cell(size, _FAMILY_WEIGHT, index)] = floor.family_weight[unsigned(family[operation])]
+        if used >> _ELSEWHERE & 1:
+            registers[cell(size, _ELSEWHERE, index)] = _is_set_up_elsewhere(floor, shop, extras, operation, option)
+        registers[cell(size, _PATH_LEFT, index)] = layout.path[operation] * scale
+        registers[cell(size, _WAITED, index)] = max(0, now - floor.ready[operation]) * scale
+        if used >> _NEXT_QUEUE & 1:
+            registers[cell(size, _NEXT_QUEUE, index)] = (
+                _next_queue(floor, shop, extras, operation, start + duration) * scale
+            )
+        registers[cell(size, _DETOUR, index)] = floor.detour[option]
+        registers[cell(size, _FLEXIBILITY, index)] = shop.flexibility[operation]
+        registers[cell(size, _LOAD, index)] = load
+        if used >> _LOAD > 1:
+            pause = after_working(extras.calendar, machine, start, duration) - start - duration
+            registers[cell(size, _LOAD + 1, index)] = pause * scale
+
+
+@inner
+def show_machines(
+    floor: Floor, shop: Shop, extras: Extras, layout: Layout, code: Code, operation: int, count: int
+) -> None:
+    registers, size, scale, used = floor.machine_registers, code.size, 1 / layout.unit, code.used
+    family, weight = extras.setups.family, extras.goal.stated_weight
+    job, ready = unsigned(shop.job[operation]), floor.ready[operation]
+    for index in range(count):
+        option = floor.option[index]
+        machine, ahead, alike = unsigned(shop.machine[option]), 0.0, 0
+        first, end = shop.first_slot[machine], floor.queue_end[machine]
+        for slot in range(first, end if used >> _WORK_AHEAD & 1 or used >> _MACHINE_FAMILY & 1 else first):
+            waiting = floor.queue[unsigned(slot)]
+            other = unsigned(layout.owner[waiting])
+            rival = unsigned(shop.job[other])
+            ahead += floor.portion[waiting] * (
+                weight[rival] * floor.work_left[job] > weight[job] * floor.work_left[rival]
+            )
+            alike += family[other] == family[operation]
+        registers[cell(size, _DURATION, index)] = shop.duration[option] * scale
+        registers[cell(size, _MIN_DURATION, index)] = shop.min_duration[operation] * scale
+        registers[cell(size, _SETUP, index)] = floor.setup[index] * scale
+        registers[cell(size, _WAIT, index)] = max(0, floor.start[index] - floor.setup[index] - ready) * scale
+        registers[cell(size, _BACKLOG, index)] = max(0.0, floor.backlog[machine]) * scale
+        registers[cell(size, _WORK_AHEAD, index)] = ahead * scale
+        registers[cell(size, _MACHINE_QUEUE, index)] = end - first
+        registers[cell(size, _MACHINE_FAMILY, index)] = alike
+        registers[cell(size, _MACHINE_LOAD, index)] = _load(floor, machine) if used >> _MACHINE_LOAD & 1 else 0.0
+        registers[cell(size, _JOB_DUE, index)] = (layout.due[job] - ready) * scale
+        registers[cell(size, _JOB_WEIGHT, index)] = weight[job]
+        registers[cell(size, _JOB_WEIGHT + 1, index)] = floor.work_left[job] * scale
+
+
+@inner
+def _count_families(floor: Floor, shop: Shop, extras: Extras, count: int) -> None:
+    for index in range(count):
+        family = unsigned(extras.setups.family[floor.operation[index]])
+        floor.family_size[family] = floor.family_weight[family] = 0
+    for index in range(count):
+        operation = floor.operation[index]
+        family = unsigned(extras.setups.family[operation])
+        floor.family_size[family] += 1
+        floor.family_weight[family] += extras.goal.stated_weight[unsigned(shop.job[operation])]
+
+
+@inner
+def _is_set_up_elsewhere(floor: Floor, shop: Shop, extras: Extras, operation: int, here: int) -> bool:
+    family, found = extras.setups.family, False
+    for each in range(shop.first_option[operation], shop.first_option[unsigned(operation + 1)]):
+        last = unsigned(floor.last[unsigned(shop.machine[unsigned(each)])])
+        found |= (each != here) & (floor.slot[unsigned(each)] >= 0) & (family[last] == family[operation])
+    return found
+
+
+@inner
+def _load(floor: Floor, machine: int) -> float:
+    machines = len(floor.free)
+    return max(0.0, floor.demand[machine] * machines / max(floor.demand[machines], 1e-6))
+
+
+@inner
+def _next_queue(floor: Floor, shop: Shop, extras: Extras, operation: int, end: int) -> float:
+    longest = 0.0
+    for arc in arcs_of(extras.after, operation):
+        following, shortest = extras.after.other[unsigned(arc)], 1e300
+        for option in range(shop.first_option[following], shop.first_option[unsigned(following + 1)]):
+            machine = unsigned(shop.machine[unsigned(option)])
+            shortest = min(shortest, floor.free[machine] + floor.backlog[machine] - end)
+        longest = max(longest, shortest)
+    return longest

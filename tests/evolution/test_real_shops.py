@@ -1,0 +1,83 @@
+"""Every engine on shops with every key. The checker and the enumeration share no code with the search."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import fjsp
+from benchmarks.generate_plant import generate_plant
+from evolution.engines import ENGINES, engine_for
+from evolution.kernels.review import to_schedule
+from evolution.kernels.shop import flatten
+from evolution.search import Search
+from evolution.settings import Settings
+from fjsp.objective import TERMS, objective_for
+from tests.enumeration import optimum
+from tests.evolution.batches import NoRunner
+from tests.rich_shops import rich_shops
+from tests.shops import seeds
+
+MIXED = {"makespan": 0.25, "tardiness": 1, "late_jobs": 3, "max_tardiness": 2, "flow_time": 0.1, "setup_time": 0.5}
+
+
+def objective_on(instance, weights):
+    possible = {
+        term: weight for term, weight in weights.items() if instance.has_due_dates or not TERMS[term].needs_due_dates
+    }
+    return objective_for(possible or "flow_time", instance)
+
+
+def searched(instance, objective, engine, generations, **given):
+    shop = flatten(instance, objective)
+    engine = engine_for(engine, shop)
+    search = Search(
+        shop, Settings(local_search=engine, dispatches=ENGINES[engine].dispatches(shop), **given), NoRunner()
+    )
+    state = search.first_state()
+    for generation in range(generations):
+        state.progress = (ENGINES[engine].pace or float)(generation)
+        search.step(state)
+    search.close()
+    return shop, state
+
+
+@settings(max_examples=300)
+@given(
+    rich_shops(jobs=5, operations=4, factories=2),
+    st.sampled_from([MIXED, {"makespan": 1}, *({term: 1} for term in TERMS)]),
+    st.sampled_from(["tabu", "critical_swap"]),
+    seeds,
+)
+def test_every_member_is_feasible_and_costs_what_the_checker_says(instance, weights, engine, seed):
+    objective = objective_on(instance, weights)
+    shop, state = searched(instance, objective, engine, 3, seed=seed, population=5, moves=100)
+    # The checker gives operations of length 0 that start together their cheapest order.
+    is_exact = "setup_time" not in objective.weights or shop.duration.all()
+    for row, (cost, makespan) in enumerate(zip(state.population.cost, state.population.makespan, strict=True)):
+        schedule = to_schedule(instance, shop, state.population, row)
+        assert (fjsp.check(schedule), schedule.makespan) == ([], makespan)
+        assert not is_exact or shop.value_of(cost) == pytest.approx(objective.measure(schedule)[0], rel=1e-12)
+
+
+@pytest.mark.parametrize("weights", [MIXED, *({term: 1} for term in TERMS)], ids=["mixed", *TERMS])
+@settings(max_examples=30)
+@given(rich_shops(jobs=3, operations=2, machines=2, factories=2, zeros=False), seeds)
+def test_a_tiny_shop_reaches_the_optimum_and_ties_go_to_the_shorter_makespan(weights, instance, seed):
+    objective = objective_on(instance, weights)
+    shop, state = searched(instance, objective, "tabu", 28, seed=seed, population=24, moves=100)
+    schedule = to_schedule(instance, shop, state.best)
+    assert (objective.measure(schedule)[0], schedule.makespan) == optimum(instance, objective)
+
+
+@pytest.mark.parametrize("population", [2, 8])
+def test_annealing_improves_on_its_start_alike_at_any_thread_count(population):
+    instance = fjsp.build_instance(generate_plant(700, everything=True))
+    objective = objective_for("tardiness", instance)
+    shop, first = searched(instance, objective, "tabu", 0, population=population, moves=20_000)
+    one, three = (
+        searched(instance, objective, "tabu", 4, population=population, moves=20_000, threads=threads)[1]
+        for threads in (1, 3)
+    )
+    assert np.array_equal(one.population.start, three.population.start) and one.cost < 0.97 * first.cost
+    assert fjsp.check(to_schedule(instance, shop, one.best)) == []
