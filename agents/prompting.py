@@ -40,7 +40,7 @@ class Briefing:
             "engine": self.settings.local_search,
             "functions": {kind.name: kind for kind in engine.kinds},
             "rivals": engine.rivals,
-            "features": {owner: features_of(owner, self.settings.features) for owner in OWNERS},
+            "features": {owner: features_of(owner, self.settings.features, self.settings.traits) for owner in OWNERS},
             "cycle": self.cycle,
             "slot": slot,
             "replies": dict(replies),

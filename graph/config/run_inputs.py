@@ -6,14 +6,15 @@ from typing import Any
 import yaml
 
 from evolution.engine import Allowance
-from evolution.engines import ENGINES
+from evolution.engines import ENGINES, engine_for
 from evolution.kernels.shop import Shop, flatten
+from evolution.kernels.traits import Traits, traits_of
 from evolution.operators.operator import Operator
 from evolution.settings import Settings, usable_cores
 from fjsp.formats.reading import read_instance
 from fjsp.instance import Instance
 from fjsp.limits import check_limit
-from fjsp.objective import MAKESPAN, Objective
+from fjsp.objective import Objective, objective_for
 from graph.config.initial_operators import initial_operators
 from graph.config.schema import Config
 from graph.config.team_inputs import TeamInputs, read_team, secrets_in, template_of
@@ -47,20 +48,22 @@ def read_inputs(
     instance = instance or read_instance(config.instance, **dict(config.read))
     instance = replace(instance, factories=config.factories)
     check_limit("options", config.factories * sum(len(step.options) for step in instance.operations), "factories")
-    shop = flatten(instance)
+    objective = objective_for(config.objective or "makespan", instance)
+    shop = flatten(instance, objective)
     initial = initial_operators(config.operators.initial)
-    settings = _settings(config, shop, len(initial))
+    settings = _settings(config, shop, traits_of(instance), len(initial))
     agents = read_team(config, settings, needs_keys) if with_agents else TeamInputs()
     epsilon = config.operators.epsilon or ENGINES[settings.local_search].epsilon
-    return RunInputs(config, instance, MAKESPAN, shop, settings, epsilon, agents, initial)
+    return RunInputs(config, instance, objective, shop, settings, epsilon, agents, initial)
 
 
-def _settings(config: Config, shop: Shop, initial: int) -> Settings:
+def _settings(config: Config, shop: Shop, traits: Traits, initial: int) -> Settings:
     search, threads = config.search, config.search.threads or usable_cores()
-    effort = ENGINES[search.local_search].plan_effort(shop, Allowance(config.stop.horizon, threads, search.population))
+    engine = engine_for(search.local_search, shop)
+    effort = ENGINES[engine].plan_effort(shop, Allowance(config.stop.horizon, threads, search.population))
     return Settings(
         seed=config.seed,
-        local_search=search.local_search,
+        local_search=engine,
         population=effort.population,
         moves=search.moves or effort.moves,
         crossover=search.crossover,
@@ -68,6 +71,8 @@ def _settings(config: Config, shop: Shop, initial: int) -> Settings:
         threads=threads,
         features=config.operators.features,
         pool=max(config.operators.pool, initial),
+        traits=traits,
+        dispatches=ENGINES[engine].dispatches(shop),
     )
 
 
@@ -79,7 +84,11 @@ def portable_config(inputs: RunInputs) -> dict[str, Any]:
     """Every default filled in, prompts inline, no secret, and paths within the run folder."""
     config, settings = inputs.config, inputs.settings
     data: dict[str, Any] = config.model_dump(mode="json") | {"instance": INSTANCE, "out": None, "read": {}}
-    data["search"] |= {"population": settings.population, "moves": settings.moves}
+    data["search"] |= {
+        "local_search": settings.local_search,
+        "population": settings.population,
+        "moves": settings.moves,
+    }
     initial = [f"operators/{operator.name}.py" for operator in inputs.initial]
     data["operators"] |= {"designer": config.designer, "epsilon": inputs.epsilon, "initial": initial}
     for name, role in config.roles.items():

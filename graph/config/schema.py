@@ -29,6 +29,7 @@ class Stop(Section):
     seconds: Amount | None = Field(default=None, gt=0, le=1e9)
     generations: Count | None = Field(default=None, ge=0)
     makespan: Amount | None = Field(default=None, ge=0)
+    objective: Amount | None = Field(default=None, ge=0)
 
     @model_validator(mode="before")
     @classmethod
@@ -91,6 +92,7 @@ class Config(Section):
 
     instance: str = Field(min_length=1)
     read: Read = Read()
+    objective: Any = "makespan"  # checked against the shop by fjsp.objective
     factories: Count = Field(default=1, ge=1, le=100)
     seed: Count = Field(default=0, ge=0)
     out: Path | None = None

@@ -17,7 +17,7 @@ from evolution.operators.operator import Operator
 from evolution.search import Search
 from evolution.snapshot import take_snapshot
 from evolution.state import SearchState
-from evolution.stop_rules import GenerationLimit, MakespanTarget, StopRule, TimeLimit
+from evolution.stop_rules import CostTarget, GenerationLimit, MakespanTarget, ProvenBest, StopRule, TimeLimit
 from fjsp.benchmarks.catalogue import recognise
 from fjsp.bounds import lower_bound_ticks
 from fjsp.errors import InputError
@@ -64,7 +64,7 @@ class Run:
         limits = Limits(inputs.config.sandbox.seconds, inputs.config.sandbox.memory_mb)
         self._workers = SandboxedOperators(launcher, limits)
         resources.callback(self._workers.keep_only, ())
-        warm_up(inputs.settings, inputs.instance.factories, self._announce_compilation)
+        warm_up(inputs.settings, inputs.shop, self._announce_compilation)
         self.search = Search(inputs.shop, inputs.settings, self._workers, self.lower_bound)
         resources.callback(self.search.close)
         trials = SandboxedOperators(launcher, limits)
@@ -113,7 +113,12 @@ class Run:
 
     def stop_rules(self) -> list[StopRule]:
         stop = self.inputs.config.stop
-        rules: list[StopRule] = [MakespanTarget(self.lower_bound, "lower_bound")]
+        shop = self.inputs.shop
+        rules: list[StopRule] = [
+            ProvenBest(self.lower_bound, int(self.lower_bound * (shop.extras.goal.makespan if shop.extras else 1)))
+        ]
+        if stop.objective is not None:
+            rules.append(CostTarget(int(Decimal(str(stop.objective)) * int(shop.costs_per_unit))))
         if stop.makespan is not None:
             rules.append(MakespanTarget(int(Decimal(str(stop.makespan)).scaleb(self.inputs.instance.decimals))))
         if stop.generations is not None:
@@ -130,7 +135,7 @@ class Run:
             waits=inputs.config.operators.swap == "blocking",
             epsilon=inputs.epsilon,
             seed=inputs.settings.seed,
-            is_paced=self.search.engine.is_paced,
+            pace=self.search.engine.pace,
             horizon=inputs.config.stop.horizon,
         )
         snapshot = partial(take_snapshot, inputs.instance, inputs.objective, self.search.reader, self.lower_bound)
@@ -200,6 +205,7 @@ class Run:
         return {
             "instance": instance.name,
             "minimised": self.inputs.objective.name,
+            "traits": sorted(self.inputs.settings.traits),
             "seed": config.seed,
             "local_search": self.inputs.settings.local_search,
             "designer": config.designer,

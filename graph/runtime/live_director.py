@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from evolution.operators.operator import Operator
 from evolution.operators.trigger import is_stagnant
-from evolution.pace import progress_of
+from evolution.pace import in_steps
 from evolution.snapshot import Snapshot
 from evolution.state import SearchState
 from graph.cycle.agent_loop import AgentLoop
@@ -24,7 +24,7 @@ class Policy:
     waits: bool  # for the agents
     epsilon: float
     seed: int
-    is_paced: bool
+    pace: Callable[[int], float] | None  # by generation, for a run with no horizon
     horizon: float | None  # the seconds that the pace is planned for
 
 
@@ -41,8 +41,10 @@ class LiveDirector:
 
     def before_generation(self, state: SearchState) -> Iterator[Change]:
         policy = self.policy
-        if policy.is_paced:
-            yield Pace(progress_of(state.generation, self.recorder.clock(), policy.horizon))
+        if policy.pace:
+            yield Pace(
+                in_steps(self.recorder.clock() / policy.horizon if policy.horizon else policy.pace(state.generation))
+            )
         lacks_pool = policy.designs and not state.is_designed and len(state.pool.members) < state.pool.capacity
         if not self._in_flight and self.agents.is_available and (lacks_pool or self._is_stalled(state)):
             self._start_cycle(state, is_first=lacks_pool)

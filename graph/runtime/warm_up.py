@@ -1,24 +1,44 @@
-"""Compile or load the kernels before the clock starts."""
+"""Compile or load just the kernels that a shop needs before the clock starts, by running them on a tiny one."""
 
+import contextlib
+import subprocess
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.core import event
 
+from evolution.engines import ENGINES
 from evolution.kernels.compiled import Array
-from evolution.kernels.shop import flatten
+from evolution.kernels.shop import Shop, flatten
 from evolution.operators.operator import Call, Operator
 from evolution.search import Search
-from evolution.settings import Settings
+from evolution.settings import LocalSearchName, Settings, usable_cores
 from evolution.snapshot import take_snapshot
 from fjsp.instance import Instance, Job, Operation, Option
 from fjsp.objective import MAKESPAN
 
 _JOB = Job("1", (Operation("1", (Option(0, 1), Option(1, 2))),) * 2)
-_TINY = Instance("tiny", (_JOB, _JOB), ("1", "2"))
-_warmed: set[tuple[str, int]] = set()
+
+
+class Needs(NamedTuple):
+    """All that decides which kernels a run uses."""
+
+    engine: LocalSearchName
+    factories: int
+    has_extras: bool
+    dispatches: bool
+
+    @property
+    def instance(self) -> Instance:
+        return Instance(
+            "tiny", (_JOB, _JOB._replace(release=int(self.has_extras))), ("1", "2"), factories=self.factories
+        )
+
+
+_warmed: set[Needs] = set()
 
 
 class _Zeros:
@@ -29,10 +49,10 @@ class _Zeros:
 
 
 class _FirstCompilation(event.Listener):
-    """Announces once that Numba has begun to compile."""
+    """Acts once, when Numba begins to compile."""
 
-    def __init__(self, announce: Callable[[], None]) -> None:
-        self._pending = [announce]
+    def __init__(self, act: Callable[[], None]) -> None:
+        self._pending = [act]
 
     def on_start(self, event: Any) -> None:
         if self._pending:
@@ -42,18 +62,47 @@ class _FirstCompilation(event.Listener):
         """Only the start is of interest."""
 
 
-def warm_up(settings: Settings, factories: int, announce: Callable[[], None]) -> None:
-    """Run one generation on a tiny shop. `announce` is called if the disk cache lacks a kernel."""
-    if (kind := (settings.local_search, min(factories, 2))) in _warmed:
+def warm_up(settings: Settings, shop: Shop, announce: Callable[[], None]) -> None:
+    """`announce` is called if the disk cache lacks a kernel."""
+    engine = ENGINES[settings.local_search]
+    needs = Needs(settings.local_search, min(shop.factories, 2), shop.extras is not None, settings.dispatches)
+    if needs in _warmed:
         return
-    tiny = replace(_TINY, factories=kind[1])
-    with event.install_listener("numba:compile", _FirstCompilation(announce)):
-        search = Search(
-            flatten(tiny), replace(settings, population=2, moves=10, threads=1, features="extended"), _Zeros()
-        )
+    helpers: list[subprocess.Popen[bytes]] = []
+    brief = replace(settings, population=64, moves=10, crossover=1, mutation=1, threads=1, features="extended")
+
+    def begin() -> None:
+        announce()
+        if engine.compile_walk and usable_cores() > 1 and not has_begun_search:
+            helpers.append(_start_helper(needs))
+            cleanup.callback(helpers[0].wait)
+            cleanup.callback(helpers[0].kill)
+
+    has_begun_search = False
+    with (
+        contextlib.ExitStack() as cleanup,
+        event.install_listener("numba:compile", _FirstCompilation(begin)),
+        contextlib.closing(Search(flatten(needs.instance), brief, _Zeros())) as search,
+    ):
         state = search.first_state()
-        state.pool.swap(Operator("zeros", "", "", functions=tuple(kind.name for kind in search.engine.kinds)), None, 0)
+        take_snapshot(needs.instance, MAKESPAN, search.reader, 1, state)
+        has_begun_search = True
+        for helper in helpers:
+            helper.wait()
+        state.pool.swap(Operator("zeros", "", "", functions=tuple(kind.name for kind in engine.kinds)), None, 0)
         search.step(state)
-        take_snapshot(tiny, MAKESPAN, search.reader, 1, state)
-        search.close()
-    _warmed.add(kind)
+    _warmed.add(needs)
+
+
+def _start_helper(needs: Needs) -> "subprocess.Popen[bytes]":
+    """Numba compiles on one thread, so another process puts the largest kernel into the cache meanwhile."""
+    code = (
+        f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import Needs, compile_walk; compile_walk({needs!r})"
+    )
+    quiet: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    return subprocess.Popen([sys.executable, "-P", "-c", code, *sys.path], **quiet)
+
+
+def compile_walk(needs: Needs) -> None:
+    if compile_it := ENGINES[needs.engine].compile_walk:
+        compile_it(flatten(needs.instance))

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from evolution.kernels.decoder import price
+from evolution.kernels.compiled import Array
+from evolution.kernels.review import price
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
 from evolution.operators.operator import UNIFORM, Operator
@@ -84,7 +85,8 @@ def _check_solutions(solutions: Solutions, shop: Shop) -> None:
     offset, claimed = solutions.choice - shop.first_option[:-1], solutions.makespan.copy()
     if not (
         (np.sort(solutions.sequence) == np.arange(count)).all()
-        and (np.diff(solutions.sequence.argsort())[:, in_job] > 0).all()
+        and _follows_jobs(solutions.sequence.argsort(), shop)
+        and (solutions.start >= 0).all()
         and ((offset >= 0) & (offset < np.diff(shop.first_option))).all()
         and (np.diff(offset // shop.flexibility)[:, in_job] == 0).all()
     ):
@@ -92,3 +94,10 @@ def _check_solutions(solutions: Solutions, shop: Shop) -> None:
     price(shop, solutions)
     if (solutions.makespan != claimed).any():
         raise ValueError("its makespans do not fit its solutions")
+
+
+def _follows_jobs(place: Array, shop: Shop) -> bool:
+    if shop.extras is None:
+        return bool((np.diff(place)[:, shop.job[1:] == shop.job[:-1]] > 0).all())
+    first, before = shop.extras.before
+    return bool((place[:, before] < np.repeat(place, np.diff(first), axis=1)).all())

@@ -53,6 +53,7 @@ class SavedCounters(BaseModel):
     marked_mean: float
     spread: float
     progress: float
+    resampled_at: float = 0
 
 
 class SavedRun(BaseModel):

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple
 
+from evolution.kernels.review import to_schedule
 from evolution.kernels.shop import Shop
-from evolution.kernels.solutions import to_schedule
 from evolution.operators.operator import Operator
 from evolution.state import SearchState
 from fjsp.formats.json_format import format_json
@@ -13,6 +13,7 @@ from fjsp.instance import Instance
 from fjsp.objective import Objective
 from fjsp.schedule import Schedule
 from graph.result import Result
+from graph.saving.advice import advice_on_lateness
 from graph.saving.checkpoint import Checkpoint, dump_checkpoint
 from graph.saving.recorder import Recorder
 from traces.folder import CHECKPOINT, CONFIG, FORMAT, INSTANCE, REPORT, RESULT, TRACE, RunFolder
@@ -104,7 +105,7 @@ class RunOutput:
             "stop_reason": reason,
             "operators_swapped": state.swapped,
             **self.tally.fields(),
-            "notes": notes,
+            "notes": [*advice_on_lateness(schedule, self._subject.objective), *notes],
         }
         self.folder.write_result(result)
         self.log("run_finished", result=result)
