@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -15,12 +15,14 @@ import numpy as np
 from sandbox import messages
 from sandbox.confinement import GUARDS
 from sandbox.launcher import Launcher
+from sandbox.literals import literals_of
 from sandbox.messages import Array, SandboxError
+from sandbox.traced import Format, Traced
 from sandbox.watchdog import Watchdog
 
 _START_SECONDS = 60  # no untrusted code runs yet
 _BYTES_A_SECOND = 20e6  # large requests get more time
-_WORKER_REASONS = ("syntax", "exception", "shape", "memory")
+_WORKER_REASONS = ("syntax", "exception", "shape", "memory", "untraceable")
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Box:
         self._expected: dict[str, tuple[int, ...]] = {}
         self._asked_at = self._worked = 0.0
         self._cpu_granted = 0
+        self._source, self._functions = "", set[str]()
         applied = self._ask_flags({"memory_mb": limits.memory_mb, "guards": limits.guards}, len(limits.guards))
         self.guards = [name for name, held in zip(limits.guards, applied, strict=True) if held]
 
@@ -55,7 +58,33 @@ class Box:
         """Run the source, and return those of `functions` that it defines."""
         self._seconds = self._limits.seconds
         defined = self._ask_flags({"source": source, "functions": functions, "seed": 0}, len(functions))
-        return {name for name, found in zip(functions, defined, strict=True) if found}
+        self._source, self._functions = source, {name for name, found in zip(functions, defined, strict=True) if found}
+        return set(self._functions)
+
+    def trace(
+        self,
+        function: str,
+        features: Sequence[str],
+        instructions: Sequence[str],
+        most_steps: int,
+        most_constants: int,
+        beside: Mapping[str, Sequence[str]] | None = None,
+    ) -> Traced:
+        """What a loaded function computes from an argument with these features, as a program.
+
+        A literal that another loaded function may use is not tunable, unless `beside` gives that function's
+        features and it can be tuned there too. Both programs then list it, and it must get the same value in both.
+        """
+        form = Format(list(features), list(instructions), most_steps, most_constants)
+        self._seconds, self._expected = self._limits.seconds, {"program": (form.size,)}
+        header = {"source": self._source, "function": function, "format": asdict(form), "seed": 0}
+        self._write(header | {"others": sorted(self._functions - {function}), "beside": dict(beside or {})}, [])
+        (numbers,) = self.receive(finite=False)
+        try:
+            return form.unpack(numbers, [literal.value for literal in literals_of(self._source)])
+        except ValueError as error:
+            self.kill()
+            raise SandboxError("crash", f"its worker sent a malformed program: {error}") from None
 
     def send(
         self,
@@ -72,8 +101,8 @@ class Box:
         self._expected = {name: (rows, size) for name, size in results.items()}
         self._write(header | {"rows": rows, "results": results, "seed": seed}, arrays)
 
-    def receive(self) -> list[Array]:
-        """The results of what was sent: finite floats in the shapes that were asked for."""
+    def receive(self, finite: bool = True) -> list[Array]:
+        """The results of what was sent: floats in the shapes that were asked for, and finite unless that is waived."""
         pipe, size = self._process.replies, sum(8 * math.prod(shape) for shape in self._expected.values())
         with self._deadline():
             kind, length = messages.REPLY_HEAD.unpack(messages.read_exactly(pipe, messages.REPLY_HEAD.size))
@@ -86,7 +115,7 @@ class Box:
             results = [messages.read_array(pipe, shape) for shape in self._expected.values()]
         self._worked += time.monotonic() - self._asked_at
         for name, values in zip(self._expected, results, strict=True):
-            if not np.isfinite(values).all():
+            if finite and not np.isfinite(values).all():
                 raise SandboxError("not_finite", f"{name} holds NaN or infinity")
         return results
 

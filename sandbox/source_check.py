@@ -14,7 +14,7 @@ _BANNED = {"open", "exec", "eval", "compile", "input", "breakpoint", "__import__
 
 
 def check_source(source: str) -> None:
-    for node in ast.walk(_parse(source)):
+    for node in ast.walk(parse_source(source)):
         if isinstance(node, ast.Import):
             _check_modules([alias.name for alias in node.names], node.lineno)
         elif isinstance(node, ast.ImportFrom):
@@ -23,7 +23,7 @@ def check_source(source: str) -> None:
             raise SandboxError("forbidden", f"line {node.lineno}: {node.id} is not available")
 
 
-def _parse(source: str) -> ast.Module:
+def parse_source(source: str) -> ast.Module:
     if len(source) > MOST_CHARACTERS:
         raise SandboxError("syntax", f"the code is longer than {MOST_CHARACTERS} characters")
     try:

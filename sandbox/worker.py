@@ -1,9 +1,7 @@
 """The worker's side: load one source and answer calls. This is the only place where such code runs."""
 
-import math
 import os
 import random
-import traceback
 import warnings
 from collections.abc import Callable
 from types import SimpleNamespace
@@ -13,8 +11,9 @@ import numpy as np
 
 from sandbox.confinement import confine
 from sandbox.messages import Array, SandboxError, read_request, write_error, write_reply
-
-_FILENAME = "<operator>"
+from sandbox.namespace import FILENAME, new_namespace, place_of
+from sandbox.traced import Format
+from sandbox.tracing.tracer import trace
 
 
 def serve(requests_fd: int, replies_fd: int) -> None:
@@ -32,7 +31,10 @@ def serve(requests_fd: int, replies_fd: int) -> None:
                 header, arrays = read_request(requests)
                 random.seed(header["seed"])
                 np.random.seed(header["seed"])
-                results = _load(namespace, header) if "source" in header else _call(namespace, header, arrays)
+                if "format" in header:
+                    results = _trace(header)
+                else:
+                    results = _load(namespace, header) if "source" in header else _call(namespace, header, arrays)
             except BaseException as error:
                 write_error(replies, _explain(error))  # raises once the other end has gone
             else:
@@ -41,9 +43,14 @@ def serve(requests_fd: int, replies_fd: int) -> None:
 
 def _load(namespace: dict[str, Any], header: dict[str, Any]) -> list[Array]:
     namespace.clear()
-    namespace.update(__name__="operator_code", np=np, numpy=np, math=math)
-    exec(compile(header["source"], _FILENAME, "exec"), namespace)
+    namespace.update(new_namespace())
+    exec(compile(header["source"], FILENAME, "exec"), namespace)
     return [np.array([callable(namespace.get(name)) for name in header["functions"]], float)]
+
+
+def _trace(header: dict[str, Any]) -> list[Array]:
+    form = Format(**header["format"])
+    return [form.pack(trace(header["source"], header["function"], form, header["others"], header["beside"]))]
 
 
 def _call(namespace: dict[str, Any], header: dict[str, Any], arrays: list[Array]) -> list[Array]:
@@ -79,8 +86,7 @@ def _stack(rows: list[Any], name: str, size: int) -> Array:
 def _explain(error: BaseException) -> SandboxError:
     if isinstance(error, SandboxError):
         return error
-    lines = [line for frame, line in traceback.walk_tb(error.__traceback__) if frame.f_code.co_filename == _FILENAME]
-    place = f"line {lines[-1]}: " if lines else ""
+    place = place_of(error)
     if isinstance(error, MemoryError):
         return SandboxError("memory", f"{place}it went over the memory limit")
     reason = "syntax" if isinstance(error, SyntaxError) else "exception"

@@ -1,0 +1,83 @@
+"""Find and rewrite the numbers in a source. Nothing here runs it."""
+
+import ast
+import math
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from sandbox.source_check import parse_source
+
+
+class Literal(NamedTuple):
+    """A number as it is written. A minus sign is no part of it."""
+
+    value: float  # an int if it is written as one
+    line: int  # from 1
+    start: int  # in UTF-8 bytes from the start of the line
+    end: int
+
+
+def literals_of(source: str) -> list[Literal]:
+    """In source order. A literal's number is its index here."""
+    return [_literal(node) for node in number_nodes(parse_source(source))]
+
+
+def with_values(source: str, values: Mapping[int, float]) -> str:
+    """The source with these literals rewritten as floats. Every literal keeps its number."""
+    literals, lines = literals_of(source), source.encode().splitlines(keepends=True)
+    for number, value in sorted(values.items(), reverse=True):
+        if not 0 <= number < len(literals):
+            raise ValueError(f"the source has no literal number {number}")
+        if not 0 < value < math.inf:
+            raise ValueError(f"literal number {number} must be positive and finite, not {value}")
+        _, line, start, end = literals[number]
+        text = lines[line - 1]
+        lines[line - 1] = text[:start] + repr(float(value)).encode() + text[end:]
+    return b"".join(lines).decode()
+
+
+def number_nodes(tree: ast.AST) -> list[ast.Constant]:
+    """Those in f-strings and `case` patterns are left out: they are no quantities."""
+    found, waiting = [], [tree]
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, ast.Constant) and type(node.value) in (int, float):
+            found.append(node)
+        elif not isinstance(node, ast.JoinedStr | ast.pattern):
+            waiting.extend(ast.iter_child_nodes(node))
+    return sorted(found, key=lambda node: (node.lineno, node.col_offset))
+
+
+def reachable_from(source: str, functions: Iterable[str]) -> set[int]:
+    """The numbers of the literals that these functions may use, going by the names that they mention."""
+    tree, names = parse_source(source), set(functions)
+    waiting = {statement: _names_set_by(statement) for statement in tree.body}
+    reached: set[ast.Constant] = set()
+    while found := [statement for statement, sets in waiting.items() if sets & names]:
+        for statement in found:
+            del waiting[statement]
+            names |= _names_in(statement)
+            reached.update(number_nodes(statement))
+    return {number for number, node in enumerate(number_nodes(tree)) if node in reached}
+
+
+def _literal(node: ast.Constant) -> Literal:
+    assert isinstance(node.value, int | float) and node.end_col_offset is not None
+    return Literal(node.value, node.lineno, node.col_offset, node.end_col_offset)
+
+
+def _names_set_by(statement: ast.stmt) -> set[str]:
+    match statement:
+        case ast.FunctionDef(name=name) | ast.ClassDef(name=name):
+            return {name}
+        case ast.Assign(targets=targets):
+            return _names_in(*targets)
+        case ast.AnnAssign(target=target):
+            return _names_in(target)
+    return _names_in(statement)
+
+
+def _names_in(*trees: ast.AST) -> set[str]:
+    nodes = [node for tree in trees for node in ast.walk(tree)]
+    defined = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    return defined | {node.id for node in nodes if isinstance(node, ast.Name)}
