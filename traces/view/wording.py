@@ -90,17 +90,19 @@ def _objective_row(result: dict[str, Any]) -> tuple[str, str]:
     return "makespan", f"{makespan}, {gap_text(makespan, bound)} above the lower bound of {bound}{known}"
 
 
-def _terms_text(result: dict[str, Any]) -> str:
+def _terms_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
+    """Three terms to a row, which fits 80 columns."""
     remarks = {"late_jobs": " (by weight)"} if "weights" in result.get("traits", ()) else {}
-    return ", ".join(f"{term} {value}{remarks.get(term, '')}" for term, value in other_terms(result).items())
+    texts = [f"{term} {value}{remarks.get(term, '')}" for term, value in other_terms(result).items()]
+    return [("" if first else "terms", ", ".join(texts[first : first + 3])) for first in range(0, len(texts), 3)]
 
 
 def result_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
     """The summary of a result, as labels and values. The first row is what the run minimised."""
-    candidates, terms = result["candidates"], _terms_text(result)
+    candidates = result["candidates"]
     rows = [
         _objective_row(result),
-        *([("terms", terms)] if terms else []),
+        *_terms_rows(result),
         ("search", search_text(result)),
         ("designer", designer_text(result)),
     ]
