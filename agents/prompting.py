@@ -13,6 +13,7 @@ from agents.reply_parsing import defines_operator
 from agents.team import RoleSpec, TeamError
 from evolution.engines import ENGINES
 from evolution.operators.features import OWNERS, features_of
+from evolution.operators.kinds import RULE_KINDS
 from evolution.settings import Settings
 from evolution.snapshot import Facts
 
@@ -39,6 +40,7 @@ class Briefing:
             **vars(self.facts),
             "engine": self.settings.local_search,
             "functions": {kind.name: kind for kind in engine.kinds},
+            "rules": RULE_KINDS if self.settings.dispatches else (),
             "rivals": engine.rivals,
             "features": {owner: features_of(owner, self.settings.features, self.settings.traits) for owner in OWNERS},
             "cycle": self.cycle,

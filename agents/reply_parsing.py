@@ -7,7 +7,7 @@ import warnings
 from typing import NamedTuple
 
 from agents.role import Reply
-from evolution.operators.kinds import KINDS, PRIORITY
+from evolution.operators.kinds import FUNCTIONS, RULE_KINDS
 
 _REASONING_END = re.compile(r"</(?:think|thinking|reasoning)>", re.I)
 _REASONING_START = re.compile(r"^\s*<(?:think|thinking|reasoning)>", re.I | re.M)
@@ -15,7 +15,6 @@ _FENCE = re.compile(r"^(?P<before>[^`]*?)(?:`{3,}|~{3,})(?P<after>[ \t]*[\w+-]*[
 _CODE_START = re.compile(r"^[ \t]*(?:import \w|from [\w.]+ import |def \w+\(|@\w|[A-Z_]+ = )", re.M)
 _LABEL = re.compile(r"^[\s#*_>-]*(?:thought|idea|description)\b[\s*_]*:?[\s*_]*", re.I)
 _MOST_CHARACTERS = 200_000
-_FUNCTIONS = {kind.name for kind in KINDS}
 
 
 class Unusable(Exception):
@@ -49,7 +48,11 @@ def answer_text(reply: Reply) -> str:
 
 
 def defines_operator(text: str) -> bool:
-    return f"def {PRIORITY.name}" in text
+    return any(f"def {name}" in text for name in FUNCTIONS)
+
+
+def defines_rule(text: str) -> bool:
+    return any(f"def {kind.name}" in text for kind in RULE_KINDS)
 
 
 def parse_candidate(text: str) -> Candidate:
@@ -59,9 +62,11 @@ def parse_candidate(text: str) -> Candidate:
     blocks = pieces[1::2]
     defining = [index for index, block in enumerate(blocks) if defines_operator(block)]
     if not defining:
-        raise Unusable("no_code", f"it has no code that defines {PRIORITY.name}")
+        raise Unusable("no_code", f"it has no code that defines one of {', '.join(FUNCTIONS)}")
     # The last version is the answer, unless it is only a sketch or an excerpt.
-    chosen = ([index for index in defining if _is_complete(blocks[index])] or defining)[-1]
+    complete = [index for index in defining if _is_complete(blocks[index])] or defining
+    main = next(name for name in FUNCTIONS if any(f"def {name}" in blocks[index] for index in complete))
+    chosen = [index for index in complete if f"def {main}" in blocks[index]][-1]
     source = _with_helpers(blocks[chosen], blocks[:chosen] + blocks[chosen + 1 :])
     prose = pieces[::2]
     return Candidate(_thought(prose[: chosen + 1], prose[chosen + 1 :], source), source)
@@ -133,8 +138,13 @@ def _with_helpers(code: str, others: list[str]) -> str:
         return code.strip() + "\n"  # validation will name the line
     code = _without_example(code, tree)
     have = {name for statement in tree.body for name in _defined(statement)} | {"np", "math"}
-    wanted = {name for statement in tree.body for name in _needs(statement)} | _FUNCTIONS
-    offers = [(block, statement) for block in others for statement in getattr(parse_python(block), "body", ())]
+    wanted = {name for statement in tree.body for name in _needs(statement)} | set(FUNCTIONS)
+    offers = [
+        (block, statement)
+        for block in others
+        if _is_complete(block) or not defines_operator(block)
+        for statement in getattr(parse_python(block), "body", ())
+    ]
     taken: dict[int, str] = {}
     while missing := [index for index, (_, offer) in enumerate(offers) if _defined(offer) & (wanted - have)]:
         block, statement = offers[missing[-1]]
@@ -148,7 +158,7 @@ def _without_example(code: str, tree: ast.Module) -> str:
     if not functions:
         return code
     tail = tree.body[functions[-1] + 1 :]
-    if not any(_names(statement, ast.Load) & {*_FUNCTIONS, "__name__"} for statement in tail):
+    if not any(_names(statement, ast.Load) & {*FUNCTIONS, "__name__"} for statement in tail):
         return code
     needed = {name for index in functions for name in _needs(tree.body[index])}
     keep = max(index for index, each in enumerate(tree.body) if index in functions or _defined(each) & needed)

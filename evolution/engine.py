@@ -60,7 +60,7 @@ class Workplace(NamedTuple):
     shop: Shop
     settings: Settings
     cores: Cores
-    dispatcher: Dispatcher | None
+    dispatcher: Callable[[], Dispatcher]  # made on first use, since most shops need none
     lower_bound: int  # a makespan at which a local search may stop
     halted: Array  # one flag, which running kernels see
 
@@ -74,6 +74,7 @@ class Parts:
     crossovers: tuple[int, ...]
     mutations: tuple[int, ...]
     widest_window: int = 0  # operations
+    is_one_walk: bool = False  # whether all children are copies of one solution
     disturbance: float = 1  # scales the chances of crossover and mutation
     good_starts: Callable[[np.random.Generator], Solutions] | None = None  # they replace part of the first population
 
@@ -90,4 +91,5 @@ class Engine:
     rivals: str  # whom a child must beat to count as a success, in words
     plan_effort: Callable[[Shop, Allowance], Effort]
     assemble: Callable[[Workplace], Parts]
+    needs_steering: bool = True  # whether the offline team writes those functions where it also writes rules
     compile_walk: Callable[[Shop], None] | None = None  # runs its largest kernel alone, on a shop of chains

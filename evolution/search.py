@@ -1,5 +1,7 @@
 """The generation loop: the paper's Algorithm 3."""
 
+from functools import cache, partial
+
 import numpy as np
 
 from evolution.engine import Workplace
@@ -16,9 +18,10 @@ from evolution.operators.feature_values import FeatureReader
 from evolution.operators.operator import OperatorRunner
 from evolution.operators.pool import Member, OperatorPool
 from evolution.operators.steering import Steering
+from evolution.rebuilding import Rebuilding
 from evolution.rules.dispatcher import Dispatcher
 from evolution.settings import Settings
-from evolution.state import SearchState
+from evolution.state import Lineage, SearchState
 
 
 class Search:
@@ -30,14 +33,14 @@ class Search:
         self._halted = np.zeros(1, np.uint8)  # an array, so that running kernels see it
         self._cores = Cores(shop, settings.threads)
         self.engine = ENGINES[settings.local_search]
-        self.dispatcher = Dispatcher(shop, self._cores, self._halted) if settings.dispatches else None
+        self.dispatcher = cache(partial(Dispatcher, shop, self._cores, self._halted))
         self.parts = self.engine.assemble(
             Workplace(shop, settings, self._cores, self.dispatcher, lower_bound, self._halted)
         )
 
     def first_state(self) -> SearchState:
         random = generator(self.settings.seed, 0)
-        if self.parts.good_starts and not self.parts.disturbance:  # nothing would ever use the others
+        if self.parts.good_starts and self.parts.is_one_walk:  # nothing would ever use the others
             population = self.parts.good_starts(random)
         else:
             population = first_population(self.shop, self.settings.population, random, self._cores)
@@ -45,6 +48,7 @@ class Search:
                 packed = self.parts.good_starts(random)
                 population.put(np.arange(population.size - packed.size, population.size), packed)
         state = SearchState(population, population.best(), OperatorPool(self.settings.pool))
+        state.lineage = Lineage(origin=state.cost)
         state.mark()
         return state
 
@@ -61,11 +65,12 @@ class Search:
 
         children = self._cross(parents, steering, streams, random)
         self._mutate(children, steering, streams, random)
-        self.parts.local_search.improve(children, steering, streams, state.progress)
+        lineage = self._rebuild(children, state, random)
+        self.parts.local_search.improve(children, steering, streams, lineage.progress(state.progress))
         if self._halted[0]:
             return None
 
-        state.generation += 1
+        state.generation, state.lineage = state.generation + 1, lineage
         pool.credit(drawn, survival.successes(parents, children))
         finder = None
         if children.cost.min() < state.cost:
@@ -87,6 +92,12 @@ class Search:
         rows = np.flatnonzero(random.random(children.size) < self.settings.mutation * self.parts.disturbance)
         kinds, gamma = random.choice(self.parts.mutations, children.size), steering.gamma(children, rows)
         self._cores.run(mutate_rows, rows, children, kinds, gamma, streams, decode=children, bare=True)
+
+    def _rebuild(self, children: Solutions, state: SearchState, random: np.random.Generator) -> Lineage:
+        if not (best := state.pool.best_rule):
+            return state.lineage
+        rebuilding = Rebuilding(self.dispatcher(), self.parts.is_one_walk)
+        return rebuilding.renew(children, state, best, random)
 
     def halt(self) -> None:
         """From any thread: give up the generation under way."""

@@ -23,7 +23,9 @@ class Settings:
     features: FeatureSet = "extended"
     pool: int = 3
     traits: frozenset[str] = frozenset()  # of the shop
-    dispatches: bool = False  # whether rules build schedules
+    dispatches: bool = False  # whether the agents are asked for rules
+    tuning_seconds: float = 0.4  # of one core, by the dispatcher's estimate, for one rule
+    textbook: tuple[str, ...] = ()  # the rules that make sense for the objective, the likeliest first
 
 
 def usable_cores() -> int:

@@ -6,12 +6,13 @@ import numpy as np
 
 from evolution.kernels.distance import diversity
 from evolution.kernels.review import review
+from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
 from evolution.kernels.traits import traits_of
 from evolution.losses import Losses, losses_of
-from evolution.operators.feature_values import FeatureReader
 from evolution.operators.operator import Operator
 from evolution.operators.pool import Member
+from evolution.search import Search
 from evolution.state import SearchState
 from fjsp.instance import Instance
 from fjsp.objective import TERMS, Objective
@@ -76,6 +77,9 @@ class OperatorFacts:
     uses: int = 0
     success_rate: float = 0
     new_bests: int = 0
+    score: float | None = None  # the objective of the schedule that its rule builds, if it has one
+    untuned_score: float | None = None
+    losses: Losses | None = None  # of that schedule; only in the pool
 
 
 @dataclass(frozen=True)
@@ -102,9 +106,9 @@ class Snapshot:
 
 
 def take_snapshot(
-    instance: Instance, objective: Objective, reader: FeatureReader, lower_bound: int, state: SearchState
+    instance: Instance, objective: Objective, search: Search, lower_bound: int, state: SearchState
 ) -> Snapshot:
-    shop, population = reader.shop, state.population
+    shop, population = search.shop, state.population
     unit = shop.ticks_per_unit
     only = np.zeros(1, np.int64)
     found = review(shop, state.best, only)
@@ -150,8 +154,8 @@ def take_snapshot(
             if is_usable[machine]
         ),
         losses_of(instance, shop, state.best),
-        tuple(map(_operator_facts, state.pool.members)),
-        tuple(map(_operator_facts, state.pool.retired)),
+        tuple(_operator_facts(member, shop, _rule_losses(instance, search, member)) for member in state.pool.members),
+        tuple(_operator_facts(member, shop) for member in state.pool.retired),
     )
     rows = np.linspace(0, population.size - 1, min(_SAMPLE, population.size)).astype(np.int64)
     return Snapshot(facts, tuple(member.operator for member in state.pool.members), population.take(rows))
@@ -166,7 +170,12 @@ def _change(value: float, base: float) -> float:
     return 100 * (value - base) / base if base else 0.0
 
 
-def _operator_facts(member: Member) -> OperatorFacts:
+def _rule_losses(instance: Instance, search: Search, member: Member) -> Losses | None:
+    rule = member.operator.rule
+    return losses_of(instance, search.shop, search.dispatcher().solutions([rule])) if rule else None
+
+
+def _operator_facts(member: Member, shop: Shop, losses: Losses | None = None) -> OperatorFacts:
     operator, rate = member.operator, member.total_successes / max(member.total_uses, 1)
     return OperatorFacts(
         operator.name,
@@ -176,4 +185,7 @@ def _operator_facts(member: Member) -> OperatorFacts:
         member.total_uses,
         rate,
         member.new_bests,
+        score=None if operator.score is None else shop.value_of(operator.score),
+        untuned_score=None if operator.untuned_score is None else shop.value_of(operator.untuned_score),
+        losses=losses,
     )

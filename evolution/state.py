@@ -6,6 +6,20 @@ from evolution.kernels.solutions import Solutions
 from evolution.operators.pool import OperatorPool
 
 
+@dataclass(frozen=True)
+class Lineage:
+    """What rules have done for the population."""
+
+    origin: float = 0  # the cost of the schedule that it descends from
+    began_at: float = 0  # the run's progress when it started from there
+    offered: float = 0  # the score of the last rule that it was offered
+    zeal: float = 0  # from 0 to 1: how much rebuilding by rules has lately gained
+
+    def progress(self, of_run: float) -> float:
+        """How far it has come through the time that it has."""
+        return max(0, of_run - self.began_at) / max(1 - self.began_at, 1e-9)
+
+
 @dataclass
 class SearchState:
     """The population, the pool and the counters. A checkpoint holds just this."""
@@ -24,6 +38,8 @@ class SearchState:
     spread: float = 0  # the mean distance between the first children
     progress: float = 0  # from 0 to 1; how far the population may have converged
     resampled_at: float = 0  # the progress at which the annealing population last did
+    lineage: Lineage = Lineage()
+    idle_cycles: int = 0  # in a row, that found no clearly better rule
 
     @property
     def makespan(self) -> int:
@@ -41,6 +57,11 @@ class SearchState:
     def stalled(self) -> int:
         """The paper's Δt. It restarts at a mark, or the trigger would fire in nearly every generation."""
         return self.generation - max(self.improved_at, self.marked_at)
+
+    @property
+    def gain(self) -> float:
+        """The share of the best cost that has gone since the last mark."""
+        return 1 - self.cost / self.marked_best if self.marked_best else 0.0
 
     def mark(self) -> None:
         self.marked_at, self.marked_best, self.marked_mean = self.generation, self.cost, self.mean

@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 from agents.offline.formulas import Genome, read_symbols, to_source, uses_option_costs
+from agents.offline.rule_source import rule_source
+from evolution.rules.textbook import TEXTBOOK
 from evolution.settings import Settings
 
 
@@ -77,3 +79,9 @@ def first_pool(settings: Settings) -> list[Heuristic]:
     if uses_option_costs(settings):
         names = ["least_work", "bottleneck", "scarcity", *names]
     return [HEURISTICS[name] for name in names if read_symbols(HEURISTICS[name].source, "tree", settings.features)]
+
+
+BUILT_IN = {name: (each.thought, each.source) for name, each in HEURISTICS.items()} | {
+    name: (each.thought, f"import numpy as np\n\n\n{rule_source(each.formula)}") for name, each in TEXTBOOK.items()
+}
+"""The thought and the source of each that `operators.initial` can name."""

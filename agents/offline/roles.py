@@ -3,23 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
-from typing import Protocol
 
+import anyio.to_thread
+
+from agents.offline.breeder import Breeder
 from agents.offline.gep import GeneExpressionProgramming
 from agents.offline.gp import GeneticProgramming
+from agents.offline.with_rules import WithRules
 from agents.role import Log, Reply, Turn
 from evolution.settings import Settings
-
-
-class Breeder(Protocol):
-    """Writes an operator's thought and source without a model, anew or from the pool."""
-
-    name: str
-
-    def design(self, index: int, random: Random) -> tuple[str, str]: ...
-
-    def vary(self, ranked: list[tuple[str, str]], random: Random) -> tuple[str, str]: ...
-
 
 BREEDERS: dict[str, Callable[[Settings], Breeder]] = {"gp": GeneticProgramming, "gep": GeneExpressionProgramming}
 
@@ -29,7 +21,7 @@ class OfflineRole:
     """Plays one of the default roles from the figures alone, with a breeder for the operators."""
 
     name: str
-    breeder: Breeder
+    breeder: Breeder | WithRules
 
     async def answer(self, turn: Turn, log: Log) -> Reply:
         speak = {
@@ -38,6 +30,8 @@ class OfflineRole:
             "task_mutator": _restate,
             "evolver": self._evolve,
         }
+        if isinstance(self.breeder, WithRules) and self.name == "evolver":  # this takes a while
+            return Reply(await anyio.to_thread.run_sync(self._evolve, turn, abandon_on_cancel=True), self.breeder.name)
         return Reply(speak[self.name](turn), self.breeder.name)
 
     def _design(self, turn: Turn) -> str:
@@ -46,8 +40,12 @@ class OfflineRole:
         return _as_reply(*self.breeder.design(index, Random(turn.seed)))
 
     def _evolve(self, turn: Turn) -> str:
-        ranked = sorted(turn.variables["pool"], key=lambda operator: -operator.fitness)
-        return _as_reply(*self.breeder.vary([(each.name, each.source) for each in ranked], Random(turn.seed)))
+        pool, random = turn.variables["pool"], Random(turn.seed)
+        ranked = [(each.name, each.source) for each in sorted(pool, key=lambda operator: -operator.fitness)]
+        if not isinstance(self.breeder, WithRules):
+            return _as_reply(*self.breeder.vary(ranked, random))
+        rules = sorted((each for each in pool if each.score is not None), key=lambda operator: operator.score)
+        return _as_reply(*self.breeder.vary(ranked, random, [(each.name, each.source) for each in rules]))
 
 
 def _as_reply(thought: str, source: str) -> str:
@@ -56,6 +54,9 @@ def _as_reply(thought: str, source: str) -> str:
 
 def _report(turn: Turn) -> str:
     search, busiest = turn.variables["search"], turn.variables["machines"][0]
+    if rules := [each for each in turn.variables["pool"] if each.score is not None]:
+        scores = ", ".join(f"{each.name} {each.score:g}" for each in rules)
+        return f"The best {turn.variables['objective']} so far is {search.best:g}. The rules alone reach: {scores}."
     fitness = ", ".join(f"{each.name} {each.fitness:.2f}" for each in turn.variables["pool"]) or "no operator yet"
     return (
         f"No progress for {search.stalled} generations at {turn.variables['objective']} {search.best:g}, "
@@ -66,4 +67,4 @@ def _report(turn: Turn) -> str:
 
 
 def _restate(turn: Turn) -> str:
-    return "Vary the fittest operator by one step."
+    return "Breed on from the best rule." if turn.variables["rules"] else "Vary the fittest operator by one step."

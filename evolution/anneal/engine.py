@@ -48,7 +48,6 @@ def first_heat(shop: Shop, moves: int) -> float:
 def _assemble(place: Workplace) -> Parts:
     shop, settings = place.shop, place.settings
     is_one_walk = shares_out(shop, settings.population, settings.moves)
-    assert place.dispatcher
     return Parts(
         local_search=Annealing(
             place, first_heat(shop, settings.moves * (settings.population if is_one_walk else 1)), is_one_walk
@@ -57,8 +56,9 @@ def _assemble(place: Workplace) -> Parts:
         crossovers=(WINDOW,),
         mutations=paper_moves(shop.factories),
         widest_window=shop.operation_count // 2,
+        is_one_walk=is_one_walk,
         disturbance=0 if is_one_walk else 0.2,
-        good_starts=partial(textbook_starts, place.dispatcher, settings.population, is_one=is_one_walk),
+        good_starts=partial(textbook_starts, place.dispatcher(), settings.population, is_one=is_one_walk),
     )
 
 
@@ -71,5 +71,6 @@ ANNEAL = Engine(
     rivals=SIBLINGS,
     plan_effort=plan_effort,
     assemble=_assemble,
+    needs_steering=False,
     compile_walk=compile_walk,
 )

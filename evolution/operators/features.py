@@ -3,16 +3,18 @@
 from collections.abc import Collection
 from typing import Literal, NamedTuple
 
+from evolution.rules.features import CANDIDATES, MACHINES
+
 FeatureSet = Literal["paper", "extended"]
 
 
 class Feature(NamedTuple):
     """One attribute of an argument, such as `jobs.span`."""
 
-    owner: str  # jobs, operations or options
+    owner: str  # the argument
     name: str
     meaning: str
-    set: FeatureSet = "extended"
+    set: FeatureSet | Literal["rules"] = "extended"  # a rule sees all of its features in either set
     is_index: bool = False
     trait: str | None = None  # it is mentioned only for a shop that has this, though it is always there
 
@@ -48,6 +50,8 @@ FEATURES = (
     Feature("options", "setup_load", "total setup time now on this machine", trait="setups"),
     Feature("options", "operation", "index of the operation (integers)", is_index=True),
     Feature("options", "machine", "index of this machine (integers)", is_index=True),
+    *(Feature("candidates", name, meaning, "rules", trait=trait) for name, (meaning, trait) in CANDIDATES.items()),
+    *(Feature("machines", name, meaning, "rules", trait=trait) for name, (meaning, trait) in MACHINES.items()),
 )
 OWNERS = tuple(dict.fromkeys(feature.owner for feature in FEATURES))
 
@@ -56,5 +60,5 @@ def features_of(owner: str, feature_set: FeatureSet, traits: Collection[str] = (
     return [
         each
         for each in FEATURES
-        if each.owner == owner and each.set in ("paper", feature_set) and each.trait in (None, *traits)
+        if each.owner == owner and each.set in ("paper", "rules", feature_set) and each.trait in (None, *traits)
     ]

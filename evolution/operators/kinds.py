@@ -9,6 +9,7 @@ from evolution.kernels.compiled import Array
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
 from evolution.operators.feature_values import FeatureReader, Table
+from evolution.rules.features import CANDIDATES, MACHINES
 
 
 class Output(NamedTuple):
@@ -32,6 +33,19 @@ class Kind(NamedTuple):
     @property
     def signature(self) -> str:
         return f"{self.name}({', '.join(self.arguments)})"
+
+
+class RuleKind(NamedTuple):
+    """One function of a rule. It is called at every step of a schedule, so it is traced once, and not run again."""
+
+    name: str
+    argument: str
+    features: tuple[str, ...]
+    purpose: str
+
+    @property
+    def signature(self) -> str:
+        return f"{self.name}({self.argument})"
 
 
 def ranks(priorities: Array, shop: Shop) -> Array:
@@ -70,4 +84,19 @@ OPTION_COST = Kind(
     read=FeatureReader.options,
     effect=_differences,
 )
-KINDS = (PRIORITY, OPTION_COST)
+PICKING = RuleKind(
+    name="dispatch_priority",
+    argument="candidates",
+    features=tuple(CANDIDATES),
+    purpose="A machine is free: which operation comes next? The candidates wait in its queue, or reach it within one "
+    "time unit. The largest priority wins.",
+)
+ROUTING = RuleKind(
+    name="machine_priority",
+    argument="machines",
+    features=tuple(MACHINES),
+    purpose="An operation's predecessors are placed: where does it wait? It joins the queue of the machine with the "
+    "largest priority, and of each machine whose priority is within 1 of that. The first to pick it gets it.",
+)
+RULE_KINDS = (PICKING, ROUTING)
+FUNCTIONS = tuple(kind.name for kind in (PRIORITY, *RULE_KINDS, OPTION_COST))  # those that make an operator first

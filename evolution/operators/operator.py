@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 from evolution.kernels.compiled import Array
 from evolution.operators.feature_values import Table
+from evolution.rules.program import Rule
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,14 @@ class Operator:
     source: str
     cycle: int = 0  # 0 for the first pool
     functions: tuple[str, ...] = ()  # those of its functions that the engine uses; validation finds them
+    rule: Rule | None = None
+    score: float | None = None  # the cost of the schedule that its rule builds
+    untuned_score: float | None = None  # and with the numbers that its author wrote
+
+    @property
+    def is_initial(self) -> bool:
+        """Whether it was there before any agent spoke."""
+        return self.name.startswith("initial-")
 
 
 UNIFORM = Operator("uniform", "Every gene is as likely as any other.", "")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -27,6 +28,10 @@ class Member:
     def fitness(self) -> float:
         """Successes over uses, smoothed so that a newcomer is drawn and 0/0 cannot occur."""
         return (self.successes + 1) / (self.uses + 2)
+
+
+def _score(member: Member) -> float:
+    return member.operator.score or 0
 
 
 @dataclass
@@ -57,12 +62,38 @@ class OperatorPool:
             member.successes += won
             member.total_successes += won
 
+    @property
+    def best_rule(self) -> Member | None:
+        return min((each for each in self.members if each.operator.rule), key=_score, default=None)
+
     def make_room(self, newcomers: Sequence[Operator]) -> list[tuple[Operator, str | None]]:
-        """Whom each newcomer replaces: nobody while there is room, then the least fit of an earlier cycle."""
-        cycles = {operator.cycle for operator in newcomers}
-        ranked = sorted(self.members, key=lambda member: (member.operator.cycle in cycles, member.fitness))
-        free: list[str | None] = [None] * (self.capacity - len(self.members))
-        return list(zip(newcomers, free + [member.operator.name for member in ranked], strict=False))
+        """Whom each newcomer replaces: nobody while there is room, then one of an earlier cycle.
+
+        A rule replaces the worst rule, and any other operator the least fit. The best rule goes last.
+        """
+        cycles, best = {operator.cycle for operator in newcomers}, self.best_rule
+        staying, room, swaps = (
+            list(self.members),
+            self.capacity - len(self.members),
+            list[tuple[Operator, str | None]](),
+        )
+
+        def worth(member: Member, newcomer: Operator) -> tuple[bool, bool, float, float]:
+            return (
+                member.operator.cycle in cycles,
+                member is best,
+                -_score(member) if newcomer.rule else 0,
+                member.fitness,
+            )
+
+        for newcomer in newcomers:
+            if len(swaps) < room:
+                swaps.append((newcomer, None))
+            elif staying:
+                leaving = min(staying, key=partial(worth, newcomer=newcomer))
+                staying.remove(leaving)
+                swaps.append((newcomer, leaving.operator.name))
+        return swaps
 
     def swap(self, operator: Operator, replaced: str | None, generation: int) -> None:
         """Counts restart, so that all members are judged on the same stage of the search."""

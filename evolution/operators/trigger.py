@@ -3,8 +3,20 @@
 from evolution.kernels.random_streams import generator
 
 _PURPOSE = 1  # keeps this draw apart from the generation's own
+_BRISK = 0.02  # the share of its cost that a search gains in one generation, if it needs no help
 
 
 def is_stagnant(stalled: int, epsilon: float, seed: int, generation: int) -> bool:
     """The paper's trigger: u > 1 / (ε Δt), where Δt is `stalled`, the generations without progress."""
     return epsilon * stalled > 1 and generator(seed, generation, _PURPOSE).random() > 1 / (epsilon * stalled)
+
+
+def is_slow(generations: int, gain: float, idle_cycles: int, epsilon: float) -> bool:
+    """For shops in which rules matter. There the search gains a little all the time, and would never count as stalled.
+
+    `generations` and `gain` count from the last cycle. Cycles follow each other at once while they find clearly
+    better rules. After each one that does not, the pause is 1/ε times as long, which leaves the cores to the search.
+    """
+    return generations >= max(1, (1 / max(epsilon, 1e-6)) ** min(idle_cycles, 30)) - (not idle_cycles) and (
+        not idle_cycles or gain <= _BRISK * generations
+    )

@@ -9,10 +9,9 @@ from evolution.kernels.goal import NEVER, total_cost
 from evolution.kernels.shop import Shop, factory_of, first_option_in
 from evolution.kernels.timing import after_working, job_ready
 from evolution.rules.floor import Floor, clear, join_queue, leave_queues, setup_and_start
-from evolution.rules.instructions import cell, interpret
+from evolution.rules.instructions import Code, cell, interpret
 from evolution.rules.lanes import WIDTH
 from evolution.rules.layout import Layout
-from evolution.rules.program import Code
 from evolution.rules.views import show_candidates, show_machines
 
 _HELD_BACK = 1 << 40  # added to `missing`, for an operation that is not to be routed
@@ -39,6 +38,8 @@ def dispatch(
     halted: Array,
 ) -> float:
     """Returns the cost of the schedule, or infinity after a halt."""
+    if halted[0]:
+        return math.inf
     clear(floor, shop, extras, layout)
     _load_constants(floor.dispatch_registers, picking, len(floor.option))
     _load_constants(floor.machine_registers, routing, len(floor.option))

@@ -45,6 +45,10 @@ class Dispatcher:
 
     def solutions(self, rules: Sequence[Rule]) -> Solutions:
         built = blank_solutions(self.shop, len(rules))
+        built.sequence[:], built.choice[:] = (
+            np.arange(self.shop.operation_count),
+            self.shop.first_option[:-1],
+        )  # valid after a halt too
         self.rebuild(built, rules, [Stretch(0, self.shop.operation_count)] * len(rules))
         return built
 

@@ -7,9 +7,9 @@ import ast
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from evolution.rules.features import CANDIDATES, MACHINES
 from evolution.rules.instructions import ARITY, INSTRUCTIONS
 from evolution.rules.program import Program, Rule
-from evolution.rules.views import CANDIDATES, MACHINES
 
 Tree = tuple[str, ...]
 _SIGNS = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Div: "divide"}

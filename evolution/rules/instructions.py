@@ -5,13 +5,14 @@ Registers are laid out in blocks: each block holds every register for `WIDTH` ca
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from evolution.kernels.compiled import Array, inner, unsigned
+from evolution.kernels.compiled import Array, inner, kernel, unsigned
 from evolution.rules import lanes
 from evolution.rules.lanes import REALS, WIDTH, Lanes
 
@@ -39,6 +40,16 @@ REDUCTIONS = ("sum", "min", "max")  # over the candidates; each then gets the re
 INSTRUCTIONS = (*ELEMENTWISE, *REDUCTIONS)
 ARITY = {name: emit.__code__.co_argcount for name, emit in ELEMENTWISE.items()} | dict.fromkeys(REDUCTIONS, 1)
 _SUM, _MIN = INSTRUCTIONS.index("sum"), INSTRUCTIONS.index("min")
+
+
+class Code(NamedTuple):
+    """A program as the kernel reads it."""
+
+    steps: Array
+    constants: Array
+    used: int  # a bit for each feature that it reads
+    first_constant: int
+    size: int  # registers
 
 
 @inner
@@ -95,3 +106,20 @@ def _each_block(
         builder.position_at_end(done)
 
     return types.none(registers, *[types.int64] * 7), generate
+
+
+def run_on(code: Code, features: Array) -> Array:
+    """A program's result for one queue, from a row for each feature."""
+    count = features.shape[1]
+    table = np.zeros((code.size, -(-count // WIDTH) * WIDTH))
+    table[: len(features), :count], table[len(features) : len(features) + len(code.constants)] = (
+        features,
+        code.constants[:, None],
+    )
+    registers = np.ascontiguousarray(table.reshape(code.size, -1, WIDTH).swapaxes(0, 1))
+    return registers[:, _interpret(code.steps, registers.ravel(), code.size, count)].ravel()[:count]
+
+
+@kernel
+def _interpret(steps: Array, registers: Array, size: int, count: int) -> int:
+    return interpret(steps, registers, size, count)

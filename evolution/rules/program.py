@@ -8,20 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.kernels.compiled import Array
-from evolution.rules.instructions import ARITY, INSTRUCTIONS
+from evolution.rules.instructions import ARITY, INSTRUCTIONS, Code
 
 MOST_STEPS, MOST_CONSTANTS = 400, 200
-
-
-class Code(NamedTuple):
-    """A program as the kernel reads it."""
-
-    steps: Array
-    constants: Array
-    used: int  # a bit for each feature that it reads
-    first_constant: int
-    size: int  # registers
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ _SECONDS, _MOST_TRIES = 0.15, 128  # of one core, before the clock starts
 
 def textbook_starts(dispatcher: Dispatcher, count: int, random: np.random.Generator, is_one: bool = False) -> Solutions:
     """The best schedules of a brief tuning, or with `is_one` copies of the very best."""
-    rule = TEXTBOOK[textbook_for(dispatcher.extras)[0]].formula.rule
+    rule = TEXTBOOK[textbook_for(dispatcher.shop)[0]].formula.rule
     tried = tune(rule, dispatcher, min(int(_SECONDS / dispatcher.seconds_a_schedule), _MOST_TRIES), random)
     best = sorted(tried, key=lambda each: each.cost)[: 1 if is_one else count]
     return dispatcher.solutions([each.rule for each in best]).take(np.arange(count) % len(best))

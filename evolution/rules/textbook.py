@@ -6,7 +6,7 @@ Pinedo's (1997). Both are written as their logarithm. Each rule is charged for m
 
 from typing import NamedTuple
 
-from evolution.kernels.extras import Extras
+from evolution.kernels.shop import Shop
 from evolution.rules.formula import Formula
 
 EARLIEST_END = "-(2.0 * duration + 0.5 * (wait + backlog) + 0.5 * setup)"
@@ -33,9 +33,11 @@ TEXTBOOK = {
 }
 
 
-def textbook_for(extras: Extras) -> list[str]:
+def textbook_for(shop: Shop) -> list[str]:
     """Those that make sense for the objective, the likeliest first."""
-    goal, has_setups = extras.goal, extras.setups.families > 1
+    if shop.extras is None:
+        return ["mwkr", "wspt"]
+    goal, has_setups = shop.extras.goal, shop.extras.setups.families > 1
     if goal.tardiness or goal.late_jobs or goal.max_tardiness:
         return ["atcs"] * has_setups + ["atc", "edd", "wspt", "mwkr"]
     return ["atcs"] * has_setups + ["wspt", "mwkr"] if goal.flow_time else ["mwkr", "wspt"]

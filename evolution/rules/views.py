@@ -1,53 +1,13 @@
-"""What a rule sees: the features of the candidates for a machine, and of the machines for an operation.
-
-Each table gives a feature's meaning, and the trait without which it is not worth mentioning. Times are in units of the
-shop's mean operation time, so that a rule carries over to another shop.
-"""
+"""Fill a rule's registers with its features, in the order of the tables in features.py."""
 
 from evolution.kernels.compiled import inner, unsigned
 from evolution.kernels.extras import Extras, arcs_of
 from evolution.kernels.shop import Shop
 from evolution.kernels.timing import after_working
 from evolution.rules.floor import Floor
-from evolution.rules.instructions import cell
+from evolution.rules.instructions import Code, cell
 from evolution.rules.layout import Layout
-from evolution.rules.program import Code
 
-CANDIDATES = {
-    "duration": ("its time on this machine", None),
-    "min_duration": ("its time on its fastest machine", None),
-    "setup": ("the setup that it needs here", "setups"),
-    "idle": ("how long the machine would wait for it, besides any setup", None),
-    "time_to_due": ("from now until its job is due; negative once that has passed", "due_dates"),
-    "weight": ("of its job", "weights"),
-    "work_left": ("the shortest times of its job's unplaced operations, itself included", None),
-    "operations_left": ("how many those are", None),
-    "queue": ("how many candidates there are", None),
-    "same_family": ("how many of them share its family, itself included", "setups"),
-    "family_weight": ("the sum of their jobs' weights", "setups"),
-    "set_up_elsewhere": ("1 if it also waits at a machine that is set up for its family, else 0", "setups"),
-    "path_left": ("the longest chain of work and lags from its start to its job's end", None),
-    "waited": ("how long it has been ready", None),
-    "next_queue": ("the least work that its successor would find waiting at a machine", None),
-    "detour": ("how far this machine's priority for it was below the best, from 0 to 1", None),
-    "flexibility": ("how many machines can run it", None),
-    "load": ("this machine's expected unplaced work over the mean of all machines", None),
-    "pause": ("how long it would stand still while the machine is unavailable", "downtime"),
-}
-MACHINES = {
-    "duration": ("the operation's time on this machine", None),
-    "min_duration": ("its time on its fastest machine", None),
-    "setup": ("the setup that it would need after what this machine does now", "setups"),
-    "wait": ("how long after it is ready the machine is free for it, were there no queue", None),
-    "backlog": ("the work in this machine's queue; what waits in several is split between them", None),
-    "work_ahead": ("the part of that whose jobs have more weight for each unit of work left", None),
-    "queue": ("how many operations wait there", None),
-    "same_family": ("how many of them share its family", "setups"),
-    "load": ("this machine's expected unplaced work over the mean of all machines", None),
-    "time_to_due": ("from when it is ready until its job is due", "due_dates"),
-    "weight": ("of its job", "weights"),
-    "work_left": ("the shortest times of its job's unplaced operations, itself included", None),
-}
 _DURATION, _MIN_DURATION, _SETUP, _IDLE, _TIME_TO_DUE, _WEIGHT, _WORK_LEFT, _OPERATIONS_LEFT, _QUEUE = range(9)
 _SAME_FAMILY, _FAMILY_WEIGHT, _ELSEWHERE, _PATH_LEFT, _WAITED, _NEXT_QUEUE, _DETOUR, _FLEXIBILITY, _LOAD = range(9, 18)
 _WAIT, _BACKLOG, _WORK_AHEAD, _MACHINE_QUEUE, _MACHINE_FAMILY, _MACHINE_LOAD, _JOB_DUE, _JOB_WEIGHT = range(3, 11)

@@ -25,8 +25,8 @@ def _assemble(place: Workplace) -> Parts:
         mutations=moves,
         widest_window=tactics.widest_window,
         good_starts=partial(dispatched, shop, tactics.dispatched, cores=place.cores)
-        if place.dispatcher is None or shop.extras is None
-        else partial(textbook_starts, place.dispatcher, tactics.dispatched),
+        if not (settings.dispatches and shop.extras)
+        else partial(textbook_starts, place.dispatcher(), tactics.dispatched),
     )
 
 
@@ -34,7 +34,7 @@ TABU = Engine(
     kinds=(PRIORITY, OPTION_COST),
     epsilon=0.3,
     suits=lambda shop: shop.extras is None or not (shop.extras.goal.tie_scale or len(shop.extras.calendar.since)),
-    dispatches=lambda shop: shop.operation_count >= LARGE and shop.extras is not None,
+    dispatches=lambda shop: shop.operation_count >= LARGE,
     pace=partial(share_of_epoch, first=64),
     rivals=SIBLINGS,
     plan_effort=plan_effort,

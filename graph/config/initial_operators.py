@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from agents.offline.heuristics import HEURISTICS
+from agents.offline.heuristics import BUILT_IN
 from agents.reply_parsing import parse_python
 from evolution.operators.operator import Operator
 from fjsp.errors import InputError
@@ -25,13 +25,13 @@ def initial_operators(entries: Sequence[str]) -> list[Operator]:
 
 
 def _read(entry: str) -> Iterator[tuple[str, str, str]]:
-    if entry in HEURISTICS:
-        yield entry, HEURISTICS[entry].thought, HEURISTICS[entry].source
+    if entry in BUILT_IN:
+        yield entry, *BUILT_IN[entry]
         return
     given = Path(entry)
     files = [given] if given.is_file() else sorted(given.glob("*.py")) or sorted(map(Path, glob.glob(entry)))
     if not files:
-        raise InputError(f"operators.initial: {entry} is no .py file, and no built-in ({', '.join(HEURISTICS)})")
+        raise InputError(f"operators.initial: {entry} is no .py file, and no built-in ({', '.join(BUILT_IN)})")
     for file in files:
         name = re.sub(r"^initial-\d+-", "", re.sub(r"[^\w-]+", "_", file.stem, flags=re.ASCII))[:60]
         yield name, *_split_thought(read_text(file), file)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from agents.offline.heuristics import HEURISTICS
+from agents.offline.heuristics import BUILT_IN
 from fjsp.benchmarks.catalogue import is_benchmark_name
 from fjsp.errors import InputError, quoted
 from graph.config.schema import Config
@@ -64,7 +64,7 @@ def _anchored(key: Key, value: Any, base: Path) -> Any:
             return value
         case ("instance",) | ("out",):
             return anchor(value, base)
-        case ("operators", "initial", _) if value not in HEURISTICS:
+        case ("operators", "initial", _) if value not in BUILT_IN:
             return anchor(value, base)
         case ("roles", _, "prompt") if not is_inline(value):
             return anchor(value, base)

@@ -10,16 +10,19 @@ from evolution.engines import ENGINES, engine_for
 from evolution.kernels.shop import Shop, flatten
 from evolution.kernels.traits import Traits, traits_of
 from evolution.operators.operator import Operator
-from evolution.settings import Settings, usable_cores
+from evolution.rules.textbook import textbook_for
+from evolution.settings import LocalSearchName, Settings, usable_cores
 from fjsp.formats.reading import read_instance
 from fjsp.instance import Instance
 from fjsp.limits import check_limit
 from fjsp.objective import Objective, objective_for
 from graph.config.initial_operators import initial_operators
-from graph.config.schema import Config
+from graph.config.schema import DEFAULT_SECONDS, Config
 from graph.config.team_inputs import TeamInputs, read_team, secrets_in, template_of
 from traces.folder import INSTANCE, check_unused
 from traces.writing import hide
+
+_TUNING_SHARE, _MOST_TUNING_SECONDS = 0.02, 5.0  # of the run's time, for one rule
 
 
 @dataclass(frozen=True)
@@ -51,15 +54,17 @@ def read_inputs(
     objective = objective_for(config.objective or "makespan", instance)
     shop = flatten(instance, objective)
     initial = initial_operators(config.operators.initial)
-    settings = _settings(config, shop, traits_of(instance), len(initial))
+    engine = engine_for(config.search.local_search, shop)
+    if config.designer == "uniform" and ENGINES[engine].dispatches(shop) and not initial:
+        initial = initial_operators(textbook_for(shop))
+    settings = _settings(config, engine, shop, traits_of(instance), len(initial))
     agents = read_team(config, settings, needs_keys) if with_agents else TeamInputs()
     epsilon = config.operators.epsilon or ENGINES[settings.local_search].epsilon
     return RunInputs(config, instance, objective, shop, settings, epsilon, agents, initial)
 
 
-def _settings(config: Config, shop: Shop, traits: Traits, initial: int) -> Settings:
+def _settings(config: Config, engine: LocalSearchName, shop: Shop, traits: Traits, initial: int) -> Settings:
     search, threads = config.search, config.search.threads or usable_cores()
-    engine = engine_for(search.local_search, shop)
     effort = ENGINES[engine].plan_effort(shop, Allowance(config.stop.horizon, threads, search.population))
     return Settings(
         seed=config.seed,
@@ -72,6 +77,8 @@ def _settings(config: Config, shop: Shop, traits: Traits, initial: int) -> Setti
         features=config.operators.features,
         pool=max(config.operators.pool, initial),
         traits=traits,
+        textbook=tuple(textbook_for(shop)),
+        tuning_seconds=min((config.stop.horizon or DEFAULT_SECONDS) * _TUNING_SHARE, _MOST_TUNING_SECONDS),
         dispatches=ENGINES[engine].dispatches(shop),
     )
 

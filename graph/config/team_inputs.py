@@ -29,6 +29,10 @@ class TeamInputs:
     python_roles: dict[str, PythonRole] = field(default_factory=dict)
     models: dict[str, ModelSettings] = field(default_factory=dict)  # of the roles that a model plays
 
+    @property
+    def offline_roles(self) -> set[str]:
+        return set(self.team.roles) - set(self.models) - set(self.python_roles)
+
 
 def read_team(config: Config, settings: Settings, needs_keys: bool = True) -> TeamInputs:
     team, prompts = team_and_prompts(config, settings)

@@ -10,6 +10,7 @@ import anyio
 
 from agents.llm.budget import Budget
 from agents.offline.roles import BREEDERS, OfflineRole
+from agents.offline.with_rules import WithRules
 from agents.role import Log, Role
 from evolution.operators.operator import Operator
 from evolution.settings import Settings
@@ -100,7 +101,8 @@ class AgentLoop:
         inputs = self.inputs
         cast: dict[str, Role] = {}
         if inputs.designer in BREEDERS:
-            breeder = BREEDERS[inputs.designer](self.settings)
+            genes = BREEDERS[inputs.designer](self.settings)
+            breeder = WithRules(genes, self.settings, self.validator.bench) if self.settings.dispatches else genes
             cast |= {name: OfflineRole(name, breeder) for name in inputs.team.roles}
         cast |= inputs.python_roles
         if not inputs.models:

@@ -97,6 +97,8 @@ class Conversations:
             except Unusable as problem:
                 detail = hide(problem.detail, self.secrets)
                 log("validation", accepted=False, reason=problem.reason, detail=detail)
+                if problem.reason == "no_gain" and name in inputs.offline_roles:
+                    break  # it has tried hundreds, and reads no advice
                 repair = repair_request(detail, writes_operator)
                 messages += (Message("assistant", text or "(no usable answer)"), Message("user", repair))
         return ""
@@ -112,6 +114,7 @@ class Conversations:
                 Operator(label, thought, source, cycle.number),
                 snapshot.sample,
                 [*snapshot.operators, *self.accepted],
+                is_draft,
                 abandon_on_cancel=True,
             )
             log("validation", accepted=True, draft=is_draft, operator=label)

@@ -5,11 +5,14 @@ import threading
 from collections.abc import Collection, Iterator, Sequence
 
 from evolution.kernels.compiled import Array
-from evolution.operators.kinds import KINDS
+from evolution.operators.kinds import FUNCTIONS, RULE_KINDS, RuleKind
 from evolution.operators.operator import Call, Operator, OperatorFailure
+from evolution.rules.instructions import INSTRUCTIONS
+from evolution.rules.program import MOST_CONSTANTS, MOST_STEPS
 from sandbox.box import Box, Limits
 from sandbox.launcher import Launcher
 from sandbox.messages import SandboxError
+from sandbox.traced import Traced
 
 
 class SandboxedOperators:
@@ -22,14 +25,33 @@ class SandboxedOperators:
         self._is_killed = False
 
     def load(self, operator: Operator) -> set[str]:
-        """Start the operator's worker. Returns the functions that it defines."""
+        """Start the operator's worker, in place of any that it had. Returns the functions that it defines."""
         with _blaming(operator):
             box = Box(self._launcher, self._limits)
             with self._lock:
+                if earlier := self._boxes.get(operator.name):
+                    earlier.close()
                 self._boxes[operator.name] = box
                 if self._is_killed:
                     box.kill()
-            return box.load(operator.source, [kind.name for kind in KINDS])
+            return box.load(operator.source, FUNCTIONS)
+
+    def trace(self, operator: Operator, kind: RuleKind) -> Traced:
+        """One function of a loaded operator's rule."""
+        both = {each.name: each.features for each in RULE_KINDS}
+        with _blaming(operator):
+            return self._boxes[operator.name].trace(
+                kind.name, kind.features, INSTRUCTIONS, MOST_STEPS, MOST_CONSTANTS, both
+            )
+
+    def priorities(self, operator: Operator, kind: RuleKind, features: Array) -> Array:
+        """That function's result on real arrays, from a row for each feature. It need not be finite."""
+        with _blaming(operator):
+            box = self._boxes[operator.name]
+            box.send(
+                kind.name, [dict(zip(kind.features, features, strict=True))], 1, {"priority": features.shape[1]}, 0
+            )
+            return box.receive(finite=False)[0][0]
 
     def run(self, calls: Sequence[Call]) -> list[list[Array]]:
         """All workers compute at once. Each is heard out, so that one's failure leaves the others in step."""

@@ -13,10 +13,12 @@ from evolution.engines import ENGINES
 from evolution.kernels.compiled import Array
 from evolution.kernels.solutions import Solutions
 from evolution.operators.feature_values import FeatureReader
-from evolution.operators.kinds import PRIORITY, Kind
+from evolution.operators.kinds import RULE_KINDS, Kind
 from evolution.operators.operator import Operator, OperatorFailure
 from evolution.operators.steering import call_of
+from evolution.rules.bench import Bench
 from evolution.settings import Settings
+from graph.cycle.rule_trial import RuleTrial
 from graph.cycle.sandboxed_operators import SandboxedOperators
 from sandbox.messages import SandboxError
 from sandbox.source_check import check_source
@@ -28,26 +30,36 @@ class Validator:
     """Decides whether a candidate may enter the pool, and tells its author why not."""
 
     def __init__(self, workers: SandboxedOperators, reader: FeatureReader, settings: Settings, seconds: float) -> None:
-        self._workers, self._reader = workers, reader
+        self._workers, self._reader, self._capacity = workers, reader, settings.pool
+        self.bench = Bench(reader.shop, settings.threads, settings.tuning_seconds)
+        self._rules = RuleTrial(workers, self.bench, settings.seed)
         self._kinds = ENGINES[settings.local_search].kinds
         genes = max(output.length(reader.shop) for kind in self._kinds for output in kind.outputs)
         self._seconds_a_call = min(0.02, _PHASE_SHARE * seconds / settings.population) + 1.5e-6 * genes
         self._one_at_a_time = threading.Lock()
 
-    def validate(self, candidate: Operator, sample: Solutions, rivals: Sequence[Operator] = ()) -> Operator:
+    def validate(
+        self, candidate: Operator, sample: Solutions, rivals: Sequence[Operator] = (), is_draft: bool = False
+    ) -> Operator:
         """The candidate, ready for the pool. Raises Unusable with what its author should change."""
         with self._trial():
-            candidate = self._load(candidate)
+            candidate, rule_functions = self._load(candidate)
             results = self._try(candidate, sample)
-            self._check_speed(candidate, sample)
+            if candidate.functions:
+                self._check_speed(candidate, sample)
+            if rule_functions:
+                candidate = self._rules.tuned(candidate, rule_functions)
             for rival in rivals:
-                self._check_differs(results, rival, sample)
+                self._check_differs(candidate, results, rival, sample)
+            if len(rivals) >= self._capacity and not is_draft:
+                self._check_merit(candidate, rivals)
         return candidate
 
     def reload(self, operator: Operator) -> Operator:
-        """For one that passed before. It is not timed again, so a slower machine can repeat a run."""
+        """For one that passed before. It is not timed or tuned again, so a slower machine can repeat a run."""
         with self._trial():
-            return self._load(operator)
+            operator, rule_functions = self._load(operator)
+            return self._rules.scored(operator) if rule_functions else operator
 
     @contextlib.contextmanager
     def _trial(self) -> Iterator[None]:
@@ -62,15 +74,22 @@ class Validator:
     def close(self) -> None:
         """Cut a validation short, and wait for its workers to go."""
         self._workers.kill()
+        self.bench.close()
         with self._one_at_a_time:
             self._workers.keep_only(())
 
-    def _load(self, candidate: Operator) -> Operator:
+    def _load(self, candidate: Operator) -> tuple[Operator, set[str]]:
+        """With the functions that the engine calls, and those of its rule."""
         check_source(candidate.source)
         defined = self._workers.load(candidate)
-        if PRIORITY.name not in defined:
-            raise Unusable("no_code", f"the code does not define {PRIORITY.signature} at the top level")
-        return replace(candidate, functions=tuple(kind.name for kind in self._kinds if kind.name in defined))
+        called, traced = (
+            tuple(kind.name for kind in self._kinds if kind.name in defined),
+            defined & {kind.name for kind in RULE_KINDS},
+        )
+        if not (called or traced):
+            wanted = " or ".join([kind.signature for kind in self._kinds] + [kind.signature for kind in RULE_KINDS])
+            raise Unusable("no_code", f"the code does not define {wanted} at the top level")
+        return replace(candidate, functions=called), traced
 
     def _try(self, operator: Operator, sample: Solutions) -> list[tuple[Kind, Array]]:
         """Each output of each kind. A function that the operator lacks steers like one that returns zeros."""
@@ -98,11 +117,31 @@ class Validator:
             "use whole-array operations, not loops",
         )
 
-    def _check_differs(self, results: list[tuple[Kind, Array]], rival: Operator, sample: Solutions) -> None:
+    def _check_differs(
+        self, candidate: Operator, results: list[tuple[Kind, Array]], rival: Operator, sample: Solutions
+    ) -> None:
         shop = self._reader.shop
+        if candidate.score != rival.score or (
+            candidate.rule and rival.rule and candidate.rule.picking.steps != rival.rule.picking.steps
+        ):
+            return
+        deed = "builds its schedule" if candidate.rule else "ranks genes"
         with contextlib.suppress(OperatorFailure):  # a rival that fails is for the search to drop
             pairs = zip(results, self._try(rival, sample), strict=True)
             if all(
                 np.allclose(kind.effect(ours, shop), kind.effect(theirs, shop)) for (kind, ours), (_, theirs) in pairs
             ):
-                raise Unusable("duplicate", f"it ranks genes just as {rival.name} does; try another idea")
+                raise Unusable("duplicate", f"it {deed} just as {rival.name} does; try another idea")
+
+    def _check_merit(self, candidate: Operator, rivals: Sequence[Operator]) -> None:
+        """A rule enters a full pool only if it beats the worst rule there."""
+        scores = [rival.score for rival in rivals if rival.score is not None]
+        if candidate.score is not None and scores and candidate.score >= max(scores):
+            untuned, tuned, best, worst = map(
+                self._reader.shop.value_of, (candidate.untuned_score or 0, candidate.score, min(scores), max(scores))
+            )
+            raise Unusable(
+                "no_gain",
+                f"its schedule costs {untuned} as written and {tuned} with tuned numbers, while the pool's rules "
+                f"reach {best} to {worst}; change its form, since the numbers are tuned for you",
+            )

@@ -3,6 +3,7 @@
 import contextlib
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -11,7 +12,7 @@ import anyio
 import anyio.to_thread
 
 from agents.llm.budget import Budget
-from agents.reply_parsing import Unusable
+from agents.reply_parsing import Unusable, defines_rule
 from evolution.kernels.solutions import Solutions
 from evolution.operators.operator import Operator
 from evolution.search import Search
@@ -64,7 +65,8 @@ class Run:
         limits = Limits(inputs.config.sandbox.seconds, inputs.config.sandbox.memory_mb)
         self._workers = SandboxedOperators(launcher, limits)
         resources.callback(self._workers.keep_only, ())
-        warm_up(inputs.settings, inputs.shop, self._announce_compilation)
+        has_rules = inputs.settings.dispatches or any(defines_rule(each.source) for each in inputs.initial)
+        warm_up(replace(inputs.settings, dispatches=has_rules), inputs.shop, self._announce_compilation)
         self.search = Search(inputs.shop, inputs.settings, self._workers, self.lower_bound)
         resources.callback(self.search.close)
         trials = SandboxedOperators(launcher, limits)
@@ -134,11 +136,12 @@ class Run:
             evolves=inputs.evolves,
             waits=inputs.config.operators.swap == "blocking",
             epsilon=inputs.epsilon,
+            wants_rules=inputs.settings.dispatches,
             seed=inputs.settings.seed,
             pace=self.search.engine.pace,
             horizon=inputs.config.stop.horizon,
         )
-        snapshot = partial(take_snapshot, inputs.instance, inputs.objective, self.search.reader, self.lower_bound)
+        snapshot = partial(take_snapshot, inputs.instance, inputs.objective, self.search, self.lower_bound)
         return LiveDirector(policy, agents, self.output.recorder, snapshot, self.output.tally.cycles)
 
     async def execute(self) -> Result:

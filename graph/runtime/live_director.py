@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from evolution.operators.operator import Operator
-from evolution.operators.trigger import is_stagnant
+from evolution.operators.trigger import is_slow, is_stagnant
 from evolution.pace import in_steps
 from evolution.snapshot import Snapshot
 from evolution.state import SearchState
@@ -13,6 +13,8 @@ from graph.cycle.agent_loop import AgentLoop
 from graph.cycle.mailbox import Cycle
 from graph.runtime.director import Change, Pace, Swap, Wait
 from graph.saving.recorder import Recorder
+
+_CLEAR_GAIN = 0.02
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +25,7 @@ class Policy:
     evolves: bool
     waits: bool  # for the agents
     epsilon: float
+    wants_rules: bool
     seed: int
     pace: Callable[[int], float] | None  # by generation, for a run with no horizon
     horizon: float | None  # the seconds that the pace is planned for
@@ -38,6 +41,7 @@ class LiveDirector:
     take_snapshot: Callable[[SearchState], Snapshot]
     cycles: int = 0
     _in_flight: bool = False
+    _has_paid: bool = False
 
     def before_generation(self, state: SearchState) -> Iterator[Change]:
         policy = self.policy
@@ -50,6 +54,7 @@ class LiveDirector:
             self._start_cycle(state, is_first=lacks_pool)
         was_in_flight, arrived = self._in_flight, list[Operator]()
         yield from self._collect(arrived)
+        self._has_paid |= any(_is_clearly_best(operator, state) for operator in arrived)
         # By name, so that the order of arrival cannot change a blocking run.
         for operator, replaced in state.pool.make_room(sorted(arrived, key=lambda each: each.name)):
             yield Swap(operator, replaced)
@@ -57,6 +62,7 @@ class LiveDirector:
         # From the first arrival on, or a resumed run would design operators whose names are taken.
         state.is_designed = not lacks_pool or bool(arrived) or has_ended
         if has_ended:
+            state.idle_cycles = 0 if self._has_paid else state.idle_cycles + 1
             state.mark()
 
     def after_generation(self, state: SearchState) -> Iterator[Change]:
@@ -64,6 +70,9 @@ class LiveDirector:
 
     def _is_stalled(self, state: SearchState) -> bool:
         policy = self.policy
+        if policy.wants_rules:
+            waited = state.generation - state.marked_at
+            return policy.evolves and is_slow(waited, state.gain, state.idle_cycles, policy.epsilon)
         return policy.evolves and is_stagnant(state.stalled, policy.epsilon, policy.seed, state.generation)
 
     def _start_cycle(self, state: SearchState, is_first: bool) -> None:
@@ -71,7 +80,7 @@ class LiveDirector:
         number = 0 if is_first else self.cycles
         self.recorder.cycle(state, number)
         self.agents.mailbox.request(Cycle(number, self.take_snapshot(state)))
-        self._in_flight = True
+        self._in_flight, self._has_paid = True, is_first
 
     def _collect(self, arrived: list[Operator]) -> Iterator[Wait]:
         inbox = self.agents.mailbox.inbox
@@ -85,3 +94,8 @@ class LiveDirector:
                 arrived.append(operator)
             else:
                 self._in_flight = False
+
+
+def _is_clearly_best(operator: Operator, state: SearchState) -> bool:
+    best = state.pool.best_rule
+    return operator.score is not None and (not best or operator.score < (1 - _CLEAR_GAIN) * (best.operator.score or 0))

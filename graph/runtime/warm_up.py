@@ -14,6 +14,8 @@ from evolution.engines import ENGINES
 from evolution.kernels.compiled import Array
 from evolution.kernels.shop import Shop, flatten
 from evolution.operators.operator import Call, Operator
+from evolution.rules.instructions import run_on
+from evolution.rules.textbook import TEXTBOOK
 from evolution.search import Search
 from evolution.settings import LocalSearchName, Settings, usable_cores
 from evolution.snapshot import take_snapshot
@@ -85,7 +87,11 @@ def warm_up(settings: Settings, shop: Shop, announce: Callable[[], None]) -> Non
         contextlib.closing(Search(flatten(needs.instance), brief, _Zeros())) as search,
     ):
         state = search.first_state()
-        take_snapshot(needs.instance, MAKESPAN, search.reader, 1, state)
+        take_snapshot(needs.instance, MAKESPAN, search, 1, state)
+        if needs.dispatches:
+            rule = TEXTBOOK["edd"].formula.rule
+            search.dispatcher().solutions([rule])
+            run_on(rule.picking.code, np.zeros((rule.picking.features, 1)))
         has_begun_search = True
         for helper in helpers:
             helper.wait()

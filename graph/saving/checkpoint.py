@@ -14,7 +14,7 @@ from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
 from evolution.operators.operator import UNIFORM, Operator
 from evolution.operators.pool import Member, OperatorPool
-from evolution.state import SearchState
+from evolution.state import Lineage, SearchState
 from fjsp.errors import InputError
 from graph.saving.checkpoint_schema import SavedMember, SavedPool, SavedRun, migrated
 from traces.migrations import check_format
@@ -34,7 +34,13 @@ class Checkpoint:
 
 def dump_checkpoint(checkpoint: Checkpoint) -> bytes:
     state = checkpoint.state
-    parts = {"seconds": checkpoint.seconds, "events": checkpoint.events, "pool": state.pool, "counters": state}
+    parts = {
+        "seconds": checkpoint.seconds,
+        "events": checkpoint.events,
+        "pool": state.pool,
+        "counters": state,
+        "lineage": state.lineage,
+    }
     about = json.dumps(SavedRun.model_validate(parts, from_attributes=True).model_dump())
     file, solutions = io.BytesIO(), state.best.joined(state.population)._asdict()
     # Size counts in a study, and narrow integers are far quicker than compression.
@@ -57,7 +63,9 @@ def load_checkpoint(path: Path, shop: Shop) -> Checkpoint:
         saved, solutions = migrated(about), Solutions(**arrays, cost=np.zeros(len(arrays["makespan"])))
         _check_solutions(solutions, shop)
         population, best = solutions.take(np.arange(1, solutions.size)), solutions.take([0])
-        state = SearchState(population, best, _pool(saved.pool), **dict(saved.counters))
+        state = SearchState(
+            population, best, _pool(saved.pool), lineage=Lineage(**dict(saved.lineage)), **dict(saved.counters)
+        )
         return Checkpoint(state, saved.seconds, saved.events)
     except InputError:
         raise

@@ -12,12 +12,14 @@ from traces.folder import FORMAT
 
 
 class SavedOperator(BaseModel):
-    """Which functions it defines is found out anew, in the sandbox."""
+    """Its functions and its rule are found anew, in the sandbox."""
 
     name: str = Field(pattern=r"^[\w-]+$")  # it becomes a file's name
     thought: str
     source: str
     cycle: NonNegativeInt
+    score: NonNegativeFloat | None = None
+    untuned_score: NonNegativeFloat | None = None
 
 
 class SavedMember(BaseModel):
@@ -54,6 +56,16 @@ class SavedCounters(BaseModel):
     spread: float
     progress: float
     resampled_at: float = 0
+    idle_cycles: NonNegativeInt = 0
+
+
+class SavedLineage(BaseModel):
+    """What rules have done for the population."""
+
+    origin: NonNegativeFloat = 0
+    began_at: float = Field(default=0, ge=0, le=1)
+    offered: NonNegativeFloat = 0
+    zeal: float = Field(default=0, ge=0, le=1)
 
 
 class SavedRun(BaseModel):
@@ -64,6 +76,7 @@ class SavedRun(BaseModel):
     events: NonNegativeInt
     pool: SavedPool
     counters: SavedCounters
+    lineage: SavedLineage = SavedLineage()
 
 
 def _from_format_1(saved: dict[str, Any]) -> dict[str, Any]:

@@ -89,7 +89,7 @@ class RunOutput:
     def keep(self, operator: Operator) -> None:
         self.folder.write_operator(operator.name, operator.thought, operator.source)
         about = {"cycle": operator.cycle, "thought": operator.thought, "source": operator.source}
-        self.log("operator", operator=operator.name, **about)
+        self.log("operator", operator=operator.name, **about, **self.recorder.scores(operator))
 
     def finish(self, state: SearchState, reason: str, notes: list[str], plotly_url: str | None) -> Result:
         self.recorder.standing(state)

@@ -60,7 +60,12 @@ class Recorder:
     def swap(self, state: SearchState, operator: Operator, leaving: Member | None) -> None:
         replaced = {"replaced": leaving.operator.name, "totals": _totals(leaving)} if leaving else {"replaced": None}
         about = {"operator": operator.name, "cycle": operator.cycle, "thought": operator.thought}
-        self.log("swap", generation=state.generation, **about, **replaced)
+        self.log("swap", generation=state.generation, **about, **replaced, **self.scores(operator))
+
+    def scores(self, operator: Operator) -> dict[str, float]:
+        """Those of its rule, if it has one."""
+        costs = {"score": operator.score, "untuned_score": operator.untuned_score}
+        return {name: self.shop.value_of(cost) for name, cost in costs.items() if cost is not None}
 
     def drop(self, state: SearchState, member: Member, reason: str, detail: str) -> None:
         about = {"operator": member.operator.name, "totals": _totals(member)}

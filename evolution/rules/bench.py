@@ -1,0 +1,67 @@
+"""Score and tune rules beside the search."""
+
+import contextlib
+import threading
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from evolution.kernels.compiled import Array
+from evolution.kernels.cores import Cores
+from evolution.kernels.shop import Shop
+from evolution.rules.dispatcher import Dispatcher
+from evolution.rules.program import Rule
+from evolution.rules.tuning import Tuned, tune
+
+_LEAST_TRIES, _MOST_TRIES = 4, 400
+
+
+class Closed(Exception):
+    """The run is over, and the result would be of no use."""
+
+
+class Bench:
+    """It has threads of its own, which share the cores with the search's."""
+
+    def __init__(self, shop: Shop, threads: int, seconds: float) -> None:
+        self.shop, self._threads, self._seconds = shop, threads, seconds
+        self._halted, self._one_at_a_time = np.zeros(1, np.uint8), threading.Lock()
+        self._cores: Cores | None = None
+
+    @cached_property
+    def _dispatcher(self) -> Dispatcher:
+        self._cores = Cores(self.shop, self._threads)
+        return Dispatcher(self.shop, self._cores, self._halted)
+
+    def tries(self, share: float = 1) -> int:
+        """The schedules that fit into that share of one tuning's time."""
+        with self._turn():
+            fitting = share * self._seconds / self._dispatcher.seconds_a_schedule
+        return int(min(max(fitting, _LEAST_TRIES * share), _MOST_TRIES * share))
+
+    def scores(self, rules: Sequence[Rule]) -> Array:
+        with self._turn():
+            return self._dispatcher.costs(rules)
+
+    def tune(self, rule: Rule, seed: int) -> tuple[float, Tuned]:
+        """The rule's score as it is, and the best that tuning finds."""
+        tries = self.tries()
+        with self._turn():
+            tried = tune(rule, self._dispatcher, tries, np.random.default_rng(seed))
+        return tried[0].cost, min(tried, key=lambda each: each.cost)
+
+    def close(self) -> None:
+        """From any thread. Whoever is using it gets Closed."""
+        self._halted[0] = 1
+        with self._one_at_a_time:
+            if self._cores:
+                self._cores.close()
+
+    @contextlib.contextmanager
+    def _turn(self) -> Iterator[None]:
+        with self._one_at_a_time:
+            if not self._halted[0]:
+                yield
+            if self._halted[0]:
+                raise Closed

@@ -1,0 +1,90 @@
+"""A rule's trial: trace it, check the program against the function, tune its numbers, and score it."""
+
+import zlib
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from agents.offline.rule_source import function_source
+from agents.reply_parsing import Unusable
+from evolution.kernels.compiled import Array
+from evolution.operators.kinds import RULE_KINDS, RuleKind
+from evolution.operators.operator import Operator
+from evolution.rules.bench import Bench
+from evolution.rules.instructions import run_on
+from evolution.rules.program import Program, Rule
+from evolution.rules.textbook import TEXTBOOK, textbook_for
+from graph.cycle.sandboxed_operators import SandboxedOperators
+from sandbox.literals import with_values
+
+_QUEUES = (2, 7, 21)  # the lengths that a program is checked on
+_COUNTS = {"operations_left", "same_family", "flexibility", "weight", "family_weight"}
+_OFTEN_ZERO = {"setup", "idle", "wait", "waited", "pause", "detour", "backlog", "work_ahead", "next_queue"}
+
+
+@dataclass
+class RuleTrial:
+    """Its methods take an operator whose worker is loaded, and raise Unusable."""
+
+    workers: SandboxedOperators
+    bench: Bench
+    seed: int
+
+    def tuned(self, operator: Operator, defined: Collection[str]) -> Operator:
+        """With both functions in its source, and the tuned numbers."""
+        textbook = TEXTBOOK[textbook_for(self.bench.shop)[0]].formula
+        for kind, tree in zip(RULE_KINDS, textbook, strict=True):
+            if kind.name not in defined:
+                added = f"# Added, since the operator has none.\n{function_source(kind, tree)}"
+                operator = replace(operator, source=f"{operator.source.rstrip()}\n\n\n{added}")
+                self.workers.load(operator)
+        rule = self._traced(operator)
+        untuned, best = self.bench.tune(rule, zlib.crc32(f"{self.seed} {operator.name}".encode()))
+        changed = {number: value for number, value in best.rule.parameters.items() if value != rule.parameters[number]}
+        operator = replace(operator, source=with_values(operator.source, changed), untuned_score=untuned)
+        self.workers.load(operator)
+        return self.scored(operator)  # from the new source, so that the file is what was scored
+
+    def scored(self, operator: Operator) -> Operator:
+        rule = self._traced(operator)
+        return replace(operator, rule=rule, score=float(self.bench.scores([rule])[0]))
+
+    def _traced(self, operator: Operator) -> Rule:
+        return Rule(*(self._program(operator, kind) for kind in RULE_KINDS))
+
+    def _program(self, operator: Operator, kind: RuleKind) -> Program:
+        traced = self.workers.trace(operator, kind)
+        try:
+            program = Program(len(kind.features), traced.constants, traced.steps, traced.literals)
+        except ValueError as error:
+            raise Unusable("untraceable", f"{kind.name}: {error}") from None
+        for count in _QUEUES:
+            features = _made_up(kind, count)
+            ours, theirs = run_on(program.code, features), self.workers.priorities(operator, kind, features)
+            scale = np.abs(theirs[np.isfinite(theirs)]).max(initial=0)
+            if not np.allclose(ours, theirs, rtol=1e-4, atol=1e-7 * scale, equal_nan=True):
+                raise Unusable(
+                    "untraceable",
+                    f"{kind.name} gives other numbers on real arrays than its trace does; let it depend only on its "
+                    "argument, keep no state between calls, and use plain NumPy arithmetic",
+                )
+        return program
+
+
+def _made_up(kind: RuleKind, count: int) -> Array:
+    """A row for each feature, with values of the kind that it has in a shop."""
+    random = np.random.default_rng(count)
+    rows = random.lognormal(size=(len(kind.features), count))
+    for name, row in zip(kind.features, rows, strict=True):
+        if name in _COUNTS:
+            row[:] = np.ceil(row)
+        elif name in _OFTEN_ZERO:
+            row[1::2] = 0
+        elif name == "time_to_due":
+            row[:] = 10 * np.log(row)
+        elif name == "set_up_elsewhere":
+            row[:] = np.arange(count) % 2
+        elif name == "queue":
+            row[:] = count
+    return rows
