@@ -71,11 +71,10 @@ class Parts:
 
     local_search: LocalSearch
     survival: Survival
-    crossovers: tuple[int, ...]
-    mutations: tuple[int, ...]
+    crossovers: tuple[int, ...] = ()
+    mutations: tuple[int, ...] = ()
     widest_window: int = 0  # operations
-    is_one_walk: bool = False  # whether all children are copies of one solution
-    disturbance: float = 1  # scales the chances of crossover and mutation
+    is_one_walk: bool = False  # whether all children are copies of one solution, which are neither crossed nor mutated
     good_starts: Callable[[np.random.Generator], Solutions] | None = None  # they replace part of the first population
 
 

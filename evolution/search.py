@@ -63,8 +63,10 @@ class Search:
         drawn = pool.draw(parents.size, random, survival.pressure)
         steering = Steering([member.operator for member in pool.active], drawn, self.reader, self._runner, random)
 
-        children = self._cross(parents, steering, streams, random)
-        self._mutate(children, steering, streams, random)
+        children = parents.take(np.arange(parents.size))
+        if not self.parts.is_one_walk:
+            self._cross(parents, children, steering, streams, random)
+            self._mutate(children, steering, streams, random)
         lineage = self._rebuild(children, state, random)
         self.parts.local_search.improve(children, steering, streams, lineage.progress(state.progress))
         if self._halted[0]:
@@ -80,16 +82,15 @@ class Search:
         state.population = survival.replace(state, children)
         return finder
 
-    def _cross(self, parents: Solutions, steering: Steering, streams: Array, random: np.random.Generator) -> Solutions:
-        pairs, children = parents.size // 2, parents.take(np.arange(parents.size))
-        rows = np.flatnonzero(np.repeat(random.random(pairs) < self.settings.crossover * self.parts.disturbance, 2))
+    def _cross(self, parents: Solutions, children: Solutions, steering: Steering, streams: Array, random: np.random.Generator) -> None:
+        pairs = parents.size // 2
+        rows = np.flatnonzero(np.repeat(random.random(pairs) < self.settings.crossover, 2))
         how = np.repeat(random.choice(self.parts.crossovers, pairs), 2), self.parts.widest_window
         gamma = steering.gamma(parents, rows)
         self._cores.run(cross_rows, rows, parents, children, *how, gamma, streams, decode=children, bare=True)
-        return children
 
     def _mutate(self, children: Solutions, steering: Steering, streams: Array, random: np.random.Generator) -> None:
-        rows = np.flatnonzero(random.random(children.size) < self.settings.mutation * self.parts.disturbance)
+        rows = np.flatnonzero(random.random(children.size) < self.settings.mutation)
         kinds, gamma = random.choice(self.parts.mutations, children.size), steering.gamma(children, rows)
         self._cores.run(mutate_rows, rows, children, kinds, gamma, streams, decode=children, bare=True)
 

@@ -37,7 +37,6 @@ class SearchState:
     marked_mean: float = 0
     spread: float = 0  # the mean distance between the first children
     progress: float = 0  # from 0 to 1; how far the population may have converged
-    resampled_at: float = 0  # the progress at which the annealing population last did
     lineage: Lineage = Lineage()
     idle_cycles: int = 0  # in a row, that found no clearly better rule
 

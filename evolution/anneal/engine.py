@@ -1,64 +1,66 @@
 """The annealing engine."""
 
+import math
 from functools import partial
 
 from evolution.anneal.local_search import Annealing, compile_walk
-from evolution.anneal.survival import Resampling
+from evolution.anneal.survival import OneWalk
 from evolution.engine import Allowance, Effort, Engine, Parts, Workplace
-from evolution.genetic.move_kinds import WINDOW, paper_moves
+from evolution.genetic.move_kinds import WHOLE_JOB, WINDOW, paper_moves
 from evolution.kernels.shop import Shop
 from evolution.operators.kinds import OPTION_COST, PRIORITY
 from evolution.pace import share_of_epoch
 from evolution.rules.starts import textbook_starts
-from evolution.tabu.survival import SIBLINGS
+from evolution.tabu.survival import SIBLINGS, Diverse
 
+import os
+K=lambda n,d: float(os.environ.get(n,d))
 _GENERATIONS, _LONGEST_GENERATION = 60, 2.0  # seconds
 _OPEN_ENDED = Allowance(seconds=10, threads=2)  # assumed when the run has no time limit to plan by
-_MOST_POPULATION = 64
-_MOVES_A_PAIR = 8  # one walk settles in about this many moves for each pair of operations
-_LEAST_TO_SHARE_OUT = 600  # operations
-_LEAST_TO_RESAMPLE = 6  # walks
+_MOST_POPULATION, _LEAST_POPULATION = 64, 6
+_MOVES_A_PAIR = K("W",0.75)  # a child recovers from a crossover in about this many moves for each pair of operations
+_LEAST_FOR_ONE_WALK = 150  # operations
+_CHILD_HEAT = K("HEAT",0.35)
 
 
 def plan_effort(shop: Shop, allowance: Allowance) -> Effort:
-    """As many walks as can each settle in the time. A large shop gets one, shared out among the threads."""
+    """As many children as can each recover in a generation. If those are too few, one long walk."""
     seconds, threads, _ = allowance if allowance.seconds else _OPEN_ENDED
     assert seconds
-    operations = shop.operation_count
-    moves_a_second = threads / (0.4e-6 + 0.008e-6 * operations**0.5)  # a fit
-    walks = min(seconds * moves_a_second / (_MOVES_A_PAIR * operations**2), _MOST_POPULATION)
-    batch = threads + threads % 2  # children come in pairs, and should fill every thread
-    population = allowance.population or (max(1, round(walks / batch)) if walks >= _LEAST_TO_RESAMPLE else 1) * batch
-    moves = min(seconds / _GENERATIONS, _LONGEST_GENERATION) * moves_a_second / population
-    return Effort(population, max(200, round(min(moves, 2000 * operations) if operations < 20 else moves)))
+    seconds_a_move = (0.4e-6 + 0.012e-6 * shop.operation_count**0.5) * (1.6 if shop.has_calendar else 1)  # a fit
+    moves = min(seconds / _GENERATIONS, _LONGEST_GENERATION) * threads / seconds_a_move
+    children, batch = min(moves / _moves_to_recover(shop), _MOST_POPULATION), threads + threads % 2
+    population = allowance.population or (math.ceil(children / batch) if children >= _LEAST_POPULATION else 1) * batch
+    return Effort(population, max(200, round(min(moves / population, 100 * _moves_to_recover(shop)))))
 
 
-def shares_out(shop: Shop, population: int, moves: int) -> bool:
-    """Whether the children together have too few moves for several walks to settle."""
-    operations = shop.operation_count
-    walks = _GENERATIONS * population * moves / (_MOVES_A_PAIR * operations**2)
-    return walks < _LEAST_TO_RESAMPLE and operations >= max(_LEAST_TO_SHARE_OUT, 20 * population)
+def is_one_walk(shop: Shop, population: int, moves: int) -> bool:
+    is_short = population * moves < _LEAST_POPULATION * _moves_to_recover(shop)
+    return is_short and shop.operation_count >= max(_LEAST_FOR_ONE_WALK, 10 * population)
 
 
-def first_heat(shop: Shop, moves: int) -> float:
-    """A walk with few moves could not cool down from much, and would only melt the schedule that it starts from."""
-    return min(max(0.21 * (_GENERATIONS * moves / shop.operation_count**2) ** 0.15, 0.05), 0.4)
+def _moves_to_recover(shop: Shop) -> float:
+    return _MOVES_A_PAIR * shop.operation_count**2
 
 
 def _assemble(place: Workplace) -> Parts:
-    shop, settings = place.shop, place.settings
-    is_one_walk = shares_out(shop, settings.population, settings.moves)
+    shop, population, moves = place.shop, place.settings.population, place.settings.moves
+    if is_one_walk(shop, population, moves):
+        # With few moves it could not cool down from much, and would only melt the schedule that it starts from.
+        heat = min(max(K("H1",0.21) * (_GENERATIONS * population * moves / shop.operation_count**2) ** 0.15, 0.05), 0.4)
+        return Parts(
+            local_search=Annealing(place, heat, is_one_walk=True),
+            survival=OneWalk(),
+            is_one_walk=True,
+            good_starts=partial(textbook_starts, place.dispatcher(), population, is_one=True),
+        )
     return Parts(
-        local_search=Annealing(
-            place, first_heat(shop, settings.moves * (settings.population if is_one_walk else 1)), is_one_walk
-        ),
-        survival=Resampling(keeps_one=is_one_walk),
-        crossovers=(WINDOW,),
-        mutations=paper_moves(shop.factories),
+        local_search=Annealing(place, _CHILD_HEAT, is_one_walk=False),
+        survival=Diverse(spacing=K("SP",0.6)),
+        crossovers=(*paper_moves(shop.factories, shop.is_flexible), WINDOW),
+        mutations=(*paper_moves(shop.factories, shop.is_flexible), *[WHOLE_JOB] * int(K("J",2))),
         widest_window=shop.operation_count // 2,
-        is_one_walk=is_one_walk,
-        disturbance=0 if is_one_walk else 0.2,
-        good_starts=partial(textbook_starts, place.dispatcher(), settings.population, is_one=is_one_walk),
+        good_starts=partial(textbook_starts, place.dispatcher(), population // 2),
     )
 
 

@@ -20,6 +20,7 @@ class Course(NamedTuple):
 
     moves: int
     heat: float  # in ticks of delay
+    cooling: float  # the share of it that is left at the end
     movable: Array  # operations
     gamma: Array  # by operation
     option_cost: Array
@@ -46,7 +47,9 @@ def anneal(
     energy, cost = energy_of(goal, forest.job_end, setups)
     slope = _warm(graph, forest, course.heat, goal.setup_time)
     best, is_saved, counted = -math.inf, True, max(1, int(_COUNTED * course.moves))
+    warmth = 1.0
     for left in range(course.moves, 0, -1):
+        warmth -= (1 - course.cooling) / course.moves
         if course.halted[0]:
             break
         if left == counted:
@@ -58,7 +61,7 @@ def anneal(
         old = place_of(graph, operation)
         change = relink(graph, shop, extras, operation, new)
         steering = course.option_cost[unsigned(new.option)] - course.option_cost[unsigned(old.option)]
-        limit = -forest.temperature[operation] * math.log(1 - uniform(stream)) - slope * steering
+        limit = -warmth * forest.temperature[operation] * math.log(1 - uniform(stream)) - slope * steering
         count, is_hopeful = propagate(graph, shop, extras, forest, operation, old, limit - goal.setup_time * change)
         jobs_changed = is_hopeful and time_jobs(graph, shop, extras, forest, count)
         new_energy, new_cost = energy + goal.setup_time * change, cost + goal.setup_time * change

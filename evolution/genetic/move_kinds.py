@@ -1,7 +1,7 @@
 """What a crossover or a mutation changes."""
 
-SEQUENCE, MACHINES, FACTORY, WINDOW = range(4)
+SEQUENCE, MACHINES, FACTORY, WINDOW, WHOLE_JOB = range(5)
 
 
-def paper_moves(factories: int) -> tuple[int, ...]:
-    return (SEQUENCE, MACHINES, FACTORY) if factories > 1 else (SEQUENCE, MACHINES)
+def paper_moves(factories: int, with_machines: bool = True) -> tuple[int, ...]:
+    return (SEQUENCE, *[MACHINES] * with_machines, *[FACTORY] * (factories > 1))

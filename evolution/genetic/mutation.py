@@ -1,8 +1,8 @@
-"""The paper's mutations. Each changes one gene drawn from the selected set."""
+"""The paper's mutations, and one for whole jobs. Each changes one gene drawn from the selected set."""
 
-from evolution.genetic.move_kinds import MACHINES, SEQUENCE
+from evolution.genetic.move_kinds import MACHINES, SEQUENCE, WHOLE_JOB
 from evolution.kernels.compiled import Array, inner, kernel
-from evolution.kernels.decoder import Scratch
+from evolution.kernels.decoder import Scratch, sort_by_key
 from evolution.kernels.random_streams import below
 from evolution.kernels.shop import Shop, factory_of, first_option_in, same_machine_in
 from evolution.kernels.solutions import Solutions
@@ -32,6 +32,8 @@ def mutate_rows(
         first, end = shop.first_operation[job], shop.first_operation[job + 1]
         if kinds[row] == SEQUENCE:
             _shift(shop, children.sequence[row], first + below(stream, end - first), stream)
+        elif kinds[row] == WHOLE_JOB:
+            _shift_job(shop, children.sequence[row], job, scratch, stream)
         else:
             factory = (factory_of(shop, choice[first]) + 1 + below(stream, shop.factories - 1)) % shop.factories
             for operation in range(first, end):
@@ -54,6 +56,16 @@ def _shift(shop: Shop, sequence: Array, operation: int, stream: Array) -> None:
     for position in range(here, target, step):
         sequence[position] = sequence[position + step]
     sequence[target] = operation
+
+
+@inner
+def _shift_job(shop: Shop, sequence: Array, job: int, scratch: Scratch, stream: Array) -> None:
+    """Move all of a job's operations by one distance. A walk seldom gets a whole job past another."""
+    count = len(sequence)
+    distance = below(stream, count) - count // 2
+    for position in range(count):
+        scratch.keys[position] = count + position + (distance if shop.job[sequence[position]] == job else 0)
+    sort_by_key(scratch.keys, sequence, scratch.spare)
 
 
 @inner

@@ -43,6 +43,14 @@ class Shop(NamedTuple):
         return len(self.first_slot) - 1
 
     @property
+    def is_flexible(self) -> bool:
+        return bool((self.flexibility > 1).any())
+
+    @property
+    def has_calendar(self) -> bool:
+        return self.extras is not None and len(self.extras.calendar.since) > 0
+
+    @property
     def bare(self) -> "Shop":
         """For kernels that are given the extras apart, or need none. Compiling takes longer for every array passed."""
         return self._replace(extras=None)

@@ -40,7 +40,8 @@ def plan_effort(shop: Shop, allowance: Allowance) -> Effort:
     operations, population = shop.operation_count, allowance.population
     pace = _PACKING_PACE if is_packing(shop) else _USUAL_PACE
     seconds_a_move = 0.4e-6 + 8e-9 * operations * min(float(shop.flexibility.mean()), 6) ** 0.6  # a fit, on one core
-    seconds_a_move *= 2 if shop.extras else 1
+    if shop.extras:
+        seconds_a_move *= 4 if shop.extras.setups.families > 1 else 2
     # A generation that the clock cuts short is lost, and stagnation is counted in generations: keep them brief.
     generation_seconds = min(seconds / pace.generations, max(1.0, min(2.0, operations / 2000)))
     moves_a_generation = generation_seconds * threads / seconds_a_move

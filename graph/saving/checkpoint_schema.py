@@ -55,7 +55,6 @@ class SavedCounters(BaseModel):
     marked_mean: float
     spread: float
     progress: float
-    resampled_at: float = 0
     idle_cycles: NonNegativeInt = 0
 
 
