@@ -44,11 +44,11 @@ class Bench:
         with self._turn():
             return self._dispatcher.costs(rules)
 
-    def tune(self, rule: Rule, seed: int) -> tuple[float, Tuned]:
+    def tune(self, rule: Rule, seed: int, bar: float) -> tuple[float, Tuned]:
         """The rule's score as it is, and the best that tuning finds."""
         tries = self.tries()
         with self._turn():
-            tried = tune(rule, self._dispatcher, tries, np.random.default_rng(seed))
+            tried = tune(rule, self._dispatcher, tries, np.random.default_rng(seed), bar)
         return tried[0].cost, min(tried, key=lambda each: each.cost)
 
     def close(self) -> None:

@@ -13,6 +13,7 @@ from evolution.rules.program import Program, Rule
 
 Tree = tuple[str, ...]
 _SIGNS = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Div: "divide"}
+_NEGATED = ("subtract", "0")
 
 
 class Formula(NamedTuple):
@@ -43,9 +44,12 @@ def tree_of(node: ast.expr) -> Tree:
     """Raises ValueError for anything but arithmetic, instructions, features and numbers."""
     match node:
         case ast.BinOp(left, sign, right) if type(sign) in _SIGNS:
-            return (_SIGNS[type(sign)], *tree_of(left), *tree_of(right))
+            first = tree_of(left)
+            if isinstance(sign, ast.Mult | ast.Div) and first[:2] == _NEGATED:  # so that a term's sign stays outside
+                return (*_NEGATED, _SIGNS[type(sign)], *first[2:], *tree_of(right))
+            return (_SIGNS[type(sign)], *first, *tree_of(right))
         case ast.UnaryOp(ast.USub(), operand):
-            return ("subtract", "0", *tree_of(operand))
+            return (*_NEGATED, *tree_of(operand))
         case ast.Call(ast.Name(name) | ast.Attribute(attr=name), arguments, []) if ARITY.get(name) == len(arguments):
             return (name, *(symbol for argument in arguments for symbol in tree_of(argument)))
         case ast.Name(name) | ast.Attribute(attr=name) if name in CANDIDATES or name in MACHINES:

@@ -4,6 +4,7 @@ A schedule's cost jumps about with the smallest change of a constant, so the str
 quarter of each round, and not the single best.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from evolution.rules.program import Rule
 
 _FIRST_STEP, _LAST_STEP = 0.6, 0.15
 _ROUND = 16
+_GRACE, _HOPELESS = 0.25, 1.2  # the share of its tries that every rule gets, and how far above the bar it may be then
 _LEAST, _MOST = 0.001, 99_900  # a number outside would read as a guard, and never be tuned again
 
 
@@ -24,8 +26,10 @@ class Tuned(NamedTuple):
     cost: float
 
 
-def tune(rule: Rule, dispatcher: Dispatcher, tries: int, random: np.random.Generator) -> list[Tuned]:
-    """All that were tried, the untuned rule first."""
+def tune(
+    rule: Rule, dispatcher: Dispatcher, tries: int, random: np.random.Generator, bar: float = math.inf
+) -> list[Tuned]:
+    """All that were tried, the untuned rule first. It gives up on a rule that stays far above the `bar`."""
     tried = [Tuned(rule, float(dispatcher.costs([rule])[0]))]
     size = min(_ROUND, tries) // 2 * 2
     if not (rule.parameters and size):
@@ -40,6 +44,8 @@ def tune(rule: Rule, dispatcher: Dispatcher, tries: int, random: np.random.Gener
         rules = [with_logarithms(rule, point) for point in points]
         costs = dispatcher.costs(rules)
         tried += map(Tuned, rules, costs.tolist())
+        if len(tried) > tries * _GRACE and min(each.cost for each in tried) > _HOPELESS * bar:
+            break
         centre = (weights[:, None] * points[costs.argsort(kind="stable")[: len(weights)]]).sum(axis=0) / weights.sum()
     return tried
 

@@ -31,8 +31,8 @@ class RuleTrial:
     bench: Bench
     seed: int
 
-    def tuned(self, operator: Operator, defined: Collection[str]) -> Operator:
-        """With both functions in its source, and the tuned numbers."""
+    def tuned(self, operator: Operator, defined: Collection[str], bar: float) -> Operator:
+        """With both functions in its source, and the tuned numbers. `bar` is the score of the pool's best rule."""
         textbook = TEXTBOOK[textbook_for(self.bench.shop)[0]].formula
         for kind, tree in zip(RULE_KINDS, textbook, strict=True):
             if kind.name not in defined:
@@ -40,7 +40,7 @@ class RuleTrial:
                 operator = replace(operator, source=f"{operator.source.rstrip()}\n\n\n{added}")
                 self.workers.load(operator)
         rule = self._traced(operator)
-        untuned, best = self.bench.tune(rule, zlib.crc32(f"{self.seed} {operator.name}".encode()))
+        untuned, best = self.bench.tune(rule, zlib.crc32(f"{self.seed} {operator.name}".encode()), bar)
         changed = {number: value for number, value in best.rule.parameters.items() if value != rule.parameters[number]}
         operator = replace(operator, source=with_values(operator.source, changed), untuned_score=untuned)
         self.workers.load(operator)

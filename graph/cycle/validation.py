@@ -1,6 +1,7 @@
 """Try a candidate on the current population, in workers that the search does not use."""
 
 import contextlib
+import math
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -48,7 +49,11 @@ class Validator:
             if candidate.functions:
                 self._check_speed(candidate, sample)
             if rule_functions:
-                candidate = self._rules.tuned(candidate, rule_functions)
+                candidate = self._rules.tuned(
+                    candidate,
+                    rule_functions,
+                    min((each.score for each in rivals if each.score is not None), default=math.inf),
+                )
             for rival in rivals:
                 self._check_differs(candidate, results, rival, sample)
             if len(rivals) >= self._capacity and not is_draft:

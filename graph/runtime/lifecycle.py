@@ -136,6 +136,7 @@ class Run:
             evolves=inputs.evolves,
             waits=inputs.config.operators.swap == "blocking",
             epsilon=inputs.epsilon,
+            makes_way=self.search.parts.is_one_walk and not (inputs.agents.models or inputs.agents.python_roles),
             wants_rules=inputs.settings.dispatches,
             seed=inputs.settings.seed,
             pace=self.search.engine.pace,

@@ -1,6 +1,8 @@
 """Call the agents when the search stalls, and swap in what they send."""
 
+import math
 import queue
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -14,7 +16,8 @@ from graph.cycle.mailbox import Cycle
 from graph.runtime.director import Change, Pace, Swap, Wait
 from graph.saving.recorder import Recorder
 
-_CLEAR_GAIN = 0.02
+_CLEAR_GAIN = 0.03
+_EARLY, _WAY_SECONDS = 0.3, 2.0  # of the run, and between two generations
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +29,7 @@ class Policy:
     waits: bool  # for the agents
     epsilon: float
     wants_rules: bool
+    makes_way: bool  # whether the agents need the cores, and a better rule would start the search anew
     seed: int
     pace: Callable[[int], float] | None  # by generation, for a run with no horizon
     horizon: float | None  # the seconds that the pace is planned for
@@ -53,7 +57,7 @@ class LiveDirector:
         if not self._in_flight and self.agents.is_available and (lacks_pool or self._is_stalled(state)):
             self._start_cycle(state, is_first=lacks_pool)
         was_in_flight, arrived = self._in_flight, list[Operator]()
-        yield from self._collect(arrived)
+        yield from self._collect(arrived, self._patience(state))
         self._has_paid |= any(_is_clearly_best(operator, state) for operator in arrived)
         # By name, so that the order of arrival cannot change a blocking run.
         for operator, replaced in state.pool.make_room(sorted(arrived, key=lambda each: each.name)):
@@ -82,9 +86,21 @@ class LiveDirector:
         self.agents.mailbox.request(Cycle(number, self.take_snapshot(state)))
         self._in_flight, self._has_paid = True, is_first
 
-    def _collect(self, arrived: list[Operator]) -> Iterator[Wait]:
-        inbox = self.agents.mailbox.inbox
-        while self._in_flight and (self.policy.waits or not inbox.empty()):
+    def _patience(self, state: SearchState) -> float:
+        """The seconds to wait for the agents before the next generation.
+
+        While their rules keep getting clearly better, whatever the search does is soon thrown away.
+        """
+        is_early = state.progress < _EARLY
+        return (
+            math.inf
+            if self.policy.waits
+            else _WAY_SECONDS * (self.policy.makes_way and is_early and not state.idle_cycles)
+        )
+
+    def _collect(self, arrived: list[Operator], patience: float) -> Iterator[Wait]:
+        inbox, until = self.agents.mailbox.inbox, time.monotonic() + patience
+        while self._in_flight and (time.monotonic() < until or not inbox.empty()):
             try:
                 operator = inbox.get(timeout=0.05)
             except queue.Empty:
