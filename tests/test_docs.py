@@ -30,8 +30,9 @@ def blocks(name, language):
     return re.findall(f"```{language}\n(.*?)```", page(name), re.S)
 
 
-def test_the_feature_table_is_the_one_in_the_code():
+def test_the_feature_tables_are_those_in_the_code():
     rows = re.findall(r"^\| `(\w+)\.(\w+)` \| (.*) \| (paper|extended) \|$", page("operators.md"), re.M)
+    rows += [(*row, "rules") for row in re.findall(r"^\| `(\w+)\.(\w+)` \| (.*) \|$", page("rules.md"), re.M)]
     assert rows == [tuple(feature[:4]) for feature in FEATURES]
 
 

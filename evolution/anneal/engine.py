@@ -19,7 +19,7 @@ K = lambda n, d: float(os.environ.get(n, d))
 _GENERATIONS, _LONGEST_GENERATION = 60, 2.0  # seconds
 _OPEN_ENDED = Allowance(seconds=10, threads=2)  # assumed when the run has no time limit to plan by
 _MOST_POPULATION, _LEAST_POPULATION = 64, 6
-_MOVES_A_PAIR = K("W", 0.75)  # a child recovers from a crossover in about this many moves for each pair of operations
+_MOVES_A_PAIR = K("W", 1.6)  # a child recovers from a crossover in about this many moves for each pair of operations
 _LEAST_FOR_ONE_WALK = 150  # operations
 _CHILD_HEAT = K("HEAT", 0.35)
 
@@ -28,7 +28,7 @@ def plan_effort(shop: Shop, allowance: Allowance) -> Effort:
     """As many children as can each recover in a generation. If those are too few, one long walk."""
     seconds, threads, _ = allowance if allowance.seconds else _OPEN_ENDED
     assert seconds
-    seconds_a_move = (0.4e-6 + 0.012e-6 * shop.operation_count**0.5) * (1.6 if shop.has_calendar else 1)  # a fit
+    seconds_a_move = 0.3e-6 * (1.6 if shop.has_calendar else 1)  # a fit
     moves = min(seconds / _GENERATIONS, _LONGEST_GENERATION) * threads / seconds_a_move
     children, batch = min(moves / _moves_to_recover(shop), _MOST_POPULATION), threads + threads % 2
     population = allowance.population or (math.ceil(children / batch) if children >= _LEAST_POPULATION else 1) * batch
@@ -49,7 +49,7 @@ def _assemble(place: Workplace) -> Parts:
     if is_one_walk(shop, population, moves):
         # With few moves it could not cool down from much, and would only melt the schedule that it starts from.
         heat = min(
-            max(K("H1", 0.21) * (_GENERATIONS * population * moves / shop.operation_count**2) ** 0.15, 0.05), 0.4
+            max(K("H1", 0.18) * (_GENERATIONS * population * moves / shop.operation_count**2) ** 0.15, 0.05), 0.4
         )
         return Parts(
             local_search=Annealing(place, heat, is_one_walk=True),

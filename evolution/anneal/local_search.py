@@ -12,6 +12,11 @@ from evolution.kernels.solutions import Solutions
 from evolution.operators.steering import Steering
 from evolution.tabu.graph import new_graph
 
+import math, os
+
+_BEARABLE = float(
+    os.environ.get("BEAR", 7)
+)  # times the heat: the share of the cost that the operations' temperatures may add up to
 _COLD = 0.04  # the share of the heat that is left at the end
 _COLD_AT = 0.96  # of the run: before its end, since the clock cuts the last generation short
 
@@ -26,7 +31,8 @@ class Annealing:
     def __init__(self, place: Workplace, heat: float, is_one_walk: bool) -> None:
         """`heat` is in mean operation times."""
         shop, threads = place.shop, place.cores.threads
-        self._place, self._heat, self._is_one_walk = place, heat * max(float(shop.min_duration.mean()), 1), is_one_walk
+        self._place, self._heat, self._is_one_walk = place, heat, is_one_walk
+        self._unit = max(float(shop.min_duration.mean()), 1)
         self._workspaces = [(new_graph(shop), new_forest(shop), apart(1, np.uint64)) for _ in range(threads)]
 
     def improve(self, children: Solutions, steering: Steering, streams: Array, progress: float) -> None:
@@ -34,15 +40,25 @@ class Annealing:
         extras, rows = shop.extras, np.arange(children.size)
         assert extras
         gamma, costs = steering.gamma(children, rows).operation, steering.option_costs(children)
-        heat, cooling = (
-            (self._heat * max(_COLD, 1 - progress / _COLD_AT), 1.0) if self._is_one_walk else (self._heat, _COLD)
-        )
+        heat, most, cooling = self._heat, math.inf, _COLD
+        if self._is_one_walk:
+            heat *= max(_COLD, 1 - progress / _COLD_AT)
+            most, cooling = _BEARABLE * heat, 1.0
         stretches = self._stretches(children, steering.random)
 
         def walk(thread: int, row: int) -> None:
             graph, forest, stream = self._workspaces[thread]
             stream[:] = streams[row]
-            course = Course(settings.moves, heat, cooling, stretches[row], gamma[row], costs[row], self._place.halted)
+            course = Course(
+                settings.moves,
+                heat * self._unit,
+                most,
+                cooling,
+                stretches[row],
+                gamma[row],
+                costs[row],
+                self._place.halted,
+            )
             anneal(graph, shop.bare, extras, forest, children.sequence[row], children.choice[row], course, stream)
 
         cores.share(walk, children.size)
@@ -71,7 +87,7 @@ def compile_walk(shop: Shop) -> None:
     assert shop.extras
     operations = np.arange(shop.operation_count)
     course = Course(
-        0, 1.0, 1.0, operations, np.zeros(len(operations)), np.zeros(len(shop.machine)), np.zeros(1, np.uint8)
+        0, 1.0, 1.0, 1.0, operations, np.zeros(len(operations)), np.zeros(len(shop.machine)), np.zeros(1, np.uint8)
     )
     solution = operations.copy(), shop.first_option[:-1].copy()
     anneal(new_graph(shop), shop.bare, shop.extras, new_forest(shop), *solution, course, np.zeros(1, np.uint64))

@@ -12,14 +12,16 @@ from evolution.kernels.random_streams import uniform
 from evolution.kernels.shop import Shop
 from evolution.tabu.graph import Graph, load, move
 
+_TIMED_IN_A_MOVE = 10  # operations, in the time that it takes to draw and undo a move
 _COUNTED = 0.25  # the last share of a walk, whose best solution is kept
 
 
 class Course(NamedTuple):
     """What steers one walk."""
 
-    moves: int
+    moves: int  # one that sends a long ripple through the schedule counts as several
     heat: float  # in ticks of delay
+    most_heat: float  # for the sum of all operations' temperatures, as a share of the cost
     cooling: float  # the share of it that is left at the end
     movable: Array  # operations
     gamma: Array  # by operation
@@ -45,15 +47,12 @@ def anneal(
     load(graph, shop, extras, sequence, choice)
     setups, goal = grow(graph, shop, extras, forest), extras.goal
     energy, cost = energy_of(goal, forest.job_end, setups)
-    slope = _warm(graph, forest, course.heat, goal.setup_time)
-    best, is_saved, counted = -math.inf, True, max(1, int(_COUNTED * course.moves))
-    warmth = 1.0
-    for left in range(course.moves, 0, -1):
-        warmth -= (1 - course.cooling) / course.moves
-        if course.halted[0]:
-            break
-        if left == counted:
+    slope = _warm(graph, forest, course.heat, course.most_heat * cost, goal.setup_time)
+    best, is_saved, left = -math.inf, True, float(course.moves)
+    while left > 0 and not course.halted[0]:
+        if left <= _COUNTED * course.moves and best == -math.inf:
             best, is_saved = cost, False
+        left, warmth = left - 1, course.cooling + (1 - course.cooling) * left / course.moves
         operation = draw_operation(forest, course.movable, course.gamma, stream)
         new, slot = draw_move(graph, shop, extras, forest, operation, stream)
         if slot < 0:
@@ -63,6 +62,7 @@ def anneal(
         steering = course.option_cost[unsigned(new.option)] - course.option_cost[unsigned(old.option)]
         limit = -warmth * forest.temperature[operation] * math.log(1 - uniform(stream)) - slope * steering
         count, is_hopeful = propagate(graph, shop, extras, forest, operation, old, limit - goal.setup_time * change)
+        left -= count / _TIMED_IN_A_MOVE
         jobs_changed = is_hopeful and time_jobs(graph, shop, extras, forest, count)
         new_energy, new_cost = energy + goal.setup_time * change, cost + goal.setup_time * change
         if jobs_changed:
@@ -82,25 +82,31 @@ def anneal(
         )
         move(graph, shop, extras, operation, new.option, slot)
         settle(graph, shop, extras, forest, count, jobs_changed)
+    if best == -math.inf:
+        best, is_saved = cost, False
     if not is_saved:
         _save(graph, sequence, choice)
     return best
 
 
 @inner
-def _warm(graph: Graph, forest: Forest, heat: float, least_slope: float) -> float:
+def _warm(graph: Graph, forest: Forest, heat: float, most: float, least_slope: float) -> float:
     """Set each operation's temperature. Returns a costly job's slope, as a mean in which each counts by its slope.
 
     An early move delays more costly jobs than a late one. At one temperature for all, the start of a long schedule
-    would be frozen while its end is still molten.
+    would be frozen while its end is still molten. Each operation adds to the cost in step with its temperature, so
+    a schedule that costs little can bear little heat.
     """
     total, squares = least_slope, least_slope**2
     for ending in forest.ending:
         total, squares = total + forest.slope[ending], squares + forest.slope[ending] ** 2
-    slope, later = squares / total if squares > 0 else 1.0, 0.0
+    slope, later, spent = squares / total if squares > 0 else 1.0, 0.0, 0.0
     for operation in graph.order[::-1]:
         later += forest.slope[operation] / slope
         forest.temperature[operation] = heat * slope * math.sqrt(later + 1)
+        spent += forest.temperature[operation]
+    for operation in graph.order[: len(graph.order) * (spent > most)]:
+        forest.temperature[operation] *= most / spent
     return slope
 
 
