@@ -1,5 +1,6 @@
 # What `make run` solves. Only `instance` is required; docs/config.md lists every key.
-instance: examples/shop.fjs
+instance: examples/plant.json  # made by: python -m benchmarks.generate_plant 2400 --machines 20
+objective: auto  # tardiness if any job has a due date, else makespan
 seed: 0
 stop:
   seconds: 20

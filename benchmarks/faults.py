@@ -11,15 +11,13 @@ from itertools import pairwise
 from pathlib import Path
 
 import graph
-from benchmarks.harness import ROOT, print_table
+from benchmarks.harness import MAKESPAN, print_table
 from tests.model_server import FAULTS, ModelServer, operator_source
 from tests.runs import events, result_json, saved_makespan, start, wait_until
 
-CONFIG = ROOT / "config.yaml"
-
 
 def started(folder: Path) -> "subprocess.Popen[str]":
-    process = start("graph.run", CONFIG, f"--set=out={folder}", "--set=stop.seconds=60")
+    process = start("graph.run", MAKESPAN, f"--set=out={folder}", "--set=stop.seconds=60")
     wait_until((folder / "schedule.csv").exists)
     return process
 
@@ -50,7 +48,7 @@ def pause_from(misdeed: str, folder: Path) -> float:
     file = folder.with_suffix(".py")
     file.write_text(operator_source(before="n = []", body=f"n.append(1)\n    if len(n) == 1000: {misdeed}"))
     settings = {"operators.initial": [file], "operators.designer": "uniform", "search.local_search": "critical_swap"}
-    graph.solve(CONFIG, settings | {"stop.generations": 20, "out": folder})
+    graph.solve(MAKESPAN, settings | {"stop.generations": 20, "out": folder})
     pauses = [b["seconds"] - a["seconds"] for a, b in pairwise(events(folder, "generation"))]
     return max(pauses) if events(folder, "operator_dropped") else float("inf")
 
@@ -68,7 +66,7 @@ def with_failing_server(folder: Path) -> tuple[int, float, bool]:
     with ModelServer() as server:
         server.script = script
         llm = {"model": "scripted", "base_url": server.url, "timeout": 2}
-        result = graph.solve(CONFIG, {"llm": llm, "out": folder})
+        result = graph.solve(MAKESPAN, {"llm": llm, "out": folder})
     saved_makespan(folder)
     traced = [event["cause"] for event in events(folder, "call_failed")]
     traced += [event["reason"] for event in events(folder, "validation", accepted=False)]

@@ -1,4 +1,7 @@
-"""Write a random plant as JSON: orders with releases, due dates and weights, and setups between their families."""
+"""Write a random plant as JSON: orders with releases, due dates and weights, and setups between their families.
+
+examples/plant.json is `python -m benchmarks.generate_plant 2400 --machines 20`.
+"""
 
 import argparse
 import json

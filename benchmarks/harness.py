@@ -12,6 +12,7 @@ from fjsp.formats.schedule_csv import format_schedule
 
 ROOT = Path(__file__).parent.parent
 PAPER = ROOT / "examples" / "paper.yaml"
+MAKESPAN = ROOT / "examples" / "makespan.yaml"
 RECORDS = ROOT / "benchmarks" / "records"
 
 

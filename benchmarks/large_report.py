@@ -6,7 +6,7 @@ from pathlib import Path
 
 import graph
 from benchmarks.generate_shop import generate_shop
-from benchmarks.harness import ROOT, print_table
+from benchmarks.harness import MAKESPAN, print_table
 from tests.browser import opened
 from tests.runs import command, events, start, wait_until
 
@@ -18,13 +18,13 @@ def timed(*arguments: object) -> str:
 
 
 def main(folder: Path) -> None:
-    default = graph.solve(ROOT / "config.yaml", {"out": folder / "default"})
+    default = graph.solve(MAKESPAN, {"out": folder / "default"})
     file, large = folder / "large.fjs", folder / "large"
     file.write_text(generate_shop(250, 20, 100))
     settings = (f"instance={file}", f"out={large}", "stop.seconds=900", "operators.epsilon=1000")
     settings += ("search.moves=1", "search.population=2", "operators.swap=blocking")
     with (folder / "log").open("w") as log:
-        process = start("graph.run", ROOT / "config.yaml", *(f"--set={each}" for each in settings), stdout=log)
+        process = start("graph.run", MAKESPAN, *(f"--set={each}" for each in settings), stdout=log)
         wait_until(lambda: any((large / "operators").glob("5??-*.py")), 900)
         process.terminate()
         process.communicate()

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import fjsp
 from benchmarks.harness import print_table, run
+from fjsp.formats.schedule_csv import format_schedule
 from fjsp.objective import objective_for
 
 SECONDS = {"setups": 10, "graphs": 10, "downtime": 10, "tardiness": 10, "plants": 20}
@@ -31,8 +32,11 @@ class Case(NamedTuple):
     def gap(self, value: float) -> float:
         return value / self.reference - 1
 
+    def is_beaten_by(self, value: float) -> bool:
+        return self.has_best_known and value < self.reference
+
     def remark(self, value: float) -> str:
-        return " (below the best known)" if self.has_best_known and value < self.reference else ""
+        return " (below the best known)" if self.is_beaten_by(value) else ""
 
 
 class Row(NamedTuple):
@@ -52,8 +56,12 @@ def all_cases(folder: Path) -> list[Case]:
     return listed + [Case(folder / "plants" / f"{name}.json", "tardiness", value) for name, value in TEXTBOOK.items()]
 
 
-def ours(case: Case, seconds: float, seed: int) -> float:
-    value = run(str(case.file), {"objective": case.objective, "stop.seconds": seconds, "seed": seed}).objective
+def ours(case: Case, seconds: float, seed: int, keep: Path | None) -> float:
+    result = run(str(case.file), {"objective": case.objective, "stop.seconds": seconds, "seed": seed})
+    value = result.objective
+    if keep and case.is_beaten_by(value):
+        keep.mkdir(parents=True, exist_ok=True)
+        (keep / f"{case.file.stem}-{value}.csv").write_text(format_schedule(result.schedule))
     print(f"{case.file.stem} seed {seed}: {value}, {case.gap(value):+.2%}{case.remark(value)}", flush=True)
     return value
 
@@ -107,6 +115,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, help="default: 10, and 20 for the plants")
     parser.add_argument("--no-cp-sat", action="store_true")
     parser.add_argument("--most-arcs", type=int, default=500_000, help="a larger CP-SAT model is not built")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="for each schedule below the best known")
     given = parser.parse_args()
     folder = Path(os.environ.get("FJSP_DATA", ".")) / "rich"
     if not (folder / "best.csv").is_file():
@@ -122,7 +131,7 @@ def main() -> None:
             seconds = given.seconds or SECONDS[name]
             if not found:  # pays for the imports
                 run(str(case.file), {"objective": case.objective, "stop.generations": 1, "operators.swap": "blocking"})
-            values = [ours(case, seconds, seed) for seed in range(given.seeds)]
+            values = [ours(case, seconds, seed, given.keep) for seed in range(given.seeds)]
             theirs = (None, False) if given.no_cp_sat else cp_sat(case, seconds, given.most_arcs)
             found.setdefault(name, []).append(Row(case, values, *theirs))
     print()

@@ -1,5 +1,6 @@
 # Needs a running Ollama with the model pulled: ollama pull qwen2.5-coder:7b
 instance: shop.fjs
+objective: auto
 stop:
   seconds: 300  # a local model needs time to answer
 llm:

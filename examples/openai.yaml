@@ -1,5 +1,6 @@
 # Needs OPENAI_API_KEY in the environment.
 instance: shop.fjs
+objective: auto
 stop:
   seconds: 120
 llm:

@@ -1,6 +1,7 @@
 # The paper's setting. Its variants: GA is `designer: uniform`, LLM4OD is `pool: 1, evolve: false`,
 # and LLM4OPD is `evolve: false`. Set llm.model to have a model write the operators.
 instance: shop.fjs
+objective: auto
 stop:
   generations: 500
 search:

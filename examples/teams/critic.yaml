@@ -1,5 +1,6 @@
 # A critic reads the Evolver's draft, and a reviser rewrites it. Only the revision enters the pool.
 instance: ../shop.fjs
+objective: auto
 stop:
   seconds: 120
 llm:

@@ -1,6 +1,7 @@
 # Two evolvers write at once: one looks for a new idea, and one refines the fittest operator.
 # Both operators enter the pool, where the roulette judges them.
 instance: ../shop.fjs
+objective: auto
 stop:
   seconds: 120
 operators:

@@ -1,0 +1,69 @@
+"""A yardstick: dispatch in plain Python, and call the rule in NumPy at each decision. For jobs that are chains."""
+
+from collections import Counter
+from collections.abc import Callable
+from statistics import fmean
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+_FEATURES = [
+    "duration",
+    "min_duration",
+    "setup",
+    "idle",
+    "time_to_due",
+    "weight",
+    "work_left",
+    "operations_left",
+    "same_family",
+]
+
+
+def dispatch_in_numpy(plant: dict[str, Any], rule: Callable[[Any], Any]) -> list[int]:
+    """Builds one schedule of a plant as its JSON has it, and returns the number of candidates at each decision.
+
+    The machine that can start first picks among the operations that reach it within one mean operation time.
+    """
+    jobs = plant["jobs"]
+    shortest = [[min(step["times"].values()) for step in job["operations"]] for job in jobs]
+    unit = fmean(time for times in shortest for time in times)
+    setups = {(row["from"], row["to"]): row["time"] for row in plant["setups"]}
+    ready, done, work = [job["release"] for job in jobs], [0] * len(jobs), list(map(sum, shortest))
+    free, family = dict.fromkeys(plant["machines"], 0), dict.fromkeys(plant["machines"])
+    waiting: dict[str, dict[int, int]] = {machine: {} for machine in free}  # each job's time there
+    earliest = dict.fromkeys(free, np.inf)
+
+    def offer(job: int) -> None:
+        for machine, time in jobs[job]["operations"][done[job]]["times"].items():
+            waiting[machine][job] = time
+            earliest[machine] = min(earliest[machine], max(free[machine], ready[job]))
+
+    def features(job: int, machine: str, now: float, families: Counter[str]) -> tuple[float, ...]:
+        own, setup = jobs[job], setups.get((family[machine], jobs[job]["family"]), 0)
+        times = waiting[machine][job], shortest[job][done[job]], setup, max(0, ready[job] - now - setup)
+        left = len(shortest[job]) - done[job]
+        return *times, own["due"] - now, own["weight"], work[job], left, families[own["family"]]
+
+    for job in range(len(jobs)):
+        offer(job)
+    queues, scale = [], np.array([unit] * 5 + [1, unit, 1, 1])
+    for _ in range(sum(map(len, shortest))):
+        machine, now = min(earliest.items(), key=lambda item: item[1])
+        candidates = [job for job in waiting[machine] if ready[job] <= now + unit]
+        families = Counter(jobs[job]["family"] for job in candidates)
+        columns = (np.array([features(job, machine, now, families) for job in candidates]) / scale).T
+        job = candidates[rule(SimpleNamespace(**dict(zip(_FEATURES, columns, strict=True)))).argmax()]
+        start = max(ready[job], free[machine] + setups.get((family[machine], jobs[job]["family"]), 0))
+        ready[job] = free[machine] = start + waiting[machine][job]
+        family[machine] = jobs[job]["family"]
+        for other in jobs[job]["operations"][done[job]]["times"]:
+            del waiting[other][job]
+            earliest[other] = max(free[other], min(map(ready.__getitem__, waiting[other]), default=np.inf))
+        work[job] -= shortest[job][done[job]]
+        done[job] += 1
+        if done[job] < len(shortest[job]):
+            offer(job)
+        queues.append(len(candidates))
+    return queues
