@@ -82,7 +82,9 @@ class Search:
         state.population = survival.replace(state, children)
         return finder
 
-    def _cross(self, parents: Solutions, children: Solutions, steering: Steering, streams: Array, random: np.random.Generator) -> None:
+    def _cross(
+        self, parents: Solutions, children: Solutions, steering: Steering, streams: Array, random: np.random.Generator
+    ) -> None:
         pairs = parents.size // 2
         rows = np.flatnonzero(np.repeat(random.random(pairs) < self.settings.crossover, 2))
         how = np.repeat(random.choice(self.parts.crossovers, pairs), 2), self.parts.widest_window

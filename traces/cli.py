@@ -103,4 +103,5 @@ def _summary(story: Story) -> dict[str, Any]:
         for c in story.cycles.values()
     ]
     operators, jobs = [*map(_operator, story.operators.values())], [job._asdict() for job in dated_jobs(story)]
-    return {"result": story.result, "cycles": cycles, "operators": operators, "jobs": jobs}
+    best_rule = asdict(story.best_rule) if story.best_rule.name else None
+    return {"result": story.result, "cycles": cycles, "operators": operators, "best_rule": best_rule, "jobs": jobs}

@@ -1,6 +1,7 @@
 """The annealing engine."""
 
 import math
+import os
 from functools import partial
 
 from evolution.anneal.local_search import Annealing, compile_walk
@@ -13,14 +14,13 @@ from evolution.pace import share_of_epoch
 from evolution.rules.starts import textbook_starts
 from evolution.tabu.survival import SIBLINGS, Diverse
 
-import os
-K=lambda n,d: float(os.environ.get(n,d))
+K = lambda n, d: float(os.environ.get(n, d))
 _GENERATIONS, _LONGEST_GENERATION = 60, 2.0  # seconds
 _OPEN_ENDED = Allowance(seconds=10, threads=2)  # assumed when the run has no time limit to plan by
 _MOST_POPULATION, _LEAST_POPULATION = 64, 6
-_MOVES_A_PAIR = K("W",0.75)  # a child recovers from a crossover in about this many moves for each pair of operations
+_MOVES_A_PAIR = K("W", 0.75)  # a child recovers from a crossover in about this many moves for each pair of operations
 _LEAST_FOR_ONE_WALK = 150  # operations
-_CHILD_HEAT = K("HEAT",0.35)
+_CHILD_HEAT = K("HEAT", 0.35)
 
 
 def plan_effort(shop: Shop, allowance: Allowance) -> Effort:
@@ -47,7 +47,9 @@ def _assemble(place: Workplace) -> Parts:
     shop, population, moves = place.shop, place.settings.population, place.settings.moves
     if is_one_walk(shop, population, moves):
         # With few moves it could not cool down from much, and would only melt the schedule that it starts from.
-        heat = min(max(K("H1",0.21) * (_GENERATIONS * population * moves / shop.operation_count**2) ** 0.15, 0.05), 0.4)
+        heat = min(
+            max(K("H1", 0.21) * (_GENERATIONS * population * moves / shop.operation_count**2) ** 0.15, 0.05), 0.4
+        )
         return Parts(
             local_search=Annealing(place, heat, is_one_walk=True),
             survival=OneWalk(),
@@ -56,9 +58,9 @@ def _assemble(place: Workplace) -> Parts:
         )
     return Parts(
         local_search=Annealing(place, _CHILD_HEAT, is_one_walk=False),
-        survival=Diverse(spacing=K("SP",0.6)),
+        survival=Diverse(spacing=K("SP", 0.6)),
         crossovers=(*paper_moves(shop.factories, shop.is_flexible), WINDOW),
-        mutations=(*paper_moves(shop.factories, shop.is_flexible), *[WHOLE_JOB] * int(K("J",2))),
+        mutations=(*paper_moves(shop.factories, shop.is_flexible), *[WHOLE_JOB] * int(K("J", 2))),
         widest_window=shop.operation_count // 2,
         good_starts=partial(textbook_starts, place.dispatcher(), population // 2),
     )

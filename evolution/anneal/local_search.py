@@ -34,7 +34,9 @@ class Annealing:
         extras, rows = shop.extras, np.arange(children.size)
         assert extras
         gamma, costs = steering.gamma(children, rows).operation, steering.option_costs(children)
-        heat, cooling = (self._heat * max(_COLD, 1 - progress / _COLD_AT), 1.0) if self._is_one_walk else (self._heat, _COLD)
+        heat, cooling = (
+            (self._heat * max(_COLD, 1 - progress / _COLD_AT), 1.0) if self._is_one_walk else (self._heat, _COLD)
+        )
         stretches = self._stretches(children, steering.random)
 
         def walk(thread: int, row: int) -> None:
@@ -68,6 +70,8 @@ class Annealing:
 def compile_walk(shop: Shop) -> None:
     assert shop.extras
     operations = np.arange(shop.operation_count)
-    course = Course(0, 1.0, 1.0, operations, np.zeros(len(operations)), np.zeros(len(shop.machine)), np.zeros(1, np.uint8))
+    course = Course(
+        0, 1.0, 1.0, operations, np.zeros(len(operations)), np.zeros(len(shop.machine)), np.zeros(1, np.uint8)
+    )
     solution = operations.copy(), shop.first_option[:-1].copy()
     anneal(new_graph(shop), shop.bare, shop.extras, new_forest(shop), *solution, course, np.zeros(1, np.uint64))

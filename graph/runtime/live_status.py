@@ -11,6 +11,7 @@ from rich.text import Text
 
 from fjsp.errors import printable
 from traces.reading import Event
+from traces.view.best_rule import BestRule
 from traces.view.wording import designer_text, event_line, result_rows, standing_text
 
 _QUIET_SECONDS = 1.0  # between two lines about improvements
@@ -27,6 +28,7 @@ class LiveStatus:
         self._origin = self._next_line = 0.0
         self._busy: dict[tuple[str, int], str] = {}
         self._agents = "starting"
+        self._best_rule, self._is_resumed = BestRule(), False
 
     def __call__(self, event: Event) -> None:
         if event.get("replayed"):
@@ -42,6 +44,8 @@ class LiveStatus:
                 self._start(event)
             case "generation":
                 self._best, self._generation = event["best"], event["generation"]
+            case "swap":
+                self._best_rule.take(event)
             case "prompt":
                 self._busy[turn] = "is writing" if event["attempt"] == 1 else "is repairing"
             case "reply":
@@ -49,13 +53,14 @@ class LiveStatus:
             case "call_failed":
                 self._busy[turn] = "is retrying" if event.get("retry_in") is not None else "gave up"
             case "cycle_finished":
-                self._busy, self._agents = {}, "waiting for the search to stall"
+                self._busy, self._agents = {}, "waiting for progress to slow"
             case "agents_stopped":
                 self._agents = "stopped"
             case "run_finished":
                 self.close()
                 self.say("")
-                for row, (label, value) in enumerate(result_rows(event["result"])):
+                rule = None if self._is_resumed else self._best_rule.summary  # the earlier swaps were not seen
+                for row, (label, value) in enumerate(result_rows(event["result"], rule)):
                     self.say(f"{label:<10} {value}", "" if row else "bold")
 
     def say(self, text: str, style: str = "", one_line: bool = False) -> None:
@@ -89,6 +94,7 @@ class LiveStatus:
         if event["sandbox_lacks"]:
             self.say(f"Sandbox level: {event['sandbox']}; {event['sandbox_lacks']}. See docs/safety.md.", "yellow")
         if event["event"] == "resumed":
+            self._is_resumed = True
             self.say(f"Resuming at generation {event['generation']}, after {event['seconds']:.1f} s.")
         if self._console.is_terminal:
             self._live.update(self)

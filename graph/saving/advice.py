@@ -5,7 +5,7 @@ from fjsp.breakdown import job_ends
 from fjsp.objective import MAKESPAN, Objective
 from fjsp.schedule import Schedule
 from traces.tally import Tally
-from traces.view.wording import late_text
+from traces.view.wording import NO_GAIN, late_text
 
 
 def advice_on_lateness(schedule: Schedule, objective: Objective) -> list[str]:
@@ -37,8 +37,12 @@ def advice_on(tally: Tally, state: SearchState, stop_reason: str, has_agents: bo
 def _why_none(tally: Tally) -> str:
     if tally.rejected and (tally.cycles or not tally.entered):
         reason = tally.rejected.most_common(1)[0][0]
+        if reason == NO_GAIN:
+            return "No new rule beat those in the pool, so the search kept them. A longer run tries more."
         return f"No new operator got in; most were rejected as {reason}. `python -m traces --rejected` shows why."
     if tally.entered and not tally.cycles:
-        return "No operator was evolved, since the search never stalled. Run longer, or raise operators.epsilon."
+        return (
+            "No operator was evolved, since progress never slowed or stalled. Run longer, or raise operators.epsilon."
+        )
     kind = "evolved operator" if tally.entered else "operator"
     return f"No {kind} arrived in time. Raise stop.seconds, use a faster model, or set operators.swap: blocking."

@@ -12,7 +12,7 @@ from traces.view.gantt import gantt_data
 from traces.view.html import render_page
 from traces.view.jobs import job_rows, saved_schedule
 from traces.view.selection import conversation_of
-from traces.view.story import CycleStory, Story
+from traces.view.story import CycleStory, OperatorStory, Story
 from traces.view.tiles import headline_tiles, term_tiles
 
 _MOST_POINTS, _SHARE_BINS = 2000, 80
@@ -24,8 +24,9 @@ def write_report(folder: Path, schedule: Schedule | None = None, plotly_url: str
     story = Story(folder)
     schedule = schedule or saved_schedule(folder)
     cycles, result = _shown(list(story.cycles.values())), story.result
-    numbers = {None, *(cycle.number for cycle in cycles)}
-    operators = [each for each in story.operators.values() if each.cycle in numbers]
+    numbers, best = {None, *(cycle.number for cycle in cycles)}, story.best_rule.name
+    operators = [each for each in story.operators.values() if each.cycle in numbers or each.name == best]
+    rules = sorted((each for each in operators if each.score is not None), key=lambda each: each.score or 0)
     room = _text_room([len(turn.get(name, "")) for c in cycles for turn in c.turns for name in ("text", "reasoning")])
     gantt = gantt_data(schedule, wording.counted_terms(result)) if schedule else None
     jobs = job_rows(schedule) if schedule and schedule.instance.has_due_dates else []
@@ -35,7 +36,8 @@ def write_report(folder: Path, schedule: Schedule | None = None, plotly_url: str
         "shares": _shares(story.generations),
         "gantt": gantt,
         "jobs": jobs,
-        "operators": [vars(operator) for operator in operators],
+        "operators": [_operator(operator) for operator in operators],
+        "engine": story.about["local_search"],
         "cycles": [_cycle(cycle, room) for cycle in cycles],
     }
     about: dict[str, Any] = {
@@ -44,6 +46,9 @@ def write_report(folder: Path, schedule: Schedule | None = None, plotly_url: str
         "tiles": [headline_tiles(story), term_tiles(story)],
     }
     about |= {"gantt": gantt, "jobs": jobs, "late": sum(job.is_late for job in jobs), "wording": wording}
+    about |= {"rules": rules, "best_rule": story.best_rule}
+    # The stand-in alone, before the first rules, is not worth a section.
+    about["shows_pool"] = not rules or any(each.source and not each.is_only_a_rule for each in operators)
     left_out = len(story.cycles) - len(cycles)
     page = render_page("report.html", data, plotly_url, **about, operators=operators, cycles=cycles, left_out=left_out)
     write_atomically(folder / REPORT, page)
@@ -53,6 +58,16 @@ def write_report(folder: Path, schedule: Schedule | None = None, plotly_url: str
 def _shown(cycles: list[CycleStory]) -> list[CycleStory]:
     half = _MOST_CYCLES // 2
     return cycles if len(cycles) <= _MOST_CYCLES else cycles[:half] + cycles[-half:]
+
+
+def _operator(operator: OperatorStory) -> dict[str, Any]:
+    """With what the curve says beside its swap, if it gained anything."""
+    before, gained = operator.best_score_before, operator.improvement
+    label = f"−{gained}"
+    if operator.score is not None:
+        gained = 0 if before is None else before - operator.score
+        label = wording.change_text(operator.score, before or 0)
+    return vars(operator) | {"gains": operator.gains, "gained": gained, "label": label if gained > 0 else ""}
 
 
 def _curve(generations: list[Event]) -> dict[str, list[float]]:

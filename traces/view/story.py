@@ -1,5 +1,6 @@
 """A run's events, gathered by cycle and by operator. The terminal and the page both show this."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,8 +9,11 @@ from fjsp.errors import InputError
 from traces.folder import TRACE
 from traces.reading import Event, current_events, read_events
 from traces.tally import Tally, Usage
+from traces.view.best_rule import BestRule
+from traces.view.wording import NO_GAIN, change_text, score_text, trigger_text
 
 TURNS = ("prompt", "reply", "call_failed", "validation")
+_STEERING = re.compile(r"\b(calculate_priority|option_cost)\b")
 _UNIFORM_THOUGHT = "The stand-in while the pool is empty: every gene is as likely as any other."
 
 
@@ -26,6 +30,15 @@ class CycleStory:
     rejected: int = 0
     usage: Usage = field(default_factory=Usage)
     turns: list[Event] = field(default_factory=list)
+
+    @property
+    def without_gain(self) -> int:
+        """Those of the rejected that were sound, but no better than the pool."""
+        return sum(turn.get("reason") == NO_GAIN for turn in self.turns)
+
+    @property
+    def faults(self) -> int:
+        return self.rejected - self.without_gain
 
 
 @dataclass
@@ -44,10 +57,31 @@ class OperatorStory:
     uses: int = 0
     successes: float = 0
     new_bests: int = 0
+    improvement: float = 0  # of the best objective, by those new bests
+    score: float | None = None  # of the schedule that its rule builds alone
+    untuned_score: float | None = None
+    best_score_before: float | None = None  # of the rules that entered earlier
+
+    @property
+    def is_only_a_rule(self) -> bool:
+        """Such an operator steers no child, so the record of the children drawn for it says nothing about it."""
+        return self.score is not None and not _STEERING.search(self.source)
+
+    @property
+    def gains(self) -> list[str]:
+        """What it gained, in words."""
+        lines = []
+        if self.score is not None:
+            lines.append(score_text(self.score, self.untuned_score))
+            if self.best_score_before is not None:
+                lines.append(f"{change_text(self.score, self.best_score_before)} against the best rule before it")
+        if not self.is_only_a_rule:
+            lines.append(f"its children improved the best objective by {self.improvement}")
+        return lines
 
     @property
     def success_rate(self) -> float | None:
-        return self.successes / self.uses if self.uses else None
+        return self.successes / self.uses if self.uses and not self.is_only_a_rule else None
 
 
 class Story:
@@ -59,6 +93,7 @@ class Story:
         self.operators: dict[str, OperatorStory] = {}
         self.generations: list[Event] = []
         self.about: Event = {}
+        self.best_rule = BestRule()
         self._reached: Event = {}
         self._tally, self._finished, self._swapped = Tally(), None, 0
         events = read_events(folder)
@@ -87,6 +122,8 @@ class Story:
             case "run_started" | "resumed":
                 self.about, self._finished = {k: v for k, v in event.items() if k not in ("event", "time")}, None
             case "improvement":
+                if self._reached and (finder := self.operators.get(event["operator"])):
+                    finder.improvement = round(finder.improvement + self._reached["objective"] - event["objective"], 9)
                 self._reached = {name: event[name] for name in ("makespan", "objective")} | {"terms": {}}
             case "run_finished":
                 self._finished = event["result"]
@@ -98,14 +135,13 @@ class Story:
                         self.operators = {name: stand_in} | self.operators
                     self._count(name, totals)
             case "cycle_started":
-                trigger = (
-                    "first pool" if event["trigger"] == "start" else f"stalled {event['stalled']} at {event['best']}"
-                )
-                fresh = CycleStory(event["cycle"], trigger, event["generation"], event["seconds"])
+                fresh = CycleStory(event["cycle"], trigger_text(event), event["generation"], event["seconds"])
                 self.cycles.setdefault(event["cycle"], fresh)
             case "cycle_finished":
                 cycle = self.cycles[event["cycle"]]
                 cycle.outcome, cycle.took = event["outcome"], event["took"]
+                if cycle.outcome == "failed" and cycle.without_gain:
+                    cycle.outcome = NO_GAIN
             case kind if kind in TURNS:
                 cycle = self.cycles[event["cycle"]]
                 cycle.turns.append(event)
@@ -114,7 +150,8 @@ class Story:
             case "operator":
                 name = event["operator"]
                 cycle_number = None if name.startswith("initial-") else event["cycle"]
-                self.operators[name] = OperatorStory(name, event["thought"], event["source"], cycle_number)
+                scores = {key: event.get(key) for key in ("score", "untuned_score")}
+                self.operators[name] = OperatorStory(name, event["thought"], event["source"], cycle_number, **scores)
             case "swap":
                 self._swap(event)
             case "operator_dropped":
@@ -124,6 +161,9 @@ class Story:
         operator = self.operators[event["operator"]]
         operator.entered, operator.entered_seconds = event["generation"], event["seconds"]
         operator.replaced, operator.fate = event["replaced"], "in the pool"
+        if operator.score is not None:
+            operator.best_score_before = self.best_rule.score
+        self.best_rule.take(event)
         self._swapped += event["cycle"] > 0
         if (stand_in := self.operators.get("uniform")) and stand_in.left is None:
             stand_in.left = event["generation"]

@@ -12,7 +12,16 @@ from traces.reading import Event
 from traces.tally import Usage
 from traces.view.jobs import JobRow, dated_jobs
 from traces.view.story import OperatorStory, Story
-from traces.view.wording import cost_text, late_text, lifetime_text, rate_text, result_rows, tokens_text
+from traces.view.wording import (
+    NO_GAIN,
+    change_text,
+    cost_text,
+    late_text,
+    lifetime_text,
+    rate_text,
+    result_rows,
+    tokens_text,
+)
 
 _LATEST_JOBS = 5
 
@@ -30,7 +39,7 @@ class Terminal:
     def summary(self, story: Story) -> None:
         result = story.result
         self.say(f"{result['instance']}  ({story.folder})", "bold")
-        for label, value in result_rows(result):
+        for label, value in result_rows(result, story.best_rule.summary):
             self.say(f"{label:<10} {value}")
         if jobs := dated_jobs(story):
             self._late_jobs(jobs)
@@ -39,7 +48,8 @@ class Terminal:
             rows = ((role, each.calls, tokens_text(each.tokens), cost_text(each.cost)) for role, each in usages.items())
             self.table(("role", "calls", "tokens", "cost"), rows)
         cycles = (
-            (c.number, c.generation, c.trigger, c.outcome, c.rejected, "" if c.took is None else f"{c.took:.2f}")
+            (c.number, c.generation, c.trigger, c.outcome.replace("_", " "), c.faults)
+            + ("" if c.took is None else f"{c.took:.2f}",)
             + (tokens_text(c.usage.tokens), cost_text(c.usage.cost))
             for c in story.cycles.values()
         )
@@ -48,8 +58,10 @@ class Terminal:
             (each.name, lifetime_text(each.entered, each.left), each.uses, rate_text(each.success_rate))
             + (each.new_bests, each.thought)
             for each in story.operators.values()
+            if not each.is_only_a_rule
         )
         self.table(("operator", "generations", "uses", "success", "new bests", "thought"), operators)
+        self._rules(story)
         if story.cycles:
             self.say("\nMore: --cycle N, --role NAME, --operator NAME, --rejected, --all", "dim")
 
@@ -57,7 +69,11 @@ class Terminal:
         self.say(f"{operator.name}: {operator.thought}", "bold")
         replaced = f"; took the place of {operator.replaced}" if operator.replaced else ""
         self.say(f"generations {lifetime_text(operator.entered, operator.left)}; {operator.fate}{replaced}")
-        self.say(f"uses {operator.uses}, success {rate_text(operator.success_rate)}, new bests {operator.new_bests}\n")
+        if not operator.is_only_a_rule:
+            self.say(
+                f"uses {operator.uses}, success {rate_text(operator.success_rate)}, new bests {operator.new_bests}"
+            )
+        self.say("; ".join(operator.gains) + "\n")
         self._code(operator.source)
 
     def turn(self, event: Event) -> None:
@@ -76,8 +92,19 @@ class Terminal:
             self.say(f"\n== {who}: call failed ({event['cause']}): {event['detail']}", "bold yellow")
         elif event["accepted"]:
             self.say(f"== {who}: accepted as {'a draft' if event['draft'] else event['operator']}", "bold green")
+        elif event["reason"] == NO_GAIN:
+            self.say(f"== {who}: no gain: {event['detail']}", "bold")
         else:
             self.say(f"== {who}: rejected ({event['reason']}): {event['detail']}", "bold red")
+
+    def _rules(self, story: Story) -> None:
+        rows = (
+            (each.name, lifetime_text(each.entered, each.left), each.untuned_score, each.score)
+            + ("-" if each.best_score_before is None else change_text(each.score, each.best_score_before), each.thought)
+            for each in story.operators.values()
+            if each.score is not None
+        )
+        self.table(("rule", "generations", "untuned", "score", "to best", "thought"), rows)
 
     def _late_jobs(self, jobs: list[JobRow]) -> None:
         late = [job for job in jobs if job.is_late]

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+NO_GAIN = "no_gain"
 STOP_REASONS = {
     "seconds": "the time limit",
     "generations": "the generation limit",
@@ -29,6 +30,21 @@ def designer_text(run: dict[str, Any]) -> str:
 
 def gap_text(makespan: float, base: float) -> str:
     return f"{100 * (makespan - base) / base if base else 0:.1f}%"
+
+
+def change_text(value: float, base: float) -> str:
+    return (f"{value / base - 1:+.1%}" if base else f"{value:+}").replace("-", "−")
+
+
+def score_text(score: float, untuned: float | None) -> str:
+    return f"score {score}" + ("" if untuned is None else f" ({untuned} before tuning)")
+
+
+def trigger_text(started: dict[str, Any]) -> str:
+    if started["trigger"] == "start":
+        return "first pool"
+    cause = f"stalled {started['stalled']}" if started["stalled"] else "slow progress"
+    return f"{cause} at {started['best']}"
 
 
 def known_text(makespan: float, known: float) -> str:
@@ -97,9 +113,15 @@ def _terms_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
     return [("" if first else "terms", ", ".join(texts[first : first + 3])) for first in range(0, len(texts), 3)]
 
 
-def result_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
+def _verdicts_text(candidates: dict[str, Any]) -> str:
+    """A sound rule that beats none in the pool is no fault, so it is counted apart."""
+    faults = dict(candidates["rejected"])
+    no_gain = f"{faults.pop(NO_GAIN)} with no gain, " if NO_GAIN in faults else ""
+    return f"{candidates['accepted']} accepted, {no_gain}{counts_text(faults, 'rejected')}"
+
+
+def result_rows(result: dict[str, Any], best_rule: str | None = None) -> list[tuple[str, str]]:
     """The summary of a result, as labels and values. The first row is what the run minimised."""
-    candidates = result["candidates"]
     rows = [
         _objective_row(result),
         *_terms_rows(result),
@@ -107,8 +129,10 @@ def result_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
         ("designer", designer_text(result)),
     ]
     if result["designer"] != "uniform":
-        verdicts = f"{candidates['accepted']} accepted, {counts_text(candidates['rejected'], 'rejected')}"
+        verdicts = _verdicts_text(result["candidates"])
         rows.append(("operators", f"{result['operators_swapped']} swapped in; candidates: {verdicts}"))
+    if best_rule:
+        rows.append(("best rule", best_rule))
     if result["calls"]:
         used = f"{tokens_text(result['tokens'])} tokens, cost {cost_text(result['cost'])}"
         rows.append(("model", f"{result['calls']} calls, {counts_text(result['failed_calls'], 'failed')}; {used}"))
@@ -129,13 +153,18 @@ def event_line(event: dict[str, Any]) -> tuple[str, str] | None:
         case "improvement":
             text, style = f"generation {event['generation']}: best {event['objective']}", ""
         case "cycle_started" if event["cycle"]:
-            text, style = f"cycle {event['cycle']}: no progress for {event['stalled']} generations", "dim"
+            cause = f"no progress for {event['stalled']} generations" if event["stalled"] else "progress is slow"
+            text, style = f"cycle {event['cycle']}: {cause}", "dim"
         case "call_failed" if event["cause"] != "cancelled":
             text, style = f"{event['role']} call failed ({event['cause']}): {event['detail']}", "yellow"
+        case "validation" if event.get("reason") == NO_GAIN:
+            text, style = f"{event['role']} found no better rule: {event['detail']}", "dim"
         case "validation" if not event["accepted"]:
             text, style = f"{event['role']} reply rejected ({event['reason']}): {event['detail']}", "dim"
         case "swap":
             change = f"swapped in for {event['replaced']}" if event["replaced"] else "joins the pool"
+            if "score" in event:
+                change += f", {score_text(event['score'], event.get('untuned_score'))}"
             text, style = f"{event['operator']} {change}: {event['thought']}", "cyan"
         case "operator_dropped":
             text, style = f"{event['operator']} dropped ({event['reason']}): {event['detail']}", "yellow"

@@ -46,10 +46,11 @@ function turnNodes(turn) {
     const reply = fold(`Reply by ${turn.author} in ${turn.took.toFixed(1)} s`, turn.text, true);
     return turn.reasoning ? [fold("Reasoning", turn.reasoning, false), reply] : [reply];
   }
+  if (turn.reason === "no_gain") return verdict("soft", `No gain: ${turn.detail}`);
   if (!turn.accepted) return verdict("bad", `Rejected (${turn.reason}): ${turn.detail}`);
   if (turn.draft) return verdict("good", "Accepted as a draft");
   const link = element("a", "", turn.operator);
-  link.href = `#operator-${turn.operator}`;
+  link.href = `#${byId(`rule-${turn.operator}`) ? "rule" : "operator"}-${turn.operator}`;
   return [element("div", "turn verdict good", "Accepted as ", link)];
 }
 
@@ -100,6 +101,16 @@ document.querySelectorAll(".operator").forEach((row, index) => {
   if (source) details.addEventListener("toggle", () => details.append(code(source)), { once: true });
 });
 
-const followLink = (hash) => hash.startsWith("#cycle-") && openCycle(hash.slice("#cycle-".length));
+for (const node of document.querySelectorAll(".rule")) {
+  const show = () => node.append(code(data.operators.find(({ name }) => name === node.dataset.name).source));
+  if (node.open) show();
+  else node.addEventListener("toggle", show, { once: true });
+}
+
+function followLink(hash) {
+  if (hash.startsWith("#cycle-")) openCycle(hash.slice("#cycle-".length));
+  if (!hash.startsWith("#rule-")) return;
+  for (let node = byId(hash.slice(1)); node; node = node.parentElement.closest("details")) node.open = true;
+}
 addEventListener("click", (event) => followLink(event.target.hash ?? ""));
 addEventListener("hashchange", () => followLink(location.hash));

@@ -16,39 +16,49 @@ function agentCalls() {
   })));
 }
 
+// A GA's first generations are far worse than the rest, and would flatten the part that matters.
+// Annealing spends most of its time above the best, and a rule's score is there too, so they are shown whole.
+function objectiveRange() {
+  const best = curve.best.at(-1), isWhole = data.engine === "anneal" || recordRules.length > 0;
+  const shown = isWhole ? [...curve.mean, ...recordRules.map((rule) => rule.score)] : curve.mean.slice(Math.floor(curve.mean.length / 20));
+  const top = Math.max(...shown, best * 1.005) || curve.mean[0] || 1, room = (isWhole ? 0.04 : 0.15) * (top - best);
+  return [best - room, top + 3 * room];
+}
+
 function drawSearch(unit) {
   const x = unit === "seconds" ? (seconds) => seconds : generationAt;
   const swaps = data.operators.filter((operator) => operator.entered_seconds !== null && operator.cycle !== null);
   const swapX = swaps.map((swap) => (unit === "seconds" ? swap.entered_seconds : swap.entered));
   const calls = agentCalls(), end = Math.max(curve[unit].at(-1), ...swapX, 1e-3);
   const line = (name, y, style) => ({ name, x: curve[unit], y, mode: curve.best.length > 1 ? "lines" : "markers", line: style, hovertemplate: `${name} %{y}<extra></extra>` });
-  const traces = [
+  const range = objectiveRange();
+  const curves = [
     line("mean", curve.mean, { color: "#a3aebf", width: 1.5 }),
     line("best", curve.best, { color: ACCENT, width: 2.5, shape: "hv" }),
+    ...gainTraces(unit, end, range),
+  ];
+  const agents = [
     {
       name: "swap", mode: "markers", x: swapX, y: swaps.map(() => -1), yaxis: "y2", showlegend: false,
       marker: { symbol: "diamond", size: swaps.length > 60 ? 6 : 11, color: "#f08c2e", line: { color: "#fff", width: 1 } },
       customdata: swaps.map((swap) => swap.cycle), hoverinfo: "text", cliponaxis: false,
-      hovertext: swaps.map((swap) => `<b>${plain(swap.name)}</b>${swap.replaced ? ` for ${plain(swap.replaced)}` : ""}<br>${short(swap.thought, 80)}`),
+      hovertext: swaps.map(swapText),
     },
     {
       type: "bar", orientation: "h", yaxis: "y2", showlegend: false, width: 0.62,
       y: calls.map((call) => roles.indexOf(call.role)), base: calls.map((call) => x(call.from)),
       x: calls.map((call) => Math.max(x(call.to) - x(call.from), end / 350)),
-      marker: { color: calls.map((call) => (!call.problem ? "#4fb286" : call.problem === "cancelled" ? "#c3c9d3" : "#e56b6f")) },
+      marker: { color: calls.map((call) => (!call.problem ? "#4fb286" : ["cancelled", "no_gain"].includes(call.problem) ? "#c3c9d3" : "#e56b6f")) },
       customdata: calls.map((call) => call.cycle), hoverinfo: "text",
       hovertext: calls.map((call) => `cycle ${call.cycle}, ${plain(call.role)}: ${call.took.toFixed(2)} s${call.problem ? `, ${plain(call.problem)}` : ""}`),
     },
   ];
-  // The first generations are far worse than the rest, and would flatten the part that matters.
-  const best = curve.best.at(-1), settled = curve.mean.slice(Math.floor(curve.mean.length / 20));
-  const top = Math.max(...settled, best * 1.005) || curve.mean[0] || 1, room = 0.15 * (top - best);
   const lanes = 24 * (roles.length + 1), height = 320 + lanes;
   const upright = (at) => ({ type: "line", layer: "below", x0: at, x1: at, yref: "paper", y0: 0, y1: 1, line: { color: "#f7d5b0", width: 1, dash: "dot" } });
-  return draw("search", roles.length ? traces : traces.slice(0, 2), {
-    height, margin: margins([...roles.map((role) => role.slice(0, 16)), best >= 1e4 ? LONG_TICK : ""]),
+  return draw("search", roles.length ? [...curves, ...agents] : curves, {
+    height, margin: margins([...roles.map((role) => role.slice(0, 16)), range[1] >= 1e4 ? LONG_TICK : ""]),
     xaxis: axis(unit === "seconds" ? "seconds of search" : "generation", { anchor: roles.length ? "y2" : "y", range: [0, end * 1.01], showgrid: false }),
-    yaxis: axis(data.minimised.includes(" ") ? "objective" : plain(data.minimised), { domain: [roles.length ? (lanes + 16) / (height - 70) : 0, 1], range: [best - room, top + 3 * room] }),
+    yaxis: axis(data.minimised.includes(" ") ? "objective" : plain(data.minimised), { domain: [roles.length ? (lanes + 16) / (height - 70) : 0, 1], range }),
     yaxis2: axis("", { domain: [0, (lanes + 1) / (height - 70)], range: [roles.length - 0.5, -1.5], tickvals: [-1, ...roles.keys()], ticktext: ["swaps", ...roles.map((role) => short(role, 16))], ticklabelstandoff: 8, fixedrange: true }),
     shapes: swaps.length > 60 ? [] : swapX.map(upright),
   });
@@ -72,7 +82,7 @@ function drawPool() {
 choice("x-axis", drawSearch);
 const gantt = data.gantt && ganttChart(data.gantt);
 if (data.jobs.length) listJobs(data.jobs, gantt);
-Promise.all([drawSearch("seconds"), gantt?.start(), drawPool()]).then(() => {
+Promise.all([drawSearch("seconds"), gantt?.start(), byId("pool") && drawPool()]).then(() => {
   byId("search").on("plotly_click", ({ points: [point] }) => openCycle(point.customdata));
   followLink(location.hash);
   document.body.dataset.ready = "true";
