@@ -39,6 +39,7 @@ def priority(c: Any) -> Any:
         + 0.1 * np.minimum(c.same_family, 5.0)
         + 0.2 * c.weight / (np.maximum(c.time_to_due, 0) + 2.0)
         - 0.05 * c.setup * c.duration
+        - 0.1 * np.sqrt(c.work_left) * c.idle / c.weight
     )
 
 

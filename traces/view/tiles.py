@@ -20,11 +20,11 @@ def headline_tiles(story: Story) -> list[Tile]:
     result = story.result
     kind = {"llm": result["model"], "uniform": "no agents"}.get(result["designer"], "offline team, no model")
     used = f"{result['calls']} calls, {wording.tokens_text(result['tokens'])} tokens"
-    rule = story.best_rule
+    rule, swapped = story.best_rule, result["operators_swapped"]
     return [
         *_objective_tiles(story),
         *([Tile("Best rule alone", rule.score, rule.gain_text)] if rule.name else []),
-        Tile("Designer", result["designer"], f"{kind}; {result['operators_swapped']} operators swapped in"),
+        Tile("Designer", result["designer"], f"{kind}; {swapped} operator{'s' * (swapped != 1)} swapped in"),
         Tile("Cost", wording.cost_text(result["cost"]), used),
         _agents_tile(story),
     ]
