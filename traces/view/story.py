@@ -150,7 +150,7 @@ class Story:
             case "operator":
                 name = event["operator"]
                 cycle_number = None if name.startswith("initial-") else event["cycle"]
-                scores = {key: event.get(key) for key in ("score", "untuned_score")}
+                scores: Event = {key: event.get(key) for key in ("score", "untuned_score")}
                 self.operators[name] = OperatorStory(name, event["thought"], event["source"], cycle_number, **scores)
             case "swap":
                 self._swap(event)
