@@ -17,10 +17,17 @@ from evolution.settings import Settings
 from evolution.state import SearchState
 
 
+class Stage(NamedTuple):
+    """How far the search has come."""
+
+    progress: float  # from 0 to 1
+    best: Solutions
+
+
 class LocalSearch(Protocol):
     """Whatever improves a child after crossover and mutation."""
 
-    def improve(self, children: Solutions, steering: Steering, streams: Array, progress: float) -> None:
+    def improve(self, children: Solutions, steering: Steering, streams: Array, stage: Stage) -> None:
         """Improve decoded children in place, and leave them decoded."""
 
 

@@ -4,7 +4,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from evolution.engine import Workplace
+from evolution.engine import Stage, Workplace
 from evolution.engines import ENGINES
 from evolution.genetic.crossover import cross_rows
 from evolution.genetic.first_population import first_population
@@ -68,7 +68,10 @@ class Search:
             self._cross(parents, children, steering, streams, random)
             self._mutate(children, steering, streams, random)
         lineage = self._rebuild(children, state, random)
-        self.parts.local_search.improve(children, steering, streams, lineage.progress(state.progress))
+        unwalked = children.best()  # a hot walk may leave a better schedule than it finds
+        self.parts.local_search.improve(
+            children, steering, streams, Stage(lineage.progress(state.progress), state.best)
+        )
         if self._halted[0]:
             return None
 
@@ -78,6 +81,13 @@ class Search:
         if children.cost.min() < state.cost:
             state.best, state.improved_at = children.best(), state.generation
             finder = pool.active[drawn[children.cost.argmin()]]
+        if unwalked.cost[0] < state.cost:
+            state.best, state.improved_at, finder = (
+                unwalked,
+                state.generation,
+                pool.best_rule or finder or pool.active[0],
+            )
+        if finder:
             finder.new_bests += 1
         state.population = survival.replace(state, children)
         return finder

@@ -1,6 +1,7 @@
 """The annealing engine."""
 
 import math
+import os
 from functools import partial
 
 from evolution.anneal.local_search import Annealing, compile_walk
@@ -12,8 +13,6 @@ from evolution.operators.kinds import OPTION_COST, PRIORITY
 from evolution.pace import share_of_epoch
 from evolution.rules.starts import textbook_starts
 from evolution.tabu.survival import SIBLINGS, Diverse
-
-import os
 
 K = lambda n, d: float(os.environ.get(n, d))
 _GENERATIONS, _LONGEST_GENERATION = 60, 2.0  # seconds

@@ -11,7 +11,7 @@ import numpy as np
 from evolution.kernels import bit_set
 from evolution.kernels.compiled import Array, apart, inner, signed, unsigned
 from evolution.kernels.extras import Extras, arcs_of
-from evolution.kernels.goal import Goal, total_cost
+from evolution.kernels.goal import NEVER, Goal, total_cost
 from evolution.kernels.shop import Shop
 from evolution.kernels.timing import after_working, job_ready, run_from
 from evolution.tabu.graph import Graph
@@ -25,6 +25,7 @@ class Forest(NamedTuple):
     slope: Array  # the cost of a tick of delay to the operation that ends a job
     flow: Array
     temperature: Array
+    aim: Array  # by job
     job_end: Array  # by job
     ending: Array  # by job: the operation that ends it
     tried_holder: Array
@@ -43,6 +44,7 @@ def new_forest(shop: Shop) -> Forest:
         slope=apart(count, float),
         flow=apart(count, float),
         temperature=apart(count, float),
+        aim=np.full(jobs, NEVER),
         job_end=apart(jobs, np.int64),
         ending=apart(jobs, np.uint32),
         tried_holder=apart(count, np.uint32),
@@ -93,14 +95,17 @@ def grow(graph: Graph, shop: Shop, extras: Extras, forest: Forest) -> int:
 
 
 @inner
-def energy_of(goal: Goal, job_end: Array, setups: int) -> tuple[float, float]:
-    """What the walk descends, and the true cost. A count of late jobs is flat, so the energy adds how late they are."""
+def energy_of(goal: Goal, aim: Array, job_end: Array, setups: int) -> tuple[float, float]:
+    """What the walk descends, and the true cost. Where the cost is flat, the energy adds how late each job is."""
     cost, guide = total_cost(goal, job_end, setups)[0], 0.0
     if goal.late_jobs:
         for job in range(len(job_end)):
             late = max(0, job_end[job] - goal.due[job])
             guide += goal.weight[job] * late / (late + goal.job_length)
-    return cost + goal.late_jobs * guide, cost
+    missed = 0
+    for job in range(len(job_end)):
+        missed += max(0, job_end[job] - aim[job])
+    return cost + goal.late_jobs * guide + (goal.makespan + goal.max_tardiness) * missed, cost
 
 
 @inner
@@ -111,7 +116,7 @@ def set_slope(graph: Graph, goal: Goal, forest: Forest, job: int) -> None:
         rate += goal.tardiness + (
             goal.late_jobs * goal.job_length / (late + goal.job_length) ** 2 if goal.late_jobs else 0
         )
-    slope = goal.weight[job] * rate
+    slope = goal.weight[job] * rate + (goal.makespan + goal.max_tardiness) * (end > forest.aim[job])
     if job == forest.peaks[0]:
         slope += goal.makespan + 0.5 * goal.tie_scale / (end + goal.tie_scale + 1) ** 2
     if job == forest.peaks[1] and late > 0:

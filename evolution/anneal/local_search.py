@@ -1,22 +1,26 @@
 """Annealing as the generation loop's local search."""
 
+import math
+import os
+
 import numpy as np
 
 from evolution.anneal.forest import new_forest
 from evolution.anneal.walk import Course, anneal
-from evolution.engine import Workplace
+from evolution.engine import Stage, Workplace
 from evolution.kernels.compiled import Array, apart
 from evolution.kernels.decoder import decode_rows
+from evolution.kernels.goal import NEVER, Goal
+from evolution.kernels.review import review
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
 from evolution.operators.steering import Steering
 from evolution.tabu.graph import new_graph
 
-import math, os
-
 _BEARABLE = float(
     os.environ.get("BEAR", 7)
 )  # times the heat: the share of the cost that the operations' temperatures may add up to
+_MARGIN = float(os.environ.get("MARGIN", 0.5))  # in mean operation times
 _COLD = 0.04  # the share of the heat that is left at the end
 _COLD_AT = 0.96  # of the run: before its end, since the clock cuts the last generation short
 
@@ -35,16 +39,16 @@ class Annealing:
         self._unit = max(float(shop.min_duration.mean()), 1)
         self._workspaces = [(new_graph(shop), new_forest(shop), apart(1, np.uint64)) for _ in range(threads)]
 
-    def improve(self, children: Solutions, steering: Steering, streams: Array, progress: float) -> None:
+    def improve(self, children: Solutions, steering: Steering, streams: Array, stage: Stage) -> None:
         shop, settings, cores = self._place.shop, self._place.settings, self._place.cores
         extras, rows = shop.extras, np.arange(children.size)
         assert extras
         gamma, costs = steering.gamma(children, rows).operation, steering.option_costs(children)
         heat, most, cooling = self._heat, math.inf, _COLD
         if self._is_one_walk:
-            heat *= max(_COLD, 1 - progress / _COLD_AT)
+            heat *= max(_COLD, 1 - stage.progress / _COLD_AT)
             most, cooling = _BEARABLE * heat, 1.0
-        stretches = self._stretches(children, steering.random)
+        stretches, aims = self._stretches(children, steering.random), self._aims(extras.goal, stage.best)
 
         def walk(thread: int, row: int) -> None:
             graph, forest, stream = self._workspaces[thread]
@@ -57,6 +61,7 @@ class Annealing:
                 stretches[row],
                 gamma[row],
                 costs[row],
+                aims,
                 self._place.halted,
             )
             anneal(graph, shop.bare, extras, forest, children.sequence[row], children.choice[row], course, stream)
@@ -65,6 +70,19 @@ class Annealing:
         cores.run(decode_rows, rows, children)
         if self._is_one_walk:
             self._join(children, stretches)
+
+    def _aims(self, goal: Goal, best: Solutions) -> Array:
+        """A largest value is flat wherever two jobs share it. So each job is given an end a little better than that."""
+        shop = self._place.shop
+        if goal.tardiness or goal.late_jobs or goal.flow_time or goal.setup_time:
+            return np.full(shop.job_count, NEVER)
+        ends, margin = (
+            review(shop, best, np.zeros(1, np.int64), with_slack=False).job_end[0],
+            round(_MARGIN * self._unit),
+        )
+        by_makespan = np.full(shop.job_count, ends.max() - margin if goal.makespan else NEVER)
+        latest = (ends - goal.due).max() if goal.max_tardiness else 0
+        return np.minimum(by_makespan, goal.due + max(0, latest - margin)) if latest > 0 else by_makespan
 
     def _stretches(self, children: Solutions, random: np.random.Generator) -> list[Array]:
         sequence, count = children.sequence[0].copy(), children.size
@@ -86,8 +104,7 @@ class Annealing:
 def compile_walk(shop: Shop) -> None:
     assert shop.extras
     operations = np.arange(shop.operation_count)
-    course = Course(
-        0, 1.0, 1.0, 1.0, operations, np.zeros(len(operations)), np.zeros(len(shop.machine)), np.zeros(1, np.uint8)
-    )
+    by_gene = np.zeros(len(operations)), np.zeros(len(shop.machine)), np.zeros(shop.job_count, np.int64)
+    course = Course(0, 1.0, 1.0, 1.0, operations, *by_gene, np.zeros(1, np.uint8))
     solution = operations.copy(), shop.first_option[:-1].copy()
     anneal(new_graph(shop), shop.bare, shop.extras, new_forest(shop), *solution, course, np.zeros(1, np.uint64))

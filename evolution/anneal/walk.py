@@ -26,6 +26,7 @@ class Course(NamedTuple):
     movable: Array  # operations
     gamma: Array  # by operation
     option_cost: Array
+    aims: Array  # by job: an end beyond which the walk is charged, though the objective may not be
     halted: Array
 
 
@@ -45,8 +46,10 @@ def anneal(
     What comes before does not count, or a walk could never leave the valley that it starts in.
     """
     load(graph, shop, extras, sequence, choice)
+    for job in range(len(forest.aim)):
+        forest.aim[job] = course.aims[job]
     setups, goal = grow(graph, shop, extras, forest), extras.goal
-    energy, cost = energy_of(goal, forest.job_end, setups)
+    energy, cost = energy_of(goal, forest.aim, forest.job_end, setups)
     slope = _warm(graph, forest, course.heat, course.most_heat * cost, goal.setup_time)
     best, is_saved, left = -math.inf, True, float(course.moves)
     while left > 0 and not course.halted[0]:
@@ -66,7 +69,7 @@ def anneal(
         jobs_changed = is_hopeful and time_jobs(graph, shop, extras, forest, count)
         new_energy, new_cost = energy + goal.setup_time * change, cost + goal.setup_time * change
         if jobs_changed:
-            new_energy, new_cost = energy_of(goal, forest.tried_job_end, setups + change)
+            new_energy, new_cost = energy_of(goal, forest.aim, forest.tried_job_end, setups + change)
         relink(graph, shop, extras, operation, old)
         if not is_hopeful or new_energy - energy > limit:
             take_back(graph, shop, forest, count)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from evolution.engine import Stage
 from evolution.kernels.compiled import Array, kernel
 from evolution.kernels.cores import Cores
 from evolution.kernels.decoder import Scratch, decode_rows
@@ -20,7 +21,7 @@ class CriticalSwap:
 
     cores: Cores
 
-    def improve(self, children: Solutions, steering: Steering, streams: Array, progress: float) -> None:
+    def improve(self, children: Solutions, steering: Steering, streams: Array, stage: Stage) -> None:
         """Swap two genes of the critical path, and go on for as long as that lowers the cost."""
         rows = np.arange(children.size)
         trials = children.take(rows)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from evolution.engine import Effort, Engine, LocalSearch, Parts, Workplace
+from evolution.engine import Effort, Engine, LocalSearch, Parts, Stage, Workplace
 from evolution.genetic.critical_swap import CriticalSwap
 from evolution.genetic.move_kinds import paper_moves
 from evolution.genetic.survival import Generational
@@ -16,7 +16,7 @@ from evolution.settings import Settings
 class NoLocalSearch:
     """The plain GA."""
 
-    def improve(self, children: Solutions, steering: Steering, streams: Array, progress: float) -> None:
+    def improve(self, children: Solutions, steering: Steering, streams: Array, stage: Stage) -> None:
         """The children stay as they are."""
 
 

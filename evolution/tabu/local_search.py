@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from evolution.engine import Stage
 from evolution.kernels.compiled import Array
 from evolution.kernels.cores import Cores
 from evolution.kernels.decoder import decode_rows
@@ -23,7 +24,7 @@ class TabuSearch:
         self._patiences = patiences
         self.moves_made = 0
 
-    def improve(self, children: Solutions, steering: Steering, streams: Array, progress: float) -> None:
+    def improve(self, children: Solutions, steering: Steering, streams: Array, stage: Stage) -> None:
         costs, made = steering.option_costs(children), np.zeros(children.size, np.int64)
         patiences = steering.random.choice(self._patiences, children.size).tolist()
         factories = self._shop.factories if self._shop.factories > 1 else None
