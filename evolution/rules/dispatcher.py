@@ -45,11 +45,10 @@ class Dispatcher:
 
     def solutions(self, rules: Sequence[Rule]) -> Solutions:
         built = blank_solutions(self.shop, len(rules))
-        built.sequence[:], built.choice[:] = (
-            np.arange(self.shop.operation_count),
-            self.shop.first_option[:-1],
-        )  # valid after a halt too
         self.rebuild(built, rules, [Stretch(0, self.shop.operation_count)] * len(rules))
+        if self._halted[0]:  # a half-built sequence repeats operations, and would lead other kernels out of bounds
+            built.sequence[:], built.choice[:] = np.arange(self.shop.operation_count), self.shop.first_option[:-1]
+            self._cores.run(decode_rows, np.arange(built.size), built)
         return built
 
     def rebuild(self, solutions: Solutions, rules: Sequence[Rule], stretches: Sequence[Stretch]) -> None:
