@@ -68,7 +68,7 @@ def new_floor(shop: Shop, extras: Extras) -> Floor:
         **{name: apart(size, kinds.get(name, np.int64)) for name, size in sizes.items()},
         family_size=apart(extras.setups.families, float),
         family_weight=apart(extras.setups.families, float),
-        dispatch_registers=_registers(waiting),
+        dispatch_registers=_registers(sizes["option"]),
         machine_registers=_registers(eligible),
     )
 
