@@ -101,6 +101,7 @@ def tanh(x: Lanes) -> Lanes:
 
 
 def power(base: Lanes, exponent: Lanes) -> Lanes:
-    size, half = exp(exponent * log(base.call("fabs"))), exponent * 0.5
-    sign = half.pick("==", half.call("floor"), 1, exponent.pick("==", exponent.call("floor"), -1, math.nan))
-    return exponent.pick("==", 0, 1, base.pick("==", 1, 1, base.pick("<", 0, sign * size, size)))
+    size, half = base.call("fabs").pick("==", 1, 1, exp(exponent * log(base.call("fabs")))), exponent * 0.5
+    if_not_whole = base.pick("==", -math.inf, 1, math.nan)
+    sign = half.pick("==", half.call("floor"), 1, exponent.pick("==", exponent.call("floor"), -1, if_not_whole))
+    return exponent.pick("==", 0, 1, base.pick("<", 0, sign * size, size))
