@@ -33,7 +33,7 @@ class Program:
         ):
             raise ValueError("it tunes a number that it does not have")
         for filled, (code, *sources) in enumerate(self.steps, self.features + len(self.constants)):
-            if not 0 <= code < len(INSTRUCTIONS) or not all(0 <= source < filled for source in sources):
+            if not 0 <= code < len(INSTRUCTIONS) or [0 <= source < filled for source in sources] != [True] * 3:
                 raise ValueError("a step has an unknown instruction or register")
 
     def with_parameters(self, values: Mapping[int, float]) -> "Program":
