@@ -19,7 +19,7 @@ from evolution.state import Lineage, SearchState
 from fjsp.objective import objective_for
 
 GOOD, POOR = TEXTBOOK["atcs"].formula.rule, Formula.of("time_to_due", "9.0 * duration").rule
-PLANT = fjsp.build_instance(generate_plant(120, everything=True))
+PLANT = fjsp.build_instance(generate_plant(120, families=3, everything=True))
 
 
 @pytest.mark.parametrize(("idle_cycles", "pause"), [(0, 0), (1, 4), (2, 16), (3, 64)])

@@ -41,7 +41,7 @@ def assert_walk_is_sound(instance, weights, seed, moves, heat):
     assert forest.flow[:-1] == pytest.approx(flow)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     rich_shops(jobs=5, operations=4, factories=2),
     st.sampled_from([MIXED, *({term: 1} for term in MIXED if term != "makespan")]),

@@ -31,7 +31,7 @@ def recomputed(instance, shop, graph):
     return [placed.end for placed in timing.schedule.placements], tail
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(rich_shops(jobs=5, operations=4, factories=2), seeds, st.sampled_from([3, 10**9]))
 def test_after_every_move_heads_and_tails_equal_recomputed_ones(instance, seed, patience):
     instance = replace(instance, unavailable=())

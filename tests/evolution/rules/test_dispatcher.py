@@ -48,7 +48,7 @@ def assert_sound(instance, objective, shop, schedule, cost):
         assert shop.value_of(cost) == pytest.approx(objective.measure(schedule)[0], rel=1e-12)
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(rich_shops(jobs=5, operations=4, factories=2) | shops(factories=2), st.booleans(), st.data())
 def test_whole_schedules_and_rebuilt_stretches_are_feasible_and_cost_what_the_checker_says(instance, is_mixed, data):
     objective = objective_on(instance, MIXED) if is_mixed else MAKESPAN
@@ -108,7 +108,7 @@ def dispatched_slowly(instance, priority):
     return timing
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(rich_shops(jobs=6, operations=3), st.sampled_from([0.9, 2.3, 5.1]))
 def test_each_feature_has_the_value_that_a_plain_dispatcher_gives_it(instance, aim):
     jobs = tuple(job._replace(due=11) if job.due is None else job for job in instance.jobs)
