@@ -15,6 +15,7 @@ _EFFORT = 2.5  # in tunings
 _BROOD, _PARENTS = 32, 6
 _MOST_SYMBOLS = 90
 _JITTER = 0.15
+_PARSIMONY = 0.0004  # of the score, for each symbol. A short rule is quicker to run, and to read
 # The middle of the weights that are worth trying, for features that are seldom near 1.
 _USUAL_WEIGHT = {"time_to_due": 0.03, "work_left": 0.2, "path_left": 0.2, "operations_left": 0.2, "waited": 0.03}
 _USUAL_WEIGHT |= {
@@ -46,7 +47,11 @@ class RuleBreeding:
         brood = min(_BROOD, max(4, tries // 4))
         for _ in range(max(1, tries // brood)):
             children = [self._child(parents) for _ in range(brood)]
-            scored = sorted(zip(self.bench.scores([child.rule for child in children]).tolist(), children, strict=True))
+            scores = self.bench.scores([child.rule for child in children]).tolist()
+            scored = sorted(
+                (score * (1 + _PARSIMONY * sum(map(len, child))), child)
+                for score, child in zip(scores, children, strict=True)
+            )
             parents, found = [child for _, child in scored[: max(1, brood * _PARENTS // _BROOD)]], found + scored
         return min(found)[1], len(found)
 
@@ -55,6 +60,7 @@ class RuleBreeding:
         parent, mate = parents[int(len(parents) * random.random() ** 2)], random.choice(parents)
         side = int(random.random() < 0.3)
         terms = self._varied(terms_of(parent[side]), terms_of(mate[side]), side)
+        terms = [*{_shape(term): (sign, term) for sign, term in terms if any(map(_is_feature, term))}.values()] or terms
         trees = [*(mate if random.random() < 0.3 else parent)]
         trees[side] = sum_of(terms) if len(sum_of(terms)) <= _MOST_SYMBOLS else parent[side]
         return Formula(*(tuple(self._scaled(each, _JITTER) for each in tree) for tree in trees))
@@ -115,6 +121,10 @@ class RuleBreeding:
 
     def _number(self, middle: float, spread: float) -> str:
         return repr(float(f"{min(max(middle * math.exp(self.random.gauss(0, spread)), 0.001), 1e4):.3g}"))
+
+
+def _is_feature(symbol: str) -> bool:
+    return symbol not in ARITY and not symbol[0].isdigit()
 
 
 def _shape(term: Tree) -> Tree:

@@ -1,7 +1,6 @@
 """The annealing engine."""
 
 import math
-import os
 from functools import partial
 
 from evolution.anneal.local_search import Annealing, compile_walk
@@ -14,20 +13,19 @@ from evolution.pace import share_of_epoch
 from evolution.rules.starts import textbook_starts
 from evolution.tabu.survival import SIBLINGS, Diverse
 
-K = lambda n, d: float(os.environ.get(n, d))
 _GENERATIONS, _LONGEST_GENERATION = 60, 2.0  # seconds
 _OPEN_ENDED = Allowance(seconds=10, threads=2)  # assumed when the run has no time limit to plan by
 _MOST_POPULATION, _LEAST_POPULATION = 64, 6
-_MOVES_A_PAIR = K("W", 1.6)  # a child recovers from a crossover in about this many moves for each pair of operations
+_MOVES_A_PAIR = 1.1  # a child recovers from a crossover in about this many moves for each pair of operations
 _LEAST_FOR_ONE_WALK = 150  # operations
-_CHILD_HEAT = K("HEAT", 0.35)
+_CHILD_HEAT = 0.35
 
 
 def plan_effort(shop: Shop, allowance: Allowance) -> Effort:
     """As many children as can each recover in a generation. If those are too few, one long walk."""
     seconds, threads, _ = allowance if allowance.seconds else _OPEN_ENDED
     assert seconds
-    seconds_a_move = 0.3e-6 * (1.6 if shop.has_calendar else 1)  # a fit
+    seconds_a_move = 0.45e-6 * (1.6 if shop.has_calendar else 1)  # a fit
     moves = min(seconds / _GENERATIONS, _LONGEST_GENERATION) * threads / seconds_a_move
     children, batch = min(moves / _moves_to_recover(shop), _MOST_POPULATION), threads + threads % 2
     population = allowance.population or (math.ceil(children / batch) if children >= _LEAST_POPULATION else 1) * batch
@@ -47,9 +45,7 @@ def _assemble(place: Workplace) -> Parts:
     shop, population, moves = place.shop, place.settings.population, place.settings.moves
     if is_one_walk(shop, population, moves):
         # With few moves it could not cool down from much, and would only melt the schedule that it starts from.
-        heat = min(
-            max(K("H1", 0.18) * (_GENERATIONS * population * moves / shop.operation_count**2) ** 0.15, 0.05), 0.4
-        )
+        heat = min(max(0.19 * (_GENERATIONS * population * moves / shop.operation_count**2) ** 0.15, 0.05), 0.4)
         return Parts(
             local_search=Annealing(place, heat, is_one_walk=True),
             survival=OneWalk(),
@@ -58,9 +54,9 @@ def _assemble(place: Workplace) -> Parts:
         )
     return Parts(
         local_search=Annealing(place, _CHILD_HEAT, is_one_walk=False),
-        survival=Diverse(spacing=K("SP", 0.6)),
+        survival=Diverse(spacing=0.6),
         crossovers=(*paper_moves(shop.factories, shop.is_flexible), WINDOW),
-        mutations=(*paper_moves(shop.factories, shop.is_flexible), *[WHOLE_JOB] * int(K("J", 2))),
+        mutations=(*paper_moves(shop.factories, shop.is_flexible), WHOLE_JOB, WHOLE_JOB),
         widest_window=shop.operation_count // 2,
         good_starts=partial(textbook_starts, place.dispatcher(), population // 2),
     )

@@ -1,7 +1,6 @@
 """Annealing as the generation loop's local search."""
 
 import math
-import os
 
 import numpy as np
 
@@ -17,10 +16,8 @@ from evolution.kernels.solutions import Solutions
 from evolution.operators.steering import Steering
 from evolution.tabu.graph import new_graph
 
-_BEARABLE = float(
-    os.environ.get("BEAR", 7)
-)  # times the heat: the share of the cost that the operations' temperatures may add up to
-_MARGIN = float(os.environ.get("MARGIN", 0.5))  # in mean operation times
+_BEARABLE = 7  # times the heat: the share of the cost that the operations' temperatures may add up to
+_MARGIN = 0.5  # in mean operation times
 _COLD = 0.04  # the share of the heat that is left at the end
 _COLD_AT = 0.96  # of the run: before its end, since the clock cuts the last generation short
 

@@ -21,6 +21,7 @@ class Setups(NamedTuple):
     """One table of family × family for each group of machines with the same rows."""
 
     family: Array  # by operation. 0 is "none", as on an empty machine, and entry n is "no operation"
+    kin: Array  # the same, but families that no row names are told apart too
     table: Array  # by machine: where its table starts in `times`
     times: Array
     families: int  # 1 if no setup takes any time
@@ -94,7 +95,9 @@ def chain_extras(first_operation: Array, machines: int, costs_per_unit: float) -
         before=_reversed(after),
         after=after,
         endings=Arcs(np.arange(jobs + 1, dtype=np.uint32), np.flatnonzero(is_ending).astype(np.uint32)),
-        setups=Setups(np.zeros(count + 1, np.int64), np.zeros(machines, np.int64), nothing, 1),
+        setups=Setups(
+            np.zeros(count + 1, np.int64), np.zeros(count + 1, np.int64), np.zeros(machines, np.int64), nothing, 1
+        ),
         calendar=Calendar(np.zeros(machines + 1, np.int64), nothing, nothing),
         goal=Goal(
             np.zeros(jobs, np.int64), np.full(jobs, NEVER), np.ones(jobs), np.ones(jobs), costs_per_unit, makespan=1.0
@@ -143,8 +146,10 @@ def _setups(instance: Instance) -> Setups:
                 table[:, target], table[target, target] = row.time, 0
             else:
                 table[number[row.source], target] = row.time
+    every = {name: index for index, name in enumerate((None, *used))}
+    kin = [every[step.family] for step in instance.operations]
     table_of = np.tile(np.array(group, np.int64) * families**2, instance.factories)
-    return Setups(np.array([*family, 0], np.int64), table_of, times.ravel(), families)
+    return Setups(np.array([*family, 0], np.int64), np.array([*kin, 0], np.int64), table_of, times.ravel(), families)
 
 
 def _calendar(instance: Instance) -> Calendar:

@@ -95,7 +95,7 @@ def _pick(
 def _load_constants(registers: Array, code: Code, candidates: int) -> None:
     for block in range(min(-(-candidates // WIDTH), len(registers) // (code.size * WIDTH))):
         for index in range(len(code.constants)):
-            first = cell(code.size, code.first_constant + index, block * WIDTH)
+            first = signed(cell(code.size, code.first_constant + index, block * WIDTH))
             registers[first : first + WIDTH] = code.constants[index]
 
 
@@ -131,6 +131,8 @@ def _gather(floor: Floor, shop: Shop, extras: Extras, layout: Layout, machine: i
         if count < len(floor.option):
             floor.option[unsigned(count)], floor.operation[unsigned(count)] = option, operation
             count += floor.ready[operation] <= now + reach
+    if earliest < NEVER:  # a machine decides when it can work, not when its shift ends
+        earliest = after_working(extras.calendar, machine, max(earliest, now), 1) - 1
     if earliest > now:
         floor.due_at[machine] = earliest
         return 0
@@ -145,13 +147,15 @@ def _gather(floor: Floor, shop: Shop, extras: Extras, layout: Layout, machine: i
 @inner
 def _largest(registers: Array, size: int, result: int, option: Array, count: int) -> int:
     """NaN counts as minus infinity, and of equals the first in the shop wins."""
-    best, largest = 0, -math.inf
+    largest = -math.inf
     for index in range(count):
         value = registers[cell(size, result, index)]
-        value = -math.inf if math.isnan(value) else value
-        if value > largest or (value == largest and option[index] < option[unsigned(best)]):
-            best, largest = index, value
-    return best
+        largest = value if value > largest else largest
+    first = NEVER  # the option, and in the low bits its index
+    for index in range(count):
+        is_largest = (registers[cell(size, result, index)] == largest) | (largest == -math.inf)
+        first = min(first, signed(option[index]) << 32 | index if is_largest else NEVER)
+    return first & 0xFFFFFFFF
 
 
 @inner

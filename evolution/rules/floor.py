@@ -66,8 +66,8 @@ def new_floor(shop: Shop, extras: Extras) -> Floor:
     )
     return Floor(
         **{name: apart(size, kinds.get(name, np.int64)) for name, size in sizes.items()},
-        family_size=apart(extras.setups.families, float),
-        family_weight=apart(extras.setups.families, float),
+        family_size=apart(int(extras.setups.kin.max()) + 1, float),
+        family_weight=apart(int(extras.setups.kin.max()) + 1, float),
         dispatch_registers=_registers(sizes["option"]),
         machine_registers=_registers(eligible),
     )

@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from evolution.kernels.compiled import Array, inner, kernel, unsigned
+from evolution.kernels.compiled import Array, inner, kernel
 from evolution.rules import lanes
 from evolution.rules.lanes import REALS, WIDTH, Lanes
 
@@ -39,6 +39,7 @@ ELEMENTWISE: dict[str, Callable[..., Lanes]] = {
 REDUCTIONS = ("sum", "min", "max")  # over the candidates; each then gets the result
 INSTRUCTIONS = (*ELEMENTWISE, *REDUCTIONS)
 ARITY = {name: emit.__code__.co_argcount for name, emit in ELEMENTWISE.items()} | dict.fromkeys(REDUCTIONS, 1)
+_index: Any = np.uint64  # at full width, so that the compiler can fold a register's number into the address
 _SUM, _MIN = INSTRUCTIONS.index("sum"), INSTRUCTIONS.index("min")
 
 
@@ -55,7 +56,7 @@ class Code(NamedTuple):
 @inner
 def cell(size: int, register: int, candidate: int) -> int:
     """Where a candidate's value stands, if a block has `size` registers."""
-    return unsigned(((candidate >> 3) * size + register) * WIDTH + (candidate & (WIDTH - 1)))
+    return _index(((candidate >> 3) * size + register) * WIDTH + (candidate & (WIDTH - 1)))
 
 
 @inner

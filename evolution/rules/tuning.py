@@ -29,7 +29,7 @@ class Tuned(NamedTuple):
 def tune(
     rule: Rule, dispatcher: Dispatcher, tries: int, random: np.random.Generator, bar: float = math.inf
 ) -> list[Tuned]:
-    """All that were tried, the untuned rule first. It gives up on a rule that stays far above the `bar`."""
+    """All that were tried, the untuned rule first. It gives up on one that gains nothing, or stays far above `bar`."""
     tried = [Tuned(rule, float(dispatcher.costs([rule])[0]))]
     size = min(_ROUND, tries) // 2 * 2
     if not (rule.parameters and size):
@@ -44,7 +44,8 @@ def tune(
         rules = [with_logarithms(rule, point) for point in points]
         costs = dispatcher.costs(rules)
         tried += map(Tuned, rules, costs.tolist())
-        if len(tried) > tries * _GRACE and min(each.cost for each in tried) > _HOPELESS * bar:
+        best = min(each.cost for each in tried)
+        if len(tried) > tries * _GRACE and (best > _HOPELESS * bar or best == tried[0].cost):
             break
         centre = (weights[:, None] * points[costs.argsort(kind="stable")[: len(weights)]]).sum(axis=0) / weights.sum()
     return tried

@@ -19,7 +19,7 @@ def show_candidates(
 ) -> None:
     """Only the features that the program reads."""
     registers, size, scale, used = floor.dispatch_registers, code.size, 1 / layout.unit, code.used
-    family, weight = extras.setups.family, extras.goal.stated_weight
+    family, weight = extras.setups.kin, extras.goal.stated_weight
     load = _load(floor, machine) if used >> _LOAD & 1 else 0.0
     if used >> _SAME_FAMILY & 3:
         _count_families(floor, shop, extras, count)
@@ -60,7 +60,7 @@ def show_machines(
     floor: Floor, shop: Shop, extras: Extras, layout: Layout, code: Code, operation: int, count: int
 ) -> None:
     registers, size, scale, used = floor.machine_registers, code.size, 1 / layout.unit, code.used
-    family, weight = extras.setups.family, extras.goal.stated_weight
+    family, weight = extras.setups.kin, extras.goal.stated_weight
     job, ready = unsigned(shop.job[operation]), floor.ready[operation]
     for index in range(count):
         option = floor.option[index]
@@ -91,18 +91,18 @@ def show_machines(
 @inner
 def _count_families(floor: Floor, shop: Shop, extras: Extras, count: int) -> None:
     for index in range(count):
-        family = unsigned(extras.setups.family[floor.operation[index]])
+        family = unsigned(extras.setups.kin[floor.operation[index]])
         floor.family_size[family] = floor.family_weight[family] = 0
     for index in range(count):
         operation = floor.operation[index]
-        family = unsigned(extras.setups.family[operation])
+        family = unsigned(extras.setups.kin[operation])
         floor.family_size[family] += 1
         floor.family_weight[family] += extras.goal.stated_weight[unsigned(shop.job[operation])]
 
 
 @inner
 def _is_set_up_elsewhere(floor: Floor, shop: Shop, extras: Extras, operation: int, here: int) -> bool:
-    family, found = extras.setups.family, False
+    family, found = extras.setups.kin, False
     for each in range(shop.first_option[operation], shop.first_option[unsigned(operation + 1)]):
         last = unsigned(floor.last[unsigned(shop.machine[unsigned(each)])])
         found |= (each != here) & (floor.slot[unsigned(each)] >= 0) & (family[last] == family[operation])

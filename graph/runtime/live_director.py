@@ -76,7 +76,8 @@ class LiveDirector:
         policy = self.policy
         if policy.wants_rules:
             waited = state.generation - state.marked_at
-            return policy.evolves and is_slow(waited, state.gain, state.idle_cycles, policy.epsilon)
+            idle = state.idle_cycles + (policy.makes_way and state.idle_cycles > 0)  # their cycles slow the search down
+            return policy.evolves and is_slow(waited, state.gain, idle, policy.epsilon)
         return policy.evolves and is_stagnant(state.stalled, policy.epsilon, policy.seed, state.generation)
 
     def _start_cycle(self, state: SearchState, is_first: bool) -> None:

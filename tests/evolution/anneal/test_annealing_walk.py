@@ -7,6 +7,7 @@ import fjsp
 from benchmarks.generate_plant import generate_plant
 from evolution.anneal.forest import new_forest
 from evolution.anneal.walk import Course, anneal
+from evolution.kernels.goal import NEVER
 from evolution.kernels.shop import flatten
 from evolution.tabu.graph import new_graph
 from tests.evolution.batches import Batch
@@ -21,7 +22,9 @@ def assert_walk_is_sound(instance, weights, seed, moves, heat):
     shop, sequence, choice = flatten(instance, objective), batch.solutions.sequence[0], batch.solutions.choice[0]
     graph, forest, count = new_graph(shop), new_forest(shop), shop.operation_count
     steering = batch.gamma.operation[0], np.zeros(len(shop.machine))
-    course = Course(moves, heat, 0.5, np.arange(count), *steering, np.zeros(1, np.uint8))
+    course = Course(
+        moves, heat, np.inf, 0.5, np.arange(count), *steering, np.full(shop.job_count, NEVER), np.zeros(1, np.uint8)
+    )
     cost = anneal(graph, shop.bare, shop.extras, forest, sequence, choice, course, batch.streams[0])
 
     left = timed_slowly(instance, shop, sequence, choice).schedule

@@ -16,7 +16,6 @@ from evolution.rules.features import CANDIDATES, MACHINES
 from evolution.rules.floor import MOST_CANDIDATES
 from evolution.rules.formula import Formula
 from evolution.rules.textbook import TEXTBOOK
-from fjsp.instance import Setup
 from fjsp.objective import MAKESPAN
 from tests.evolution.kernels.slow_timing import SlowTiming, timed_slowly
 from tests.evolution.test_real_shops import MIXED, objective_on
@@ -112,9 +111,7 @@ def dispatched_slowly(instance, priority):
 @given(rich_shops(jobs=6, operations=3), st.sampled_from([0.9, 2.3, 5.1]))
 def test_each_feature_has_the_value_that_a_plain_dispatcher_gives_it(instance, aim):
     jobs = tuple(job._replace(due=11) if job.due is None else job for job in instance.jobs)
-    rows = [Setup(family, 1, family) for family in instance.families]  # families with no setups are not told apart
-    others = [row for row in instance.setups if row.source != row.target]
-    instance = replace(instance, jobs=jobs, setups=(*rows, *others))
+    instance = replace(instance, jobs=jobs)
     dispatcher = dispatcher_of(instance)
     for name in features_of(timing := SlowTiming(instance), *first_choice(timing), 0, [], 1):
         # The nearest to an aim wins, so a wrong scale or offset changes the schedule.
