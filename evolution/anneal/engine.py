@@ -34,7 +34,7 @@ def plan_effort(shop: Shop, allowance: Allowance) -> Effort:
 
 def is_one_walk(shop: Shop, population: int, moves: int) -> bool:
     is_short = population * moves < _LEAST_POPULATION * _moves_to_recover(shop)
-    return is_short and shop.operation_count >= max(_LEAST_FOR_ONE_WALK, 10 * population)
+    return is_short and shop.operation_count >= _LEAST_FOR_ONE_WALK
 
 
 def _moves_to_recover(shop: Shop) -> float:
@@ -45,7 +45,7 @@ def _assemble(place: Workplace) -> Parts:
     shop, population, moves = place.shop, place.settings.population, place.settings.moves
     if is_one_walk(shop, population, moves):
         # With few moves it could not cool down from much, and would only melt the schedule that it starts from.
-        heat = min(max(0.19 * (_GENERATIONS * population * moves / shop.operation_count**2) ** 0.15, 0.05), 0.4)
+        heat = min(max(0.2 * (_GENERATIONS * moves / shop.operation_count**2) ** 0.15, 0.05), 0.3)
         return Parts(
             local_search=Annealing(place, heat, is_one_walk=True),
             survival=OneWalk(),

@@ -19,10 +19,10 @@ _GO_ON = 0.5  # the chance that a shift passes one more operation
 
 
 @inner
-def draw_operation(forest: Forest, movable: Array, gamma: Array, stream: Array) -> int:
+def draw_operation(forest: Forest, gamma: Array, stream: Array) -> int:
     """Mostly one on the critical path of a costly job, and by the operator's priorities."""
     while True:
-        operation = unsigned(movable[unsigned(below(stream, len(movable)))])
+        operation = unsigned(below(stream, len(gamma)))
         chance = (_LEAST_CHANCE + gamma[operation]) * (1.0 if forest.flow[operation] > 0 else _OFF_THE_PATHS)
         if uniform(stream) < chance:
             return operation

@@ -23,7 +23,6 @@ class Course(NamedTuple):
     heat: float  # in ticks of delay
     most_heat: float  # for the sum of all operations' temperatures, as a share of the cost
     cooling: float  # the share of it that is left at the end
-    movable: Array  # operations
     gamma: Array  # by operation
     option_cost: Array
     aims: Array  # by job: an end beyond which the walk is charged, though the objective may not be
@@ -56,7 +55,7 @@ def anneal(
         if left <= _COUNTED * course.moves and best == -math.inf:
             best, is_saved = cost, False
         left, warmth = left - 1, course.cooling + (1 - course.cooling) * left / course.moves
-        operation = draw_operation(forest, course.movable, course.gamma, stream)
+        operation = draw_operation(forest, course.gamma, stream)
         new, slot = draw_move(graph, shop, extras, forest, operation, stream)
         if slot < 0:
             continue
