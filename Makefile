@@ -7,7 +7,8 @@ run: .venv/.run
 	$(BIN)/python -m graph.run config.yaml
 
 test: lint
-	$(BIN)/python -m pytest
+	$(BIN)/python -m tests.compile_kernels
+	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -45,12 +45,14 @@ def test_features_of_a_schedule_worked_by_hand():
     Cores(shop, 1).run(decode_rows, rows, solutions)
     jobs, operations = FeatureReader(shop, "extended").genes(solutions, rows)
     assert {name: values.ravel().tolist() for name, values in jobs.items()} == {
-        **{"span": [5, 3], "min_span": [3, 3], "size": [2, 2], "end": [7, 3], "slack": [0, 0]}
+        **{"span": [5, 3], "min_span": [3, 3], "size": [2, 2], "end": [7, 3], "slack": [0, 0]},
+        **{"release": [0, 0], "due": [7, 7], "tardiness": [0, 0], "weight": [1, 1]},
     }
     assert {name: values.ravel().tolist() for name, values in operations.items()} == {
         **{"start": [2, 5, 0, 2], "earliest_start": [0, 5, 0, 2], "duration": [3, 2, 2, 1]},
         **{"flexibility": [2, 1, 1, 1], "job": [0, 0, 1, 1], "slack": [0, 0, 0, 2]},
         **{"min_duration": [1, 2, 2, 1], "machine_load": [5, 3, 5, 3], "machine": [0, 1, 0, 1]},
+        **{"setup": [0] * 4, "pause": [0] * 4},
     }
     assert [len(table) for table in FeatureReader(shop, "paper").genes(solutions, rows)] == [3, 5]
 

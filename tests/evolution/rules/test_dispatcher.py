@@ -100,7 +100,10 @@ def dispatched_slowly(instance, priority):
             if operation not in timing.placed and timing.lags[operation].keys() <= timing.placed.keys()
             for option in step.options
         ]
-        now, machine = min((max(timing.free(at), timing.ready(each)), at) for each, at in waiting)
+        # A machine decides at the first moment at which it could work.
+        now, machine = min(
+            (timing.worked(at, max(timing.free(at), timing.ready(each)), 1) - 1, at) for each, at in waiting
+        )
         candidates = [each for each, at in waiting if at == machine and timing.ready(each) <= now + unit]
         values = [priority(features_of(timing, each, machine, now, candidates, 1 / unit)) for each in candidates]
         timing.place(candidates[np.argmax(values)], machine)
