@@ -15,8 +15,8 @@ from evolution.state import Lineage, SearchState
 
 _SECONDS, _MOST_TRIES = 0.02, 16  # of one core, and rebuilt stretches, in a generation
 _JITTER = 0.1
-# How a long walk's last cost grows with that of its start, and falls with its time. Both are exponents, from plants
-# of 2,000 to 5,000 operations.
+# How a long walk's last cost grows with that of its start, and falls with its time. Both are exponents, roughly
+# fitted on plants of 2,400 operations.
 _START_MATTERS, _TIME_MATTERS = 0.25, 0.055
 
 

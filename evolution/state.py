@@ -50,7 +50,7 @@ class SearchState:
 
     @property
     def mean(self) -> float:
-        return float(self.population.cost.mean())
+        return float((self.population.cost // 1).mean())  # a cost's fraction only breaks ties
 
     @property
     def stalled(self) -> int:

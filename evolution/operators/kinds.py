@@ -89,7 +89,7 @@ PICKING = RuleKind(
     argument="candidates",
     features=tuple(CANDIDATES),
     purpose="A machine is free: which operation comes next? The candidates wait in its queue, or reach it within one "
-    "time unit. The largest priority wins.",
+    "mean operation time. The largest priority wins.",
 )
 ROUTING = RuleKind(
     name="machine_priority",
