@@ -71,15 +71,16 @@ class Yardstick:
         for step, task in zip(steps, result.best.tasks, strict=True):
             factory, machine = self._lanes[task.resources[0]]
             placements.append(Placement(*step, machine, task.start, task.end, factory))
-        value = self._checked(fjsp.Schedule(self._shop, tuple(placements)), result.objective / self._per_unit)
-        return Outcome(value, result.status == SolveStatus.OPTIMAL)
+        schedule, is_optimal = fjsp.Schedule(self._shop, tuple(placements)), result.status == SolveStatus.OPTIMAL
+        return Outcome(self._checked(schedule, result.objective / self._per_unit, is_optimal), is_optimal)
 
-    def _checked(self, schedule: fjsp.Schedule, claimed: float) -> float:
+    def _checked(self, schedule: fjsp.Schedule, claimed: float, is_optimal: bool) -> float:
         problems = fjsp.check(schedule)
         value, _ = self._objective.measure(schedule)
-        # The checker may order operations of length 0 that start together more cheaply than CP-SAT did.
-        has_instants = any(placed.start == placed.end for placed in schedule.placements)
-        if not (isclose(value, claimed) or (has_instants and value < claimed)):
+        # Short of the optimum, CP-SAT's cost variables may have slack. And the checker may order operations of
+        # length 0 that start together more cheaply than CP-SAT did.
+        may_be_less = not is_optimal or any(placed.start == placed.end for placed in schedule.placements)
+        if not (isclose(value, claimed) or (may_be_less and value < claimed)):
             problems.append(f"it claims {claimed}, but its schedule has {value}")
         if problems:
             raise RuntimeError(f"{self._shop.name}: the model is wrong: {problems[0]}")
