@@ -205,6 +205,7 @@ def _place(floor: Floor, shop: Shop, extras: Extras, layout: Layout, operation: 
     )
     floor.due_at[machine] = max(floor.due_at[machine], end)
     floor.work_left[job] -= shop.min_duration[operation]
+    floor.cost_left[job] = max(0.0, floor.cost_left[job] - layout.least_cost[operation])
     floor.operations_left[job] -= 1
     floor.missing[operation] += _HELD_BACK
     leave_queues(floor, shop, layout, operation)

@@ -23,6 +23,9 @@ CANDIDATES = {
     "detour": ("how far this machine's priority for it was below the best, from 0 to 1", None),
     "flexibility": ("how many machines can run it", None),
     "load": ("this machine's expected unplaced work over the mean of all machines", None),
+    "price": ("what this machine's time is worth: about 1 on average, and more at a bottleneck", None),
+    "surcharge": ("its price × duration here, less the least that it would cost on any machine", None),
+    "cost_left": ("as work_left, but each operation counts by its least price × duration", None),
     "pause": ("how long it would stand still while the machine is unavailable", "downtime"),
 }
 MACHINES = {
@@ -38,4 +41,6 @@ MACHINES = {
     "time_to_due": ("from when it is ready until its job is due", "due_dates"),
     "weight": ("of its job", "weights"),
     "work_left": ("the shortest times of its job's unplaced operations, itself included", None),
+    "price": ("what this machine's time is worth: about 1 on average, and more at a bottleneck", None),
+    "cost_left": ("as work_left, but each operation counts by its least price × duration", None),
 }

@@ -25,6 +25,7 @@ class Floor(NamedTuple):
     end: Array
     factory: Array  # by job
     work_left: Array
+    cost_left: Array
     operations_left: Array
     job_end: Array
     free: Array  # by machine
@@ -57,11 +58,11 @@ def new_floor(shop: Shop, extras: Extras) -> Floor:
     )
     waiting, eligible = min(int(np.diff(shop.first_slot).max()), MOST_CANDIDATES), int(np.diff(shop.first_option).max())
     sizes = dict.fromkeys(("missing", "ready", "end", "arrived"), operations)
-    sizes |= dict.fromkeys(("factory", "work_left", "operations_left", "job_end"), jobs)
+    sizes |= dict.fromkeys(("factory", "work_left", "cost_left", "operations_left", "job_end"), jobs)
     sizes |= dict.fromkeys(("free", "last", "due_at", "queue_end", "backlog"), machines) | {"demand": machines + 1}
     sizes |= dict.fromkeys(("queue", "slot", "portion", "detour"), options)
     sizes |= dict.fromkeys(("option", "operation", "setup", "start"), max(waiting, eligible))
-    kinds = dict.fromkeys(("backlog", "demand", "portion", "detour"), float) | dict.fromkeys(
+    kinds = dict.fromkeys(("backlog", "demand", "portion", "detour", "cost_left"), float) | dict.fromkeys(
         ("queue", "option", "operation"), np.uint32
     )
     return Floor(
@@ -85,11 +86,12 @@ def clear(floor: Floor, shop: Shop, extras: Extras, layout: Layout) -> None:
         floor.free[machine], floor.last[machine], floor.due_at[machine] = 0, len(shop.job), NEVER
         floor.queue_end[machine], floor.backlog[machine], floor.demand[machine] = shop.first_slot[machine], 0, 0
     for job in range(len(floor.job_end)):
-        floor.factory[job], floor.work_left[job], floor.job_end[job] = -1, 0, 0
+        floor.factory[job], floor.work_left[job], floor.cost_left[job], floor.job_end[job] = -1, 0, 0, 0
         floor.operations_left[job] = shop.first_operation[job + 1] - shop.first_operation[job]
     for operation in range(len(shop.job)):
         floor.missing[operation] = len(arcs_of(extras.before, operation))
         floor.work_left[unsigned(shop.job[operation])] += shop.min_duration[operation]
+        floor.cost_left[unsigned(shop.job[operation])] += layout.least_cost[operation]
     floor.demand[-1] = 0
     for option in range(len(shop.machine)):
         floor.demand[-1] += layout.share[option]

@@ -8,6 +8,7 @@ from evolution.kernels.compiled import Array, kernel
 from evolution.kernels.extras import Extras, arcs_of
 from evolution.kernels.goal import NEVER
 from evolution.kernels.shop import Shop
+from evolution.rules.prices import machine_prices
 
 _OPEN_JOBS_A_MACHINE = 400  # jobs that compete at one time; this keeps a huge shop linear
 
@@ -22,6 +23,8 @@ class Layout(NamedTuple):
     due: Array  # by job
     arrivals: Array  # the jobs, by release and then by due date
     most_open: int
+    price: Array  # by machine
+    least_cost: Array  # by operation: price times duration, where that is least
 
 
 def layout_of(shop: Shop, extras: Extras) -> Layout:
@@ -38,7 +41,9 @@ def layout_of(shop: Shop, extras: Extras) -> Layout:
         goal.release.max() + work.max(), work.sum() / shop.machine_count, due[due < NEVER / 2].max(initial=0)
     )
     arrivals = np.lexsort((-work, due, goal.release))
-    return Layout(unit, owner, share, path, due, arrivals, _OPEN_JOBS_A_MACHINE * shop.machine_count)
+    price = machine_prices(shop, extras.calendar, owner)
+    least_cost = np.minimum.reduceat(price[shop.machine] * shop.duration, shop.first_option[:-1])
+    return Layout(unit, owner, share, path, due, arrivals, _OPEN_JOBS_A_MACHINE * shop.machine_count, price, least_cost)
 
 
 @kernel

@@ -13,23 +13,24 @@ EARLIEST_END = "-(2.0 * duration + 0.5 * (wait + backlog) + 0.5 * setup)"
 _URGENCY = "log(weight / (duration + 1e-09)) - 0.2 * maximum(time_to_due - 1.0 * work_left, 0) - 5.0 * idle"
 
 
-class Textbook(NamedTuple):
-    """One rule, routed by the earliest end."""
+class StockRule(NamedTuple):
+    """One rule in words and formulas."""
 
     thought: str
     picking: str
+    routing: str = EARLIEST_END
 
     @property
     def formula(self) -> Formula:
-        return Formula.of(self.picking, EARLIEST_END)
+        return Formula.of(self.picking, self.routing)
 
 
 TEXTBOOK = {
-    "edd": Textbook("Earliest due date.", "-time_to_due - 20.0 * idle"),
-    "wspt": Textbook("Weighted shortest processing time.", "log(weight / (duration + 1e-09)) - 5.0 * idle"),
-    "atc": Textbook("Apparent tardiness cost: WSPT, discounted by the job's slack.", _URGENCY),
-    "atcs": Textbook("Apparent tardiness cost with setups.", f"{_URGENCY} - 3.0 * setup"),
-    "mwkr": Textbook("Most work left.", "path_left - 10.0 * idle - 10.0 * setup - 3.0 * (duration - min_duration)"),
+    "edd": StockRule("Earliest due date.", "-time_to_due - 20.0 * idle"),
+    "wspt": StockRule("Weighted shortest processing time.", "log(weight / (duration + 1e-09)) - 5.0 * idle"),
+    "atc": StockRule("Apparent tardiness cost: WSPT, discounted by the job's slack.", _URGENCY),
+    "atcs": StockRule("Apparent tardiness cost with setups.", f"{_URGENCY} - 3.0 * setup"),
+    "mwkr": StockRule("Most work left.", "path_left - 10.0 * idle - 10.0 * setup - 3.0 * (duration - min_duration)"),
 }
 
 

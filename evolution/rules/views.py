@@ -10,7 +10,9 @@ from evolution.rules.layout import Layout
 
 _DURATION, _MIN_DURATION, _SETUP, _IDLE, _TIME_TO_DUE, _WEIGHT, _WORK_LEFT, _OPERATIONS_LEFT, _QUEUE = range(9)
 _SAME_FAMILY, _FAMILY_WEIGHT, _ELSEWHERE, _PATH_LEFT, _WAITED, _NEXT_QUEUE, _DETOUR, _FLEXIBILITY, _LOAD = range(9, 18)
+_PRICE, _SURCHARGE, _COST_LEFT, _PAUSE = range(18, 22)
 _WAIT, _BACKLOG, _WORK_AHEAD, _MACHINE_QUEUE, _MACHINE_FAMILY, _MACHINE_LOAD, _JOB_DUE, _JOB_WEIGHT = range(3, 11)
+_JOB_WORK, _MACHINE_PRICE, _JOB_COST = range(11, 14)
 
 
 @inner
@@ -20,7 +22,7 @@ def show_candidates(
     """Only the features that the program reads."""
     registers, size, scale, used = floor.dispatch_registers, code.size, 1 / layout.unit, code.used
     family, weight = extras.setups.kin, extras.goal.stated_weight
-    load = _load(floor, machine) if used >> _LOAD & 1 else 0.0
+    load, price = _load(floor, machine) if used >> _LOAD & 1 else 0.0, layout.price[machine]
     if used >> _SAME_FAMILY & 3:
         _count_families(floor, shop, extras, count)
     for index in range(count):
@@ -50,9 +52,12 @@ def show_candidates(
         registers[cell(size, _DETOUR, index)] = floor.detour[option]
         registers[cell(size, _FLEXIBILITY, index)] = shop.flexibility[operation]
         registers[cell(size, _LOAD, index)] = load
-        if used >> _LOAD > 1:
+        registers[cell(size, _PRICE, index)] = price
+        registers[cell(size, _SURCHARGE, index)] = (price * duration - layout.least_cost[operation]) * scale
+        registers[cell(size, _COST_LEFT, index)] = floor.cost_left[job] * scale
+        if used >> _PAUSE:
             pause = after_working(extras.calendar, machine, start, duration) - start - duration
-            registers[cell(size, _LOAD + 1, index)] = pause * scale
+            registers[cell(size, _PAUSE, index)] = pause * scale
 
 
 @inner
@@ -85,7 +90,9 @@ def show_machines(
         registers[cell(size, _MACHINE_LOAD, index)] = _load(floor, machine) if used >> _MACHINE_LOAD & 1 else 0.0
         registers[cell(size, _JOB_DUE, index)] = (layout.due[job] - ready) * scale
         registers[cell(size, _JOB_WEIGHT, index)] = weight[job]
-        registers[cell(size, _JOB_WEIGHT + 1, index)] = floor.work_left[job] * scale
+        registers[cell(size, _JOB_WORK, index)] = floor.work_left[job] * scale
+        registers[cell(size, _MACHINE_PRICE, index)] = layout.price[machine]
+        registers[cell(size, _JOB_COST, index)] = floor.cost_left[job] * scale
 
 
 @inner

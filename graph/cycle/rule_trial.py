@@ -20,7 +20,7 @@ from sandbox.literals import with_values
 
 _QUEUES = (2, 7, 21)  # the lengths that a program is checked on
 _COUNTS = {"operations_left", "same_family", "flexibility", "weight", "family_weight"}
-_OFTEN_ZERO = {"setup", "idle", "wait", "waited", "pause", "detour", "backlog", "work_ahead", "next_queue"}
+_OFTEN_ZERO = {"setup", "surcharge", "idle", "wait", "waited", "pause", "detour", "backlog", "work_ahead", "next_queue"}
 
 
 @dataclass
