@@ -17,7 +17,7 @@ _SECONDS, _MOST_TRIES = 0.02, 16  # of one core, and rebuilt stretches, in a gen
 _JITTER = 0.1
 # How a long walk's last cost grows with that of its start, and falls with its time. Both are exponents, roughly
 # fitted on plants of 2,400 operations.
-_START_MATTERS, _TIME_MATTERS = 0.25, 0.055
+_START_MATTERS, _TIME_MATTERS = 0.55, 0.075
 
 
 @dataclass

@@ -1,10 +1,12 @@
-"""Genetic programming on rules. A rule is a sum of terms, and a step adds, drops, changes or borrows one."""
+"""Genetic programming on rules. A rule is a sum of terms, and a step adds, drops or changes one."""
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from random import Random
 
-from agents.offline.rule_source import Term, subtree_end, sum_of, terms_of
+from agents.offline.rule_mating import GenePool, is_tunable
+from agents.offline.rule_source import Term, subtree_end, sum_of
 from evolution.operators.features import features_of
 from evolution.operators.kinds import RULE_KINDS
 from evolution.rules.bench import Bench
@@ -14,10 +16,25 @@ from evolution.rules.instructions import ARITY
 _EFFORT = 2.5  # in tunings
 _BROOD, _PARENTS = 32, 6
 _MOST_SYMBOLS = 90
-_JITTER = 0.15
+_JITTER = 0.2
+# Plain terms with the sign that common sense gives them, and a weight small enough to do little harm.
+_HUNCH = (
+    {"duration": -0.2, "min_duration": -0.3, "weight": 0.15, "time_to_due": -0.01, "waited": 0.005}
+    | {"work_left": -0.04, "cost_left": -0.04, "operations_left": -0.05, "path_left": 0.04, "next_queue": -0.015}
+    | {"same_family": 0.08, "family_weight": 0.03, "set_up_elsewhere": -0.5, "detour": -0.8, "flexibility": -0.15},
+    {"wait": -0.1, "work_ahead": -0.1, "queue": -0.03, "same_family": 0.05, "load": -0.5, "price": -0.5},
+)
+_HUNCHES, _LATER_HUNCHES = 0.3, 0.03  # in a cycle's first brood, and in the others
 _PARSIMONY = 0.0004  # of the score, for each symbol. A short rule is quicker to run, and to read
 # The middle of the weights that are worth trying, for features that are seldom near 1.
-_USUAL_WEIGHT = {"time_to_due": 0.03, "work_left": 0.2, "path_left": 0.2, "operations_left": 0.2, "waited": 0.03}
+_USUAL_WEIGHT = {
+    "time_to_due": 0.03,
+    "work_left": 0.2,
+    "path_left": 0.2,
+    "cost_left": 0.2,
+    "operations_left": 0.2,
+    "waited": 0.03,
+}
 _USUAL_WEIGHT |= {
     "next_queue": 0.04,
     "backlog": 0.2,
@@ -26,8 +43,9 @@ _USUAL_WEIGHT |= {
     "family_weight": 0.1,
     "same_family": 0.2,
 }
-_USUAL_WEIGHT |= {"setup": 2, "idle": 2, "weight": 0.4}
-_ALIKE_FOR_ALL = ({"queue", "load"}, {"min_duration", "time_to_due", "weight", "work_left"})  # useful only as factors
+_USUAL_WEIGHT |= {"setup": 2, "idle": 2, "surcharge": 2, "weight": 0.4}
+# Useful only as factors.
+_ALIKE_FOR_ALL = ({"queue", "load", "price"}, {"min_duration", "time_to_due", "weight", "work_left", "cost_left"})
 
 
 @dataclass
@@ -46,7 +64,8 @@ class RuleBreeding:
         tries, found = self.bench.tries(_EFFORT), list[tuple[float, Formula]]()
         brood = min(_BROOD, max(4, tries // 4))
         for _ in range(max(1, tries // brood)):
-            children = [self._child(parents) for _ in range(brood)]
+            pools = [GenePool(trees) for trees in zip(*parents, strict=True)]
+            children = [self._child(pools, parents[0], _LATER_HUNCHES if found else _HUNCHES) for _ in range(brood)]
             scores = self.bench.scores([child.rule for child in children]).tolist()
             scored = sorted(
                 (score * (1 + _PARSIMONY * sum(map(len, child))), child)
@@ -55,37 +74,41 @@ class RuleBreeding:
             parents, found = [child for _, child in scored[: max(1, brood * _PARENTS // _BROOD)]], found + scored
         return min(found)[1], len(found)
 
-    def _child(self, parents: list[Formula]) -> Formula:
-        random = self.random
-        parent, mate = parents[int(len(parents) * random.random() ** 2)], random.choice(parents)
-        side = int(random.random() < 0.3)
-        terms = self._varied(terms_of(parent[side]), terms_of(mate[side]), side)
-        terms = [*{_shape(term): (sign, term) for sign, term in terms if any(map(_is_feature, term))}.values()] or terms
-        trees = [*(mate if random.random() < 0.3 else parent)]
-        trees[side] = sum_of(terms) if len(sum_of(terms)) <= _MOST_SYMBOLS else parent[side]
-        return Formula(*(tuple(self._scaled(each, _JITTER) for each in tree) for tree in trees))
+    def _child(self, pools: list[GenePool], best: Formula, hunches: float) -> Formula:
+        """`hunches` is the chance of each. One schedule judges several at once, and mating sorts them out."""
+        random, trees = self.random, []
+        varied = int(random.random() < 0.3)
+        for side, pool in enumerate(pools):
+            terms = self._varied(pool.draw(random), side) if side == varied else pool.draw(random)
+            added = [
+                (1 if weight > 0 else -1, ("multiply", self._number(abs(weight), 0.5), name))
+                for name, weight in _HUNCH[side].items()
+                if random.random() < hunches and name in self._features[side]
+            ]
+            by_shape = {_shape(term): (sign, term) for sign, term in added + terms if any(map(_is_feature, term))}
+            tree = sum_of(sorted(by_shape.values(), key=lambda term: term in added))
+            tree = tree if 0 < len(tree) <= _MOST_SYMBOLS else best[side]
+            trees.append(tuple(self._scaled(each, _JITTER) for each in tree))
+        return Formula(*trees)
 
-    def _varied(self, terms: list[Term], mates: list[Term], side: int) -> list[Term]:
+    def _varied(self, terms: list[Term], side: int) -> list[Term]:
         random = self.random
         step, place = random.random(), random.randrange(len(terms))
         (sign, term), others = terms[place], terms[:place] + terms[place + 1 :]
-        if step < 0.5:
-            return [*terms, (random.choice((1, -1)), self._term(side))]
         if step < 0.6:
-            return others or terms
+            return [*terms, (random.choice((1, -1)), self._term(side))]
         if step < 0.7:
-            shapes = [_shape(each) for _, each in terms]
-            return terms + [each for each in mates if _shape(each[1]) not in shapes]
-        if step < 0.8:
+            return others or terms
+        if step < 0.85:
             return [*others, (sign, tuple(self._scaled(each, 1) for each in term))]
-        if step < 0.87:
+        if step < 0.92:
             return [*others, (sign, (random.choice(("multiply", "divide")), *term, *self._factor(side)))]
         start = random.choice([index for index, symbol in enumerate(term) if not symbol[0].isdigit()] or [0])
-        leaf = (random.choice(self._features(side)),) if term[start] not in ARITY else self._factor(side)
+        leaf = (random.choice(self._features[side]),) if term[start] not in ARITY else self._factor(side)
         return [*others, (sign, (*term[:start], *leaf, *term[subtree_end(term, start) :]))]
 
     def _term(self, side: int) -> Tree:
-        random, names = self.random, [name for name in self._features(side) if name not in _ALIKE_FOR_ALL[side]]
+        random, names = self.random, [name for name in self._features[side] if name not in _ALIKE_FOR_ALL[side]]
         name, form = random.choice(names), random.random()
         weight = _USUAL_WEIGHT.get(name, 0.6)
         body: Tree = (name,)
@@ -108,16 +131,17 @@ class RuleBreeding:
 
     def _factor(self, side: int) -> Tree:
         """Something above 0 and seldom far from 1, which can scale a term."""
-        name = self.random.choice([name for name in self._features(side) if name != "time_to_due"])
-        if name == "load":
+        name = self.random.choice([name for name in self._features[side] if name != "time_to_due"])
+        if name in ("load", "price"):
             return ("add", "0.01", name)
         return ("add", "0.5", "multiply", self._number(_USUAL_WEIGHT.get(name, 0.6), 0.5), name)
 
-    def _features(self, side: int) -> list[str]:
-        return [feature.name for feature in features_of(RULE_KINDS[side].argument, "extended", self.traits)]
+    @cached_property
+    def _features(self) -> list[list[str]]:
+        return [[each.name for each in features_of(kind.argument, "extended", self.traits)] for kind in RULE_KINDS]
 
     def _scaled(self, symbol: str, spread: float) -> str:
-        return self._number(float(symbol), spread) if "." in symbol and float(symbol) > 1e-4 else symbol
+        return self._number(float(symbol), spread) if is_tunable(symbol) else symbol
 
     def _number(self, middle: float, spread: float) -> str:
         return repr(float(f"{min(max(middle * math.exp(self.random.gauss(0, spread)), 0.001), 1e4):.3g}"))

@@ -1,9 +1,10 @@
-"""The offline team in a shop where rules matter: its first pool has the textbook's, and GP breeds on from there."""
+"""The offline team in a shop where rules matter: its first pool has ready-made ones, and GP breeds on from there."""
 
 from dataclasses import dataclass
 from random import Random
 
 from agents.offline.breeder import Breeder
+from agents.offline.first_rules import first_rules
 from agents.offline.rule_breeding import RuleBreeding
 from agents.offline.rule_source import read_formula, rule_source
 from evolution.engines import ENGINES
@@ -26,7 +27,8 @@ class WithRules:
         return self.genes.name
 
     def design(self, index: int, random: Random) -> tuple[str, str]:
-        rule = TEXTBOOK[self.settings.textbook[index % len(self.settings.textbook)]]
+        rules = first_rules(self.settings.textbook)
+        rule = rules[index % len(rules)]
         return self._joined(rule.thought, rule.formula, self.genes.design(index, random))
 
     def vary(self, ranked: list[tuple[str, str]], random: Random, rules: list[tuple[str, str]]) -> tuple[str, str]:

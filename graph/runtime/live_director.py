@@ -16,7 +16,8 @@ from graph.cycle.mailbox import Cycle
 from graph.runtime.director import Change, Pace, Swap, Wait
 from graph.saving.recorder import Recorder
 
-_CLEAR_GAIN = 0.03
+_CLEAR_GAIN = 0.06
+_WITHIN_REACH = 1.3  # times the best cost. A rule that is further behind has little to give to the search
 _EARLY, _WAY_SECONDS = 0.3, 2.0  # of the run, and between two generations
 
 
@@ -76,7 +77,9 @@ class LiveDirector:
         policy = self.policy
         if policy.wants_rules:
             waited = state.generation - state.marked_at
-            idle = state.idle_cycles + (policy.makes_way and state.idle_cycles > 0)  # their cycles slow the search down
+            if policy.makes_way and state.progress >= _EARLY:  # a cycle would slow the walk, and be too late for it
+                return False
+            idle = state.idle_cycles + (policy.makes_way and state.idle_cycles > 0)
             return policy.evolves and is_slow(waited, state.gain, idle, policy.epsilon)
         return policy.evolves and is_stagnant(state.stalled, policy.epsilon, policy.seed, state.generation)
 
@@ -92,12 +95,8 @@ class LiveDirector:
 
         While their rules keep getting clearly better, whatever the search does is soon thrown away.
         """
-        is_early = state.progress < _EARLY
-        return (
-            math.inf
-            if self.policy.waits
-            else _WAY_SECONDS * (self.policy.makes_way and is_early and not state.idle_cycles)
-        )
+        makes_way = self.policy.makes_way and state.progress < _EARLY and not state.idle_cycles
+        return math.inf if self.policy.waits else _WAY_SECONDS * makes_way
 
     def _collect(self, arrived: list[Operator], patience: float) -> Iterator[Wait]:
         inbox, until = self.agents.mailbox.inbox, time.monotonic() + patience
@@ -115,4 +114,6 @@ class LiveDirector:
 
 def _is_clearly_best(operator: Operator, state: SearchState) -> bool:
     best = state.pool.best_rule
-    return operator.score is not None and (not best or operator.score < (1 - _CLEAR_GAIN) * (best.operator.score or 0))
+    if operator.score is None or operator.score > _WITHIN_REACH * state.cost:
+        return False
+    return not best or operator.score < (1 - _CLEAR_GAIN) * (best.operator.score or 0)
