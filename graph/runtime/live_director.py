@@ -30,10 +30,15 @@ class Policy:
     waits: bool  # for the agents
     epsilon: float
     wants_rules: bool
-    makes_way: bool  # whether the agents need the cores, and a better rule would start the search anew
+    shares_cores: bool  # whether the agents need the search's
+    is_one_walk: bool  # which a better rule would start anew
     seed: int
     pace: Callable[[int], float] | None  # by generation, for a run with no horizon
     horizon: float | None  # the seconds that the pace is planned for
+
+    @property
+    def makes_way(self) -> bool:
+        return self.shares_cores and self.is_one_walk
 
 
 @dataclass
@@ -77,11 +82,18 @@ class LiveDirector:
         policy = self.policy
         if policy.wants_rules:
             waited = state.generation - state.marked_at
-            if policy.makes_way and state.progress >= _EARLY:  # a cycle would slow the walk, and be too late for it
+            if policy.shares_cores and not policy.waits and self._is_past_help(state):
                 return False
             idle = state.idle_cycles + (policy.makes_way and state.idle_cycles > 0)
             return policy.evolves and is_slow(waited, state.gain, idle, policy.epsilon)
         return policy.evolves and is_stagnant(state.stalled, policy.epsilon, policy.seed, state.generation)
+
+    def _is_past_help(self, state: SearchState) -> bool:
+        """Whether a cycle would only slow the search: it is too late for one walk, or rules are far behind."""
+        if self.policy.is_one_walk:
+            return state.progress >= _EARLY
+        best = state.pool.best_rule
+        return bool(self.cycles and best and (best.operator.score or 0) > _WITHIN_REACH * state.cost)
 
     def _start_cycle(self, state: SearchState, is_first: bool) -> None:
         self.cycles += not is_first
