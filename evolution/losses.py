@@ -54,10 +54,7 @@ def losses_of(instance: Instance, shop: Shop, solution: Solutions) -> Losses:
         )
         for job, by in sorted(late, key=lambda each: -each[0].weight * each[1])[:_JOBS_SHOWN]
     ]
-    closed = 0
-    if shop.extras:
-        first, since, until = shop.extras.calendar
-        closed = int((np.minimum(until, np.repeat(last, np.diff(first))) - since).clip(0).sum())
+    closed = int(shop.extras.calendar.lost_by(last).sum()) if shop.extras else 0
     work, setups, total = int(found.load.sum()), int(found.setup.sum()), int(last.sum())
     shares = (setups, closed, total - work - setups - closed, work - int(shop.min_duration.sum()))
     return Losses(len(late), tuple(worst), *(100 * each / max(total, 1) for each in shares))

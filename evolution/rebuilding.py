@@ -35,7 +35,9 @@ class Rebuilding:
             lineage = replace(lineage, began_at=0)
         if score != lineage.offered:
             lineage = replace(lineage, offered=score, zeal=1)
-            is_chosen_start = state.generation == 0 and best.operator.is_initial
+            is_chosen_start = (
+                state.generation == 0 and best.operator.is_initial and not self.dispatcher.shop.has_earlier_plan
+            )
             if is_chosen_start or not self.is_one_walk or _is_worth_starting_over(score, lineage, state.progress):
                 share = 1 if is_chosen_start or self.is_one_walk else 0.25
                 _put_last(children, self.dispatcher.solutions([rule]), math.ceil(share * children.size))

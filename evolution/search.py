@@ -11,6 +11,7 @@ from evolution.genetic.first_population import first_population
 from evolution.genetic.mutation import mutate_rows
 from evolution.kernels.compiled import Array
 from evolution.kernels.cores import Cores
+from evolution.kernels.decoder import decode_rows
 from evolution.kernels.random_streams import child_streams, generator
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
@@ -38,7 +39,8 @@ class Search:
             Workplace(shop, settings, self._cores, self.dispatcher, lower_bound, self._halted)
         )
 
-    def first_state(self) -> SearchState:
+    def first_state(self, earlier: Solutions | None = None) -> SearchState:
+        """`earlier` holds solutions to start from, which are not yet decoded."""
         random = generator(self.settings.seed, 0)
         if self.parts.good_starts and self.parts.is_one_walk:  # nothing would ever use the others
             population = self.parts.good_starts(random)
@@ -47,10 +49,20 @@ class Search:
             if self.parts.good_starts:
                 packed = self.parts.good_starts(random)
                 population.put(np.arange(population.size - packed.size, population.size), packed)
+        if earlier:
+            self._cores.run(decode_rows, np.arange(earlier.size), earlier)
+            population = self._with_earlier(population, earlier)
         state = SearchState(population, population.best(), OperatorPool(self.settings.pool))
         state.lineage = Lineage(origin=state.cost)
         state.mark()
         return state
+
+    def _with_earlier(self, population: Solutions, earlier: Solutions) -> Solutions:
+        """They take the places of the worse half. One walk starts from the best of all."""
+        if self.parts.is_one_walk:
+            return earlier.joined(population).best().take([0] * population.size)
+        kept = population.take(population.cost.argsort(kind="stable")[: population.size // 2])
+        return earlier.take(earlier.cost.argsort()[np.arange(population.size - kept.size) % earlier.size]).joined(kept)
 
     def step(self, state: SearchState) -> Member | None:
         """Run one generation. Returns the operator behind a new best schedule, if there is one.

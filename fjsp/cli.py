@@ -8,12 +8,12 @@ from typing import Any
 
 from fjsp.benchmarks.catalogue import library, recognise
 from fjsp.bounds import lower_bound
+from fjsp.description import dated_facts, extra_counts
 from fjsp.errors import BAD_INPUT, InputError, print_error, printable, quoted, set_up_output
 from fjsp.feasibility import check
+from fjsp.formats.earlier_plan import Rescheduling
 from fjsp.formats.read_options import ReadOptions
-from fjsp.formats.reading import read_instance
 from fjsp.formats.schedule_csv import read_schedule
-from fjsp.instance import Instance
 from fjsp.objective import MAKESPAN, objective_for, terms_that_apply
 
 
@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None, prog: str = "python -m fjsp") -> int
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="factories, objective or a `read` key of the config",
+        help="factories, objective, previous, now or a `read` key of the config",
     )
     checker.set_defaults(command=_check)
     fetcher = commands.add_parser("fetch", help="download a public benchmark family")
@@ -71,6 +71,8 @@ def _read_options(assignments: list[str]) -> dict[str, Any]:
         match key.split("."):
             case ["factories"] if text.isdecimal() and int(text) > 0:
                 options["factories"] = int(text)
+            case ["previous" | "now"]:
+                options[key] = text
             case ["objective"]:
                 options["objective"] = value or ""
             case ["objective", term]:
@@ -86,27 +88,11 @@ def _read_options(assignments: list[str]) -> dict[str, Any]:
     return options
 
 
-def _extras(shop: Instance) -> dict[str, int]:
-    """How much the shop has of each thing that a plain one lacks."""
-    counts = {
-        "releases": sum(job.release > 0 for job in shop.jobs),
-        "due_dates": sum(job.due is not None for job in shop.jobs),
-        "weighted_jobs": sum(job.weight != 1 for job in shop.jobs),
-        "jobs_after_jobs": sum(bool(job.after) for job in shop.jobs),
-        "jobs_with_graphs": sum(any(step.after is not None for step in job.operations) for job in shop.jobs),
-        "lags": sum(step.lag > 0 for step in shop.operations),
-        "families": len(shop.families),
-        "setup_rows": len(shop.setups),
-        "unavailable_spans": sum(map(len, shop.unavailable)),
-        "without_pauses": sum(not step.pauses for step in shop.operations),
-    }
-    return {name: count for name, count in counts.items() if count}
-
-
 def _check(arguments: argparse.Namespace) -> int:
     options = _read_options(arguments.set)
     factories, given = options.pop("factories", None), options.pop("objective", None)
-    instance = read_instance(arguments.instance, **options)
+    previous, now = options.pop("previous", None), options.pop("now", None)
+    instance = Rescheduling(previous, now, options).read(arguments.instance)
     objective = MAKESPAN if given is None else objective_for(given, instance)
     schedule = read_schedule(arguments.schedule, instance) if arguments.schedule else None
     instance = replace(instance, factories=factories or (schedule.instance.factories if schedule else 1))
@@ -116,7 +102,9 @@ def _check(arguments: argparse.Namespace) -> int:
         "operations": len(instance.operations),
         "min_work": instance.min_work,
         "lower_bound": lower_bound(instance),
-        **_extras(instance),
+        **extra_counts(instance),
+        **(dated_facts(instance, instance.clock) if instance.clock else {}),
+        **({"columns": list(instance.as_read)} if instance.as_read else {}),
     }
     violations = []
     if instance.factories > 1:
@@ -139,10 +127,16 @@ def _check(arguments: argparse.Namespace) -> int:
     return 1 if violations else 0
 
 
+def _lines(value: object) -> list[object]:
+    if isinstance(value, dict):
+        return [f"{figure:>5g}  {name}" for name, figure in value.items()]
+    return value if isinstance(value, list) else [("yes" if value else "no") if isinstance(value, bool) else value]
+
+
 def _print_facts(facts: dict[str, Any], violations: list[str]) -> None:
     width = max(12, *map(len, facts))
     for name, value in facts.items():
-        shown = ("yes" if value else "no") if isinstance(value, bool) else value
-        print(f"{name.replace('_', ' '):<{width}} {shown}")
+        for index, line in enumerate(_lines(value)):
+            print(f"{'' if index else name.replace('_', ' '):<{width}} {printable(line)}")
     for violation in violations:
         print(f"  {printable(violation)}")

@@ -25,6 +25,7 @@ def check(schedule: Schedule) -> list[str]:
         *_durations(shop, placements, hours),
         *_availability(shop, placements, hours),
         *_releases(shop, placements),
+        *_past(shop, placements),
         *_factories(shop, by_job),
         *_operation_order(shop, by_job),
         *_job_order(shop, by_job, schedule.job_ends()),
@@ -88,6 +89,18 @@ def _releases(shop: Instance, placements: tuple[Placement, ...]) -> Iterator[str
         if placed.start < release:
             moment = f"its job's release at {to_text(release, shop.decimals)}" if release else "time 0"
             yield f"{_name(shop, placed)} starts before {moment}"
+
+
+def _past(shop: Instance, placements: tuple[Placement, ...]) -> Iterator[str]:
+    for placed in placements if shop.now else ():
+        earlier = shop.jobs[placed.job].operations[placed.operation].earlier
+        if earlier and earlier.has_begun:
+            here = shop.machines[placed.machine], placed.factory, placed.start
+            if here != (earlier.machine, earlier.factory, earlier.start):
+                there = f"at {to_text(earlier.start, shop.decimals)} on machine {earlier.machine}"
+                yield f"{_name(shop, placed)} has moved, but it began {there}"
+        elif shop.now and placed.start < shop.now:
+            yield f"{_name(shop, placed)} starts before now, which is {to_text(shop.now, shop.decimals)}"
 
 
 def _factories(shop: Instance, by_job: _ByJob) -> Iterator[str]:

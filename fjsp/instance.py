@@ -1,10 +1,11 @@
 """A shop to schedule."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
+from fjsp.dates import Clock
 from fjsp.times import to_number
 
 
@@ -13,6 +14,17 @@ class Option(NamedTuple):
 
     machine: int
     duration: int
+
+
+class Earlier(NamedTuple):
+    """Where an earlier plan had an operation, in ticks. The machine goes by its name, since it may be gone."""
+
+    machine: str
+    start: int
+    end: int
+    factory: int = 0
+    new_end: int | None = None  # in today's shop, from the same start; None if it cannot start there and then
+    has_begun: bool = False
 
 
 class Operation(NamedTuple):
@@ -24,6 +36,11 @@ class Operation(NamedTuple):
     lag: int = 0  # until the operations of its job that follow it may start
     family: str | None = None  # its own, else its job's
     pauses: bool = True  # whether it may stop for an unavailable span and go on afterwards
+    earlier: Earlier | None = None
+
+    @property
+    def has_begun(self) -> bool:
+        return self.earlier is not None and self.earlier.has_begun
 
     @property
     def min_duration(self) -> int:
@@ -39,6 +56,7 @@ class Job(NamedTuple):
     due: int | None = None
     weight: int | Decimal = 1
     after: tuple[int, ...] = ()  # the jobs that must have ended before it starts
+    note: str = ""  # for people, such as what it makes
 
     def before(self, operation: int) -> tuple[int, ...]:
         """The operations of this job that come directly before that one."""
@@ -83,6 +101,10 @@ class Instance:
     factories: int = 1
     setups: tuple[Setup, ...] = ()
     unavailable: tuple[tuple[Span, ...], ...] = ()  # by machine, in order and not touching; () if none has any
+    periods: tuple[int, ...] = ()  # by machine: so much time up to the end of its last span repeats; () if none does
+    clock: Clock | None = None
+    now: int | None = None  # nothing starts earlier, but for what has begun
+    as_read: tuple[str, ...] = field(default=(), compare=False)  # how a reader understood its file, in words
 
     @cached_property
     def operations(self) -> tuple[Operation, ...]:
@@ -99,10 +121,14 @@ class Instance:
         return any(job.due is not None for job in self.jobs)
 
     @cached_property
+    def has_earlier_plan(self) -> bool:
+        return any(step.earlier for step in self.operations)
+
+    @cached_property
     def is_plain(self) -> bool:
         """Whether it holds nothing but chains of operations and their times."""
         return (
-            not (self.setups or any(self.unavailable))
+            not (self.setups or any(self.unavailable) or self.now)
             and all(job == Job(job.name, job.operations) for job in self.jobs)
             and all(step == Operation(step.name, step.options) for step in self.operations)
         )
@@ -110,6 +136,9 @@ class Instance:
     def spans(self, machine: int) -> tuple[Span, ...]:
         """When that machine is unavailable, in every factory."""
         return self.unavailable[machine] if self.unavailable else ()
+
+    def period(self, machine: int) -> int:
+        return self.periods[machine] if self.periods else 0
 
     @property
     def min_work(self) -> int | float:

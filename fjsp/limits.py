@@ -11,6 +11,7 @@ MOST = {
     "setup rows": 500_000,
     "setup cells": 25_000_000,
     "unavailable spans": 500_000,
+    "periods": 2_000,
     "arcs": 2_000_000,
     "numbers": 5_000_000,
     "objects and lists": 1_200_000,

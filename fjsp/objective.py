@@ -8,6 +8,7 @@ from fractions import Fraction
 from numbers import Real
 from typing import NamedTuple
 
+from fjsp.changes import count_changes
 from fjsp.errors import InputError, quoted, suggestion
 from fjsp.instance import Instance, Job
 from fjsp.machine_queues import machine_queues
@@ -22,7 +23,8 @@ class Term(NamedTuple):
     meaning: str
     measure: Callable[[Schedule], Fraction]
     needs_due_dates: bool = False
-    is_time: bool = True  # or else it is in the jobs' weights
+    is_time: bool = True  # or else it is in the jobs' weights, or a count
+    needs_earlier_plan: bool = False
 
 
 def _in_unit(schedule: Schedule, ticks: int | Fraction) -> Fraction:
@@ -70,6 +72,11 @@ def _setup_time(schedule: Schedule) -> Fraction:
     return _in_unit(schedule, sum(turn.setup for queue in queues for turn in queue))
 
 
+def _changes(schedule: Schedule) -> Fraction:
+    counts = count_changes(schedule)
+    return Fraction(counts["moved"] + counts["other_machine"])
+
+
 TERMS = {
     "makespan": Term("the last end", _makespan),
     "tardiness": Term("the sum of each late job's weight times its delay", _tardiness, needs_due_dates=True),
@@ -77,6 +84,12 @@ TERMS = {
     "max_tardiness": Term("the longest delay of a job", _max_tardiness, needs_due_dates=True),
     "flow_time": Term("the sum of each job's weight times the time from its release to its end", _flow_time),
     "setup_time": Term("the sum of all setups", _setup_time),
+    "changes": Term(
+        "the operations whose machine or start differs from the earlier plan",
+        _changes,
+        is_time=False,
+        needs_earlier_plan=True,
+    ),
 }
 
 
@@ -92,7 +105,10 @@ class Objective:
 
     def measure(self, schedule: Schedule) -> tuple[int | float, dict[str, int | float]]:
         """The objective's value, and that of every term, whether it counts or not."""
-        exact = {name: term.measure(schedule) for name, term in TERMS.items()}
+        has_plan = schedule.instance.has_earlier_plan
+        exact = {
+            name: term.measure(schedule) for name, term in TERMS.items() if has_plan or not term.needs_earlier_plan
+        }
         total = sum((Fraction(weight) * exact[name] for name, weight in self.weights.items()), Fraction())
         return _plain(total), {name: _plain(value) for name, value in exact.items()}
 
@@ -122,6 +138,8 @@ def objective_for(given: str | Mapping[str, object], instance: Instance) -> Obje
     for term in weights:
         if TERMS[term].needs_due_dates and not instance.has_due_dates:
             raise InputError(f"objective: {term} needs due dates, but no job of {quoted(instance.name)} has `due`")
+        if TERMS[term].needs_earlier_plan and not instance.has_earlier_plan:
+            raise InputError(f"objective: {term} needs an earlier plan to compare with; set `previous`")
     return Objective(weights)
 
 
@@ -145,4 +163,6 @@ def terms_that_apply(instance: Instance, objective: Objective = MAKESPAN) -> lis
         shown.add("flow_time")
     if instance.setups:
         shown.add("setup_time")
+    if instance.has_earlier_plan:
+        shown.add("changes")
     return [name for name in TERMS if name in shown]

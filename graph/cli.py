@@ -6,6 +6,7 @@ import sys
 from importlib.metadata import version
 
 _COMMANDS = {
+    "new": ("graph.new", "write an example workbook and its config"),
     "run": ("graph.run", "schedule a shop"),
     "study": ("graph.study", "compare variants over instances and seeds"),
     "traces": ("traces.cli", "read a run"),
@@ -25,3 +26,7 @@ def main() -> int:
     module = _COMMANDS[command][0]
     arguments, prog = (sys.argv[1:], "llm4eo") if module == "fjsp.cli" else (sys.argv[2:], f"llm4eo {command}")
     return int(importlib.import_module(module).main(arguments, prog))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

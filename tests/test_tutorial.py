@@ -1,10 +1,13 @@
 """A reader who saves the tutorial's files and types its commands sees what it shows. The model here is scripted."""
 
+import csv
 import re
 import shlex
 from pathlib import Path
 
-from tests.runs import command, events
+import openpyxl
+
+from tests.runs import command, events, result_json
 from tests.shops import ROOT
 
 SETTING_UP = ("make ", ". ", "mkdir ", "cd ", "export ")  # the test has an environment and a folder of its own
@@ -18,7 +21,7 @@ def steps():
 
 
 def type_in(line):
-    python, option, *arguments = shlex.split(line)
+    python, option, *arguments = shlex.split(line.replace("llm4eo ", "python -m graph.cli "))
     assert (python, option) == ("python", "-m")
     status, out, err = command(*arguments)
     assert status == 0, (line, err)
@@ -34,9 +37,15 @@ def test_the_tutorial_can_be_followed_to_its_end(server, monkeypatch):
             printed = "".join(type_in(line) for line in block.splitlines() if not line.startswith(SETTING_UP))
         elif language == "text":
             assert [line for line in block.splitlines() if line not in printed] == [], printed
+        elif found := re.search(r"to the sheet (\w+) of `(.+?)`", prose):
+            book = openpyxl.load_workbook(found[2])
+            book[found[1]].append(next(csv.reader([block])))
+            book.save(found[2])
         else:
             with Path(re.search(r"(?:Save this as|add this to) `(.+?)`", prose)[1]).open("a") as file:
                 file.write(block)
+    changes = result_json("runs/tuesday")["changes"]
+    assert changes["begun"] and changes["new"] == 3 and Path("runs/tuesday/schedule.xlsx").exists()
     assert events("runs/balancer", "swap", operator="001-balancer")
     advice = events("runs/foreman", "reply", role="foreman")[0]["text"]
     assert advice in events("runs/foreman", "prompt", role="evolver")[0]["text"]

@@ -21,6 +21,7 @@ FORMAT = 2
 RUNS = Path("runs")
 TRACE, RESULT, SCHEDULE, CONFIG = "trace.jsonl", "result.json", "schedule.csv", "config.yaml"
 INSTANCE, CHECKPOINT, REPORT = "instance.json", "checkpoint.npz", "report.html"
+WORKBOOK = "schedule.xlsx"
 _LOCK = ".lock"
 
 
@@ -109,6 +110,13 @@ class RunFolder:
         if violations := check(schedule):
             raise RuntimeError(f"the search produced an infeasible schedule: {violations[0]}")
         self.write(SCHEDULE, format_schedule(schedule), durable=True)
+
+    def write_workbook(self, schedule: Schedule) -> None:
+        """Only a shop with dates gets one."""
+        if clock := schedule.instance.clock:
+            from fjsp.formats.schedule_xlsx import format_workbook  # openpyxl is slow to import
+
+            self.write(WORKBOOK, format_workbook(schedule, clock))
 
     def write_operator(self, name: str, thought: str, source: str) -> None:
         self.write(f"operators/{name}.py", operator_file(thought, source))

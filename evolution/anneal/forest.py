@@ -95,9 +95,9 @@ def grow(graph: Graph, shop: Shop, extras: Extras, forest: Forest) -> int:
 
 
 @inner
-def energy_of(goal: Goal, aim: Array, job_end: Array, setups: int) -> tuple[float, float]:
+def energy_of(goal: Goal, aim: Array, job_end: Array, setups: int, changes: int) -> tuple[float, float]:
     """What the walk descends, and the true cost. Where the cost is flat, the energy adds how late each job is."""
-    cost, guide = total_cost(goal, job_end, setups)[0], 0.0
+    cost, guide = total_cost(goal, job_end, setups, changes)[0], 0.0
     if goal.late_jobs:
         for job in range(len(job_end)):
             late = max(0, job_end[job] - goal.due[job])

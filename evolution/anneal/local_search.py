@@ -9,6 +9,7 @@ from evolution.anneal.walk import Course, anneal
 from evolution.engine import Stage, Workplace
 from evolution.kernels.compiled import Array, apart
 from evolution.kernels.decoder import decode_rows
+from evolution.kernels.earlier import begun_in
 from evolution.kernels.goal import NEVER, Goal
 from evolution.kernels.review import review
 from evolution.kernels.shop import Shop
@@ -17,6 +18,7 @@ from evolution.operators.steering import Steering
 from evolution.tabu.graph import new_graph
 
 _BEARABLE = 7  # times the heat: the share of the cost that the operations' temperatures may add up to
+_LEAST_CHANCE = 0.1  # added to the operator's, so that no operation is out of reach
 _MARGIN = 0.5  # in mean operation times
 _COLD = 0.04  # the share of the heat that is left at the end
 # One long walk's share of the heat by the run's progress. Little happens in the cold, so that part is brief.
@@ -40,7 +42,10 @@ class Annealing:
         shop, settings, cores = self._place.shop, self._place.settings, self._place.cores
         extras, rows, halted = shop.extras, np.arange(children.size), self._place.halted
         assert extras
-        gamma, costs = steering.gamma(children, rows).operation, steering.option_costs(children)
+        if (begun := begun_in(extras)).all():
+            return
+        chances = (_LEAST_CHANCE + steering.gamma(children, rows).operation) * ~begun
+        costs = steering.option_costs(children)
         heat, most, cooling = self._heat, math.inf, _COLD
         if self._is_one_walk:
             heat *= float(np.interp(stage.progress, *_COOLING))
@@ -50,7 +55,7 @@ class Annealing:
         def walk(thread: int, row: int) -> None:
             graph, forest, stream = self._workspaces[thread]
             stream[:] = streams[row]
-            course = Course(settings.moves, heat * self._unit, most, cooling, gamma[row], costs[row], aims, halted)
+            course = Course(settings.moves, heat * self._unit, most, cooling, chances[row], costs[row], aims, halted)
             anneal(graph, shop.bare, extras, forest, children.sequence[row], children.choice[row], course, stream)
 
         cores.share(walk, children.size)

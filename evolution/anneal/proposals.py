@@ -13,17 +13,16 @@ from evolution.tabu.graph import Graph
 from evolution.tabu.reassignment import first_to_end_after
 
 _OFF_THE_PATHS = 0.15  # how much less often an operation is drawn if no costly job waits for it
-_LEAST_CHANCE = 0.1  # added to the operator's, so that no operation is out of reach
 _OTHER_MACHINE = 0.4  # the share of a flexible operation's moves
 _GO_ON = 0.5  # the chance that a shift passes one more operation
 
 
 @inner
-def draw_operation(forest: Forest, gamma: Array, stream: Array) -> int:
-    """Mostly one on the critical path of a costly job, and by the operator's priorities."""
+def draw_operation(forest: Forest, chances: Array, stream: Array) -> int:
+    """By its chance, and mostly one on the critical path of a costly job."""
     while True:
-        operation = unsigned(below(stream, len(gamma)))
-        chance = (_LEAST_CHANCE + gamma[operation]) * (1.0 if forest.flow[operation] > 0 else _OFF_THE_PATHS)
+        operation = unsigned(below(stream, len(chances)))
+        chance = chances[operation] * (1.0 if forest.flow[operation] > 0 else _OFF_THE_PATHS)
         if uniform(stream) < chance:
             return operation
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from evolution.anneal.forest import Forest, find_peaks, job_ending, note_change, pass_flows_back, set_slope, timed
 from evolution.kernels import bit_set
 from evolution.kernels.compiled import inner, signed, unsigned
+from evolution.kernels.earlier import is_changed
 from evolution.kernels.extras import Extras, arcs_of
 from evolution.kernels.goal import job_cost
 from evolution.kernels.shop import Shop
@@ -106,6 +107,17 @@ def time_jobs(graph: Graph, shop: Shop, extras: Extras, forest: Forest, count: i
             forest.tried_job_end[job] = graph.end[job_ending(extras, graph.end, job)]
             has_changed |= forest.tried_job_end[job] != forest.job_end[job]
     return has_changed
+
+
+@inner
+def further_changes(graph: Graph, extras: Extras, forest: Forest, count: int, moved: int, old: Place) -> int:
+    """How many more operations differ from the earlier plan after a trial."""
+    further = 0
+    for operation in forest.touched[: count * (extras.goal.changes > 0)]:
+        was = old.option if operation == moved else graph.choice[operation]
+        further += is_changed(extras.planned, operation, graph.choice[operation], graph.end[operation])
+        further -= is_changed(extras.planned, operation, was, forest.end[operation])
+    return further
 
 
 @inner

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from evolution.anneal.forest import Forest, energy_of, grow
 from evolution.anneal.proposals import draw_move, draw_operation
-from evolution.anneal.trial import place_of, propagate, relink, settle, take_back, time_jobs
+from evolution.anneal.trial import further_changes, place_of, propagate, relink, settle, take_back, time_jobs
 from evolution.kernels.compiled import Array, inner, kernel, unsigned
+from evolution.kernels.earlier import count_changes, has_begun
 from evolution.kernels.extras import Extras
 from evolution.kernels.random_streams import uniform
 from evolution.kernels.shop import Shop
@@ -23,7 +24,7 @@ class Course(NamedTuple):
     heat: float  # in ticks of delay
     most_heat: float  # for the sum of all operations' temperatures, as a share of the cost
     cooling: float  # the share of it that is left at the end
-    gamma: Array  # by operation
+    chances: Array  # by operation, of being drawn
     option_cost: Array
     aims: Array  # by job: an end beyond which the walk is charged, though the objective may not be
     halted: Array
@@ -48,40 +49,41 @@ def anneal(
     for job in range(len(forest.aim)):
         forest.aim[job] = course.aims[job]
     setups, goal = grow(graph, shop, extras, forest), extras.goal
-    energy, cost = energy_of(goal, forest.aim, forest.job_end, setups)
+    changes = count_changes(extras.planned, graph.choice, graph.end)
+    energy, cost = energy_of(goal, forest.aim, forest.job_end, setups, changes)
     slope = _warm(graph, forest, course.heat, course.most_heat * cost, goal.setup_time)
     best, is_saved, left = -math.inf, True, float(course.moves)
     while left > 0 and not course.halted[0]:
         if left <= _COUNTED * course.moves and best == -math.inf:
             best, is_saved = cost, False
         left, warmth = left - 1, course.cooling + (1 - course.cooling) * left / course.moves
-        operation = draw_operation(forest, course.gamma, stream)
+        operation = draw_operation(forest, course.chances, stream)
         new, slot = draw_move(graph, shop, extras, forest, operation, stream)
-        if slot < 0:
+        if slot < 0 or has_begun(extras, new.after):
             continue
         old = place_of(graph, operation)
         change = relink(graph, shop, extras, operation, new)
         steering = course.option_cost[unsigned(new.option)] - course.option_cost[unsigned(old.option)]
         limit = -warmth * forest.temperature[operation] * math.log(1 - uniform(stream)) - slope * steering
-        count, is_hopeful = propagate(graph, shop, extras, forest, operation, old, limit - goal.setup_time * change)
+        # The bound knows nothing of an earlier plan, so it allows for one operation going back to its place there.
+        count, is_hopeful = propagate(
+            graph, shop, extras, forest, operation, old, limit - goal.setup_time * change + goal.changes
+        )
         left -= count / _TIMED_IN_A_MOVE
         jobs_changed = is_hopeful and time_jobs(graph, shop, extras, forest, count)
-        new_energy, new_cost = energy + goal.setup_time * change, cost + goal.setup_time * change
+        further = further_changes(graph, extras, forest, count, operation, old)
+        added = goal.setup_time * change + goal.changes * further
+        new_energy, new_cost = energy + added, cost + added
         if jobs_changed:
-            new_energy, new_cost = energy_of(goal, forest.aim, forest.tried_job_end, setups + change)
+            new_energy, new_cost = energy_of(goal, forest.aim, forest.tried_job_end, setups + change, changes + further)
         relink(graph, shop, extras, operation, old)
         if not is_hopeful or new_energy - energy > limit:
             take_back(graph, shop, forest, count)
             continue
         if new_cost > best and not is_saved:  # only now, since a copy costs more than a move
             _save(graph, sequence, choice)
-        energy, cost, setups, is_saved, best = (
-            new_energy,
-            new_cost,
-            setups + change,
-            new_cost > best,
-            min(best, new_cost),
-        )
+        energy, cost, setups, changes = new_energy, new_cost, setups + change, changes + further
+        is_saved, best = new_cost > best, min(best, new_cost)
         move(graph, shop, extras, operation, new.option, slot)
         settle(graph, shop, extras, forest, count, jobs_changed)
     if best == -math.inf:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from evolution.kernels.compiled import Array, inner, kernel, signed
+from evolution.kernels.earlier import count_changes
 from evolution.kernels.extras import Extras
 from evolution.kernels.goal import total_cost
-from evolution.kernels.shop import Shop
+from evolution.kernels.shop import Shop, begun_factory, same_machine_in
 from evolution.kernels.solutions import Solutions
 from evolution.kernels.timing import after_working, ready_time, run_from, setup_time
 
@@ -39,6 +40,7 @@ def decode_rows(rows: Array, scratch: Scratch, shop: Shop, solutions: Solutions)
     for row in rows:
         sequence, choice, start = solutions.sequence[row], solutions.choice[row], solutions.start[row]
         _put_in_order(scratch, shop, shop.extras, sequence)
+        _keep_factories(shop, shop.extras, choice)
         scratch.queue_length[:] = 0
         scratch.job_time[:] = 0
         setups = 0
@@ -53,17 +55,28 @@ def decode_rows(rows: Array, scratch: Scratch, shop: Shop, solutions: Solutions)
             # At one start time, operations of length 0 come first, as they do on their machine.
             scratch.keys[position] = 2 * begin + (duration > 0)
         sort_by_key(scratch.keys, sequence, scratch.spare)
-        solutions.cost[row], solutions.makespan[row] = _cost(shop.extras, scratch.job_time, setups)
+        solutions.cost[row], solutions.makespan[row] = _cost(shop.extras, scratch, choice, setups)
 
 
 @inner
-def _cost(extras: Extras | None, job_end: Array, setups: int) -> tuple[float, int]:
+def _cost(extras: Extras | None, scratch: Scratch, choice: Array, setups: int) -> tuple[float, int]:
     if extras is None:
         makespan = 0
-        for end in job_end:
+        for end in scratch.job_time:
             makespan = max(makespan, end)
         return float(makespan), makespan
-    return total_cost(extras.goal, job_end, setups)
+    return total_cost(extras.goal, scratch.job_time, setups, count_changes(extras.planned, choice, scratch.end))
+
+
+@inner
+def _keep_factories(shop: Shop, extras: Extras | None, choice: Array) -> None:
+    """A job that has begun goes back to its factory."""
+    if extras is not None and shop.factories > 1:
+        for operation in range(extras.planned.shape[1]):
+            job, factory = shop.job[operation], begun_factory(shop, extras, operation)
+            if factory >= 0:
+                for each in range(shop.first_operation[job], shop.first_operation[job + 1]):
+                    choice[each] = same_machine_in(shop, each, choice[each], factory)
 
 
 @inner

@@ -33,6 +33,19 @@ class Calendar(NamedTuple):
     first: Array  # by machine, with one more entry at the end
     since: Array
     until: Array
+    period: Array  # by machine: so much time up to the end of its last span repeats for ever; 0 if none does
+
+    def lost_by(self, times: Array) -> Array:
+        """Each machine's unavailable time, up to a time of its own."""
+        machine = np.repeat(np.arange(len(times)), np.diff(self.first))
+
+        def written(until: Array) -> Array:
+            lengths = (np.minimum(self.until, until[machine]) - self.since).clip(0)
+            return np.bincount(machine, lengths, len(times))
+
+        last = np.append(0, self.until)[self.first[1:]]
+        laps = np.ceil((times - last).clip(0) / np.maximum(self.period, 1)) * (self.period > 0)
+        return written(times - laps * self.period) + laps * (written(last) - written(last - self.period))
 
 
 class Extras(NamedTuple):
@@ -48,6 +61,7 @@ class Extras(NamedTuple):
     setups: Setups
     calendar: Calendar
     goal: Goal
+    planned: Array = np.zeros((2, 0), np.int64)  # each operation's option and end in an earlier plan, if there is one
 
 
 @inner
@@ -64,7 +78,7 @@ def extras_of(instance: Instance, objective: Objective) -> Extras:
     for at, job in zip(first, jobs, strict=False):
         waited_for = [operation for other in job.after for operation in endings[other]]
         before += [[at + each for each in job.before(index)] or waited_for for index in range(len(job.operations))]
-    arcs, ends = _arcs(before), _arcs(endings)
+    arcs, ends = arcs_from(before), arcs_from(endings)
     lag = np.array([*(step.lag for step in steps), 0], np.int64)
     lag[ends.other] = 0
     return Extras(
@@ -73,7 +87,7 @@ def extras_of(instance: Instance, objective: Objective) -> Extras:
         pauses=np.array([step.pauses for step in steps], bool),
         is_ending=np.bincount(ends.other, minlength=len(steps)) > 0,
         before=arcs,
-        after=_reversed(arcs),
+        after=reversed_arcs(arcs),
         endings=ends,
         setups=_setups(instance),
         calendar=_calendar(instance),
@@ -92,13 +106,13 @@ def chain_extras(first_operation: Array, machines: int, costs_per_unit: float) -
         lag=np.zeros(count + 1, np.int64),
         pauses=np.ones(count, bool),
         is_ending=is_ending,
-        before=_reversed(after),
+        before=reversed_arcs(after),
         after=after,
         endings=Arcs(np.arange(jobs + 1, dtype=np.uint32), np.flatnonzero(is_ending).astype(np.uint32)),
         setups=Setups(
             np.zeros(count + 1, np.int64), np.zeros(count + 1, np.int64), np.zeros(machines, np.int64), nothing, 1
         ),
-        calendar=Calendar(np.zeros(machines + 1, np.int64), nothing, nothing),
+        calendar=Calendar(np.zeros(machines + 1, np.int64), nothing, nothing, np.zeros(machines, np.int64)),
         goal=Goal(
             np.zeros(jobs, np.int64), np.full(jobs, NEVER), np.ones(jobs), np.ones(jobs), costs_per_unit, makespan=1.0
         ),
@@ -110,12 +124,12 @@ def _endings(job: Job) -> list[int]:
     return [index for index in range(len(job.operations)) if index not in followed]
 
 
-def _arcs(lists: list[list[int]]) -> Arcs:
+def arcs_from(lists: list[list[int]]) -> Arcs:
     others = np.fromiter((other for each in lists for other in each), np.uint32)
     return Arcs(offsets([*map(len, lists)]).astype(np.uint32), others)
 
 
-def _reversed(arcs: Arcs) -> Arcs:
+def reversed_arcs(arcs: Arcs) -> Arcs:
     count = len(arcs.first) - 1
     owner = np.repeat(np.arange(count, dtype=np.uint32), np.diff(arcs.first))
     first = offsets(np.bincount(arcs.other, minlength=count)).astype(np.uint32)
@@ -155,4 +169,5 @@ def _setups(instance: Instance) -> Setups:
 def _calendar(instance: Instance) -> Calendar:
     spans = (instance.unavailable or ((),) * len(instance.machines)) * instance.factories
     since, until = (np.fromiter((span[side] for each in spans for span in each), np.int64) for side in (0, 1))
-    return Calendar(offsets([*map(len, spans)]), since, until)
+    periods = np.array((instance.periods or (0,) * len(instance.machines)) * instance.factories, np.int64)
+    return Calendar(offsets([*map(len, spans)]), since, until, periods)

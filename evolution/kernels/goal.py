@@ -18,7 +18,7 @@ NEVER = 1 << 60  # the due date of a job that has none
 
 
 class Goal(NamedTuple):
-    """Each term's price for one tick, or for one late job."""
+    """Each term's price for one tick, one late job or one change."""
 
     release: Array  # by job
     due: Array
@@ -31,6 +31,7 @@ class Goal(NamedTuple):
     max_tardiness: float = 0.0
     flow_time: float = 0.0
     setup_time: float = 0.0
+    changes: float = 0.0
     tie_scale: float = 0.0  # about a makespan; 0 if the makespan is all that counts
     job_length: float = 1.0  # the mean of the jobs' least work, and at least a tick
 
@@ -57,6 +58,7 @@ def goal_of(instance: Instance, objective: Objective) -> Goal:
         max_tardiness=price("max_tardiness", job_scale),
         flow_time=price("flow_time"),
         setup_time=price("setup_time", job_scale),
+        changes=price("changes", job_scale * ticks),
         tie_scale=0.0 if set(terms) == {"makespan"} else 1 + work / len(instance.machines),
         job_length=max(1.0, work / len(jobs)),
         costs_per_unit=float(term_scale * job_scale * ticks),
@@ -72,11 +74,13 @@ def job_cost(goal: Goal, job: int, end: int) -> float:
 
 
 @inner
-def total_cost(goal: Goal, ends: Array, setup_time: int) -> tuple[float, int]:
+def total_cost(goal: Goal, ends: Array, setup_time: int, changes: int) -> tuple[float, int]:
     """From each job's end: the cost, and the makespan."""
     cost, makespan, latest = 0.0, 0, 0
     for job in range(len(ends)):
         cost += job_cost(goal, job, ends[job])
         makespan, latest = max(makespan, ends[job]), max(latest, ends[job] - goal.due[job])
-    cost += goal.makespan * makespan + goal.max_tardiness * latest + goal.setup_time * setup_time
+    cost += (
+        goal.makespan * makespan + goal.max_tardiness * latest + goal.setup_time * setup_time + goal.changes * changes
+    )
     return cost + (0.5 * makespan / (makespan + goal.tie_scale) if goal.tie_scale else 0.0), makespan

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from evolution.kernels.compiled import Array, inner, kernel, signed
+from evolution.kernels.earlier import count_changes
 from evolution.kernels.extras import Extras
-from evolution.kernels.goal import Goal, job_cost, total_cost
+from evolution.kernels.goal import job_cost, total_cost
 from evolution.kernels.random_streams import uniform
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
@@ -38,7 +39,7 @@ def price(shop: Shop, solutions: Solutions) -> None:
     found = review(shop, solutions, np.arange(solutions.size), with_slack=False)
     solutions.makespan[:] = solutions.cost[:] = found.job_end.max(axis=1)
     if shop.extras:
-        _price_rows(shop.extras.goal, found.job_end, found.setup.sum(axis=1), solutions.cost)
+        _price_rows(shop.extras, found, found.setup.sum(axis=1), solutions)
 
 
 def to_schedule(instance: Instance, shop: Shop, solutions: Solutions, row: int = 0) -> Schedule:
@@ -57,9 +58,10 @@ def to_schedule(instance: Instance, shop: Shop, solutions: Solutions, row: int =
 
 
 @kernel
-def _price_rows(goal: Goal, job_end: Array, setups: Array, cost: Array) -> None:
-    for row in range(len(cost)):
-        cost[row] = total_cost(goal, job_end[row], setups[row])[0]
+def _price_rows(extras: Extras, found: Review, setups: Array, solutions: Solutions) -> None:
+    for row in range(len(setups)):
+        changes = count_changes(extras.planned, solutions.choice[row], found.end[row])
+        solutions.cost[row] = total_cost(extras.goal, found.job_end[row], setups[row], changes)[0]
 
 
 @kernel

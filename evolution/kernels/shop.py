@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evolution.kernels.compiled import Array, inner, offsets
+from evolution.kernels.earlier import OPTION, begun_in, has_begun, with_begun_on_their_machines, with_earlier_plan
 from evolution.kernels.extras import Extras, extras_of
 from evolution.kernels.traits import traits_of
 from fjsp.instance import Instance
@@ -51,6 +52,15 @@ class Shop(NamedTuple):
         return self.extras is not None and len(self.extras.calendar.since) > 0
 
     @property
+    def has_earlier_plan(self) -> bool:
+        """A plain shop's kernels do not know of it."""
+        return self.extras is not None and self.extras.planned.size > 0
+
+    @property
+    def has_past(self) -> bool:
+        return self.extras is not None and bool(begun_in(self.extras).any())
+
+    @property
     def bare(self) -> "Shop":
         """For kernels that are given the extras apart, or need none. Compiling takes longer for every array passed."""
         return self._replace(extras=None)
@@ -61,8 +71,8 @@ class Shop(NamedTuple):
 
 
 def flatten(instance: Instance, objective: Objective = MAKESPAN) -> Shop:
-    is_plain = objective == MAKESPAN and not traits_of(instance)
-    extras = None if is_plain else extras_of(instance, objective)
+    is_plain = objective == MAKESPAN and not traits_of(instance) and not instance.now
+    instance = with_begun_on_their_machines(instance)
     sizes = np.array([len(job.operations) for job in instance.jobs], np.int64)
     flexibility = np.array([len(operation.options) for operation in instance.operations], np.int64)
     machines = len(instance.machines) * instance.factories
@@ -70,6 +80,7 @@ def flatten(instance: Instance, objective: Objective = MAKESPAN) -> Shop:
     machine = np.fromiter((at + option.machine for op in steps for at in copies for option in op.options), np.int64)
     duration = np.fromiter((option.duration for op in steps for _ in copies for option in op.options), np.int64)
     first_option = offsets(flexibility * instance.factories)
+    extras = None if is_plain else with_earlier_plan(extras_of(instance, objective), instance, first_option)
     return Shop(
         first_operation=offsets(sizes),
         job=np.repeat(np.arange(len(sizes), dtype=np.int64), sizes),
@@ -106,3 +117,9 @@ def first_option_in(shop: Shop, operation: int, factory: int) -> int:
 def same_machine_in(shop: Shop, operation: int, option: int, factory: int) -> int:
     """The option for this machine's copy in a factory."""
     return option + (factory - factory_of(shop, option)) * shop.flexibility[operation]
+
+
+@inner
+def begun_factory(shop: Shop, extras: Extras, operation: int) -> int:
+    """The factory in which it has begun, and which its job must stay in, or -1."""
+    return factory_of(shop, extras.planned[OPTION, operation]) if has_begun(extras, operation) else -1

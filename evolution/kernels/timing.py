@@ -5,6 +5,7 @@ Decoders, walks and the dispatcher all time operations here. With `extras` None,
 
 from evolution.kernels.compiled import Array, inner, unsigned
 from evolution.kernels.extras import Calendar, Extras, arcs_of
+from evolution.kernels.goal import NEVER
 from evolution.kernels.shop import Shop
 
 
@@ -37,12 +38,11 @@ def after_working(calendar: Calendar, machine: int, time: int, work: int) -> int
     """The earliest moment by which the machine has done that much work."""
     if len(calendar.since) == 0 or work == 0:
         return time + work
-    for span in range(_next_span(calendar, machine, time), calendar.first[unsigned(machine + 1)]):
-        if time + work <= calendar.since[unsigned(span)]:
-            break
-        work -= max(0, calendar.since[unsigned(span)] - time)
-        time = calendar.until[unsigned(span)]
-    return time + work
+    while True:
+        since, until = _next_span(calendar, machine, time)
+        if time + work <= since:
+            return time + work
+        time, work = until, work - max(0, since - time)
 
 
 @inner
@@ -54,24 +54,30 @@ def run_from(extras: Extras | None, machine: int, operation: int, time: int, dur
     if len(calendar.since) == 0:
         return time, time + duration
     unbroken = 1 if extras.pauses[unsigned(operation)] else max(duration, 1)
-    for span in range(_next_span(calendar, machine, time), calendar.first[unsigned(machine + 1)]):
-        if time + max(duration, 1) <= calendar.since[unsigned(span)]:
+    while True:
+        since, until = _next_span(calendar, machine, time)
+        if time + unbroken <= since:
             break
-        if time + unbroken <= calendar.since[unsigned(span)]:
-            return time, after_working(calendar, machine, time, duration)
-        time = calendar.until[unsigned(span)]
-    return time, time + duration
+        time = until
+    if time + duration <= since:
+        return time, time + duration
+    return time, after_working(calendar, machine, until, duration - (since - time))
 
 
 @inner
-def _next_span(calendar: Calendar, machine: int, time: int) -> int:
-    """The first that has not ended by then."""
-    low, high = calendar.first[unsigned(machine)], calendar.first[unsigned(machine + 1)]
+def _next_span(calendar: Calendar, machine: int, time: int) -> tuple[int, int]:
+    """The first that has not ended by then, or one that never comes."""
+    low, end = calendar.first[unsigned(machine)], calendar.first[unsigned(machine + 1)]
+    high, period, shift = end, calendar.period[unsigned(machine)], 0
+    if period and time >= calendar.until[unsigned(end - 1)]:
+        shift = ((time - calendar.until[unsigned(end - 1)]) // period + 1) * period
     while low < high:
         middle = (low + high) >> 1
-        is_over = calendar.until[unsigned(middle)] <= time
+        is_over = calendar.until[unsigned(middle)] + shift <= time
         low, high = (middle + 1, high) if is_over else (low, middle)
-    return low
+    if low == end:
+        return 4 * NEVER, 4 * NEVER
+    return calendar.since[unsigned(low)] + shift, calendar.until[unsigned(low)] + shift
 
 
 @inner

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from evolution.kernels.compiled import Array, inner, kernel, signed, unsigned
+from evolution.kernels.earlier import count_changes
 from evolution.kernels.extras import Extras, arcs_of
 from evolution.kernels.goal import NEVER, total_cost
 from evolution.kernels.shop import Shop, factory_of, first_option_in
@@ -69,7 +70,8 @@ def dispatch(
             setup, arrived = _place(floor, shop, extras, layout, operation, unsigned(option))
             place, setups = place + 1, setups + setup
             finished += floor.operations_left[shop.job[operation]] == 0
-    return math.inf if halted[0] else total_cost(extras.goal, floor.job_end, setups)[0]
+    changes = count_changes(extras.planned, choice, floor.end)
+    return math.inf if halted[0] else total_cost(extras.goal, floor.job_end, setups, changes)[0]
 
 
 @inner

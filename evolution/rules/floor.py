@@ -7,7 +7,7 @@ import numpy as np
 from evolution.kernels.compiled import Array, apart, inner, unsigned
 from evolution.kernels.extras import Extras, arcs_of
 from evolution.kernels.goal import NEVER
-from evolution.kernels.shop import Shop
+from evolution.kernels.shop import Shop, begun_factory
 from evolution.kernels.timing import after_working, run_from, setup_time
 from evolution.rules.lanes import WIDTH
 from evolution.rules.layout import Layout
@@ -90,8 +90,10 @@ def clear(floor: Floor, shop: Shop, extras: Extras, layout: Layout) -> None:
         floor.operations_left[job] = shop.first_operation[job + 1] - shop.first_operation[job]
     for operation in range(len(shop.job)):
         floor.missing[operation] = len(arcs_of(extras.before, operation))
-        floor.work_left[unsigned(shop.job[operation])] += shop.min_duration[operation]
-        floor.cost_left[unsigned(shop.job[operation])] += layout.least_cost[operation]
+        owner = unsigned(shop.job[operation])
+        floor.work_left[owner] += shop.min_duration[operation]
+        floor.cost_left[owner] += layout.least_cost[operation]
+        floor.factory[owner] = max(floor.factory[owner], begun_factory(shop, extras, operation))
     floor.demand[-1] = 0
     for option in range(len(shop.machine)):
         floor.demand[-1] += layout.share[option]

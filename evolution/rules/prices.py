@@ -34,9 +34,8 @@ def _price_at(load: Array, available: Array) -> Array:
 def _available(shop: Shop, calendar: Calendar) -> Array:
     """Each machine's share of working time, up to about when all work could be done."""
     machines, work = shop.machine_count, max(float(shop.min_duration.sum()), 1)
-    machine, available = np.repeat(np.arange(machines), np.diff(calendar.first)), np.ones(machines)
+    available = np.ones(machines)
     for _ in range(4):
         horizon = 2 * work / available.sum()
-        lost = np.minimum(calendar.until, horizon) - np.minimum(calendar.since, horizon)
-        available = np.maximum(1 - np.bincount(machine, lost, machines) / horizon, _LEAST_AVAILABLE)
+        available = np.maximum(1 - calendar.lost_by(np.full(machines, horizon)) / horizon, _LEAST_AVAILABLE)
     return available

@@ -33,7 +33,7 @@ def _assemble(place: Workplace) -> Parts:
 TABU = Engine(
     kinds=(PRIORITY, OPTION_COST),
     epsilon=0.3,
-    suits=lambda shop: shop.extras is None or not (shop.extras.goal.tie_scale or shop.has_calendar),
+    suits=lambda shop: shop.extras is None or not (shop.extras.goal.tie_scale or shop.has_calendar or shop.has_past),
     dispatches=lambda shop: shop.operation_count >= LARGE,
     pace=partial(share_of_epoch, first=64),
     rivals=SIBLINGS,

@@ -2,15 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal, DecimalException
 from numbers import Real
 from typing import NamedTuple
 
+from fjsp.begun import with_begun
 from fjsp.calendars import merged
+from fjsp.dates import Clock
 from fjsp.errors import InputError, quoted, warn
 from fjsp.formats.references import check_arcs, check_no_cycle, indices_of
+from fjsp.formats.repeating import unfit_options
 from fjsp.formats.setup_rows import check_setups
-from fjsp.instance import Instance, Job, Operation, Option, Setup, Span
+from fjsp.instance import Earlier, Instance, Job, Operation, Option, Setup, Span
 from fjsp.limits import MOST_DECIMALS, MOST_TICKS, check_limit
 
 Time = int | Decimal
@@ -44,6 +48,16 @@ class JobKeys(NamedTuple):
     due: Time | None = None
     weight: int | Decimal = 1
     after: tuple[str, ...] = ()
+    note: str = ""
+
+
+class EarlierKeys(NamedTuple):
+    """Where an earlier plan had an operation, in the user's names and unit."""
+
+    machine: str
+    start: Time
+    end: Time
+    factory: int = 0
 
 
 class OperationKeys(NamedTuple):
@@ -53,6 +67,7 @@ class OperationKeys(NamedTuple):
     lag: Time = 0
     family: str | None = None
     pauses: bool = True
+    earlier: EarlierKeys | None = None
 
 
 class SetupRow(NamedTuple):
@@ -74,6 +89,10 @@ class ShopBuilder:
         self.jobs: dict[str, dict[str, dict[int, Time]]] = {}
         self.job_keys: dict[str, JobKeys] = {}
         self.operation_keys: dict[tuple[str, str], OperationKeys] = {}
+        self.periods: dict[str, Time] = {}  # by machine
+        self.clock: Clock | None = None
+        self.now: Time | None = None
+        self.idle_families: set[str | None] = set()  # which are no misspelling, though no operation may have them
         self._setups: list[SetupRow] = []
         self._spans: dict[int, list[tuple[Time, Time]]] = defaultdict(list)
         self._operations = self._options = self._span_count = 0
@@ -119,13 +138,19 @@ class ShopBuilder:
         jobs = tuple(self._job(job, numbers, scale) for job in self.jobs)
         setups = tuple(self._setup(row, scale) for row in self._setups)
         shop = Instance(name, jobs, tuple(self.machines), decimals, setups=setups, unavailable=self._unavailable(scale))
+        now = None if self.now is None else round(self.now * scale)
+        shop = replace(shop, periods=self._periods(shop, scale), clock=self.clock, now=now)
+        if shop.periods and (unfit := list(unfit_options(shop, self.origin))):
+            for job, operation, machine in unfit:
+                del self.jobs[job][operation][machine]
+            return self.build(name, quiet)
         if self.job_keys or self.operation_keys:
             check_no_cycle([job.after for job in jobs], list(self.jobs), self.origin)
             check_arcs(jobs, self.origin)
             check_limit("families", len(shop.families), self.origin)
         if setups:
-            check_setups(shop, [row.place for row in self._setups], self.origin, quiet)
-        return shop
+            check_setups(shop, [row.place for row in self._setups], self.origin, quiet, self.idle_families)
+        return with_begun(shop) if shop.has_earlier_plan else shop
 
     def _job(self, name: str, numbers: dict[str, int], scale: int) -> Job:
         steps = {step: index for index, step in enumerate(self.jobs[name])}
@@ -136,7 +161,7 @@ class ShopBuilder:
             return job
         after = indices_of(keys.after, numbers, "job", f"{self.origin}, job {name}, after")
         due = None if keys.due is None else round(keys.due * scale)
-        return Job(name, job.operations, round(keys.release * scale), due, keys.weight, after)
+        return Job(name, job.operations, round(keys.release * scale), due, keys.weight, after, keys.note)
 
     def _operation(self, job: str, name: str, steps: dict[str, int], scale: int) -> Operation:
         # In machine order, so that one shop gives one run whatever file it came from.
@@ -149,7 +174,9 @@ class ShopBuilder:
             place = f"{self.origin}, job {job}, operation {name}, after"
             given = indices_of(keys.after, steps, "operation of this job", place)
             after = None if given == ((steps[name] - 1,) if steps[name] else ()) else given
-        return Operation(name, options, after, round(keys.lag * scale), keys.family, keys.pauses)
+        was = keys.earlier
+        earlier = Earlier(was.machine, round(was.start * scale), round(was.end * scale), was.factory) if was else None
+        return Operation(name, options, after, round(keys.lag * scale), keys.family, keys.pauses, earlier)
 
     def _setup(self, row: SetupRow, scale: int) -> Setup:
         machines = None if row.machines is None else indices_of(row.machines, self.machines, "machine", row.place)
@@ -162,6 +189,13 @@ class ShopBuilder:
         )
         return by_machine if any(by_machine) else ()
 
+    def _periods(self, shop: Instance, scale: int) -> tuple[int, ...]:
+        periods = tuple(
+            round(self.periods.get(name, 0) * scale) if shop.spans(machine) else 0
+            for name, machine in self.machines.items()
+        )
+        return periods if any(periods) else ()
+
     def _decimals(self) -> int:
         every = [times.values() for steps in self.jobs.values() for times in steps.values()]
         lags = [keys.lag for keys in self.operation_keys.values()]
@@ -169,12 +203,18 @@ class ShopBuilder:
         dues: list[Time] = [max(keys.due, -keys.due) for keys in self.job_keys.values() if keys.due is not None]
         moments = [keys.release for keys in self.job_keys.values()]
         moments += [moment for spans in self._spans.values() for span in spans for moment in span]
+        periods = [period for name, period in self.periods.items() if self._spans.get(self.machines[name])]
+        moments += [*periods, self.now or 0]
+        plan = [keys.earlier for keys in self.operation_keys.values() if keys.earlier]
+        moments += [max(moment, -moment) for was in plan for moment in (was.start, was.end)]
         fractions = {
             time for times in (*every, lags, setups, dues, moments) for time in times if isinstance(time, Decimal)
         }
         needed = max((-int(time.as_tuple().exponent) for time in fractions), default=0)
         # After the last release and span, even one operation at a time ends within this horizon.
         work = sum(map(max, every)) + sum(lags) + len(every) * max(setups, default=0)
+        if periods:  # for a machine that works a twentieth of the time, and so a rough figure
+            work = 20 * work + len(every) * max(periods)
         horizon = max(moments, default=0) + work + max(dues, default=0)
         most = min(MOST_TICKS, 2**61 // len(every))  # the decoder sorts by start time and position in one 64-bit key
         for decimals in range(min(needed, MOST_DECIMALS), min(needed, _LEAST_DECIMALS) - 1, -1):

@@ -3,23 +3,32 @@
 import json
 from decimal import Decimal, DecimalException
 from pathlib import Path
+from typing import Any
 
+from fjsp.dates import date_text
 from fjsp.errors import InputError, nearest, quoted
 from fjsp.formats.file_text import read_text
 from fjsp.formats.plain_lists import SHOP_KEYS, from_object
 from fjsp.formats.plain_values import check_keys
-from fjsp.instance import Instance, Job, Operation, Setup
+from fjsp.instance import Earlier, Instance, Job, Operation, Setup
 from fjsp.limits import check_limit
 from fjsp.times import to_number
 
 
 def format_json(instance: Instance) -> str:
+    return json.dumps(as_object(instance), separators=(",", ":")) + "\n"
+
+
+def as_object(instance: Instance) -> dict[str, Any]:
     """Keys that have their default are left out."""
     machines = [_machine(instance, index) for index in range(len(instance.machines))]
     setups = [_setup(instance, row) for row in instance.setups]
     jobs = [_job(instance, job) for job in instance.jobs]
-    shop = _given({"name": instance.name, "machines": machines, "setups": setups or None, "jobs": jobs})
-    return json.dumps(shop, separators=(",", ":")) + "\n"
+    clock = {"start": date_text(instance.clock.start), "unit": instance.clock.unit} if instance.clock else {}
+    now = None if instance.now is None else to_number(instance.now, instance.decimals)
+    return _given(
+        {"name": instance.name, **clock, "now": now, "machines": machines, "setups": setups or None, "jobs": jobs}
+    )
 
 
 def _given(keys: dict[str, object]) -> dict[str, object]:
@@ -28,7 +37,8 @@ def _given(keys: dict[str, object]) -> dict[str, object]:
 
 def _machine(shop: Instance, index: int) -> object:
     spans = [[to_number(moment, shop.decimals) for moment in span] for span in shop.spans(index)]
-    return {"name": shop.machines[index], "unavailable": spans} if spans else shop.machines[index]
+    name, period = shop.machines[index], to_number(shop.period(index), shop.decimals)
+    return _given({"name": name, "unavailable": spans, "repeats": period or None}) if spans else name
 
 
 def _setup(shop: Instance, row: Setup) -> object:
@@ -42,6 +52,7 @@ def _job(shop: Instance, job: Job) -> object:
     return _given(
         {
             "name": job.name,
+            "note": job.note or None,
             "release": to_number(job.release, shop.decimals) or None,
             "due": None if job.due is None else to_number(job.due, shop.decimals),
             "weight": None if weight == 1 else weight,
@@ -60,8 +71,15 @@ def _operation(shop: Instance, job: Job, step: Operation) -> object:
             "lag": to_number(step.lag, shop.decimals) or None,
             "family": step.family,
             "pauses": None if step.pauses else False,
+            "previous": step.earlier and _earlier(shop, step.earlier),
         }
     )
+
+
+def _earlier(shop: Instance, earlier: Earlier) -> object:
+    start, end = (to_number(moment, shop.decimals) for moment in (earlier.start, earlier.end))
+    factory = earlier.factory + 1 if earlier.factory else None
+    return _given({"machine": earlier.machine, "start": start, "end": end, "factory": factory})
 
 
 def read_saved(path: Path) -> Instance:

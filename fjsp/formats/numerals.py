@@ -31,17 +31,17 @@ class TimeReader:
         self._mark = given or (proven.pop() if len(proven) == 1 else None)
         self._known: dict[object, Time] = {}
 
-    def __call__(self, value: object, place: object) -> Time:
+    def __call__(self, value: object, place: object, what: str = "time") -> Time:
         if not isinstance(value, str):
-            return exact_time(value, place)
+            return exact_time(value, place, what)
         if value not in self._known:
-            self._known[value] = exact_time(self._plain(value.translate(_FULL_WIDTH), place), place)
+            self._known[value] = exact_time(self._plain(value.translate(_FULL_WIDTH), place, what), place, what)
         return self._known[value]
 
-    def _plain(self, text: str, place: object) -> str:
+    def _plain(self, text: str, place: object, what: str) -> str:
         marks = [mark for mark in readings(text) if self._given in (None, mark)]
         if not marks:
-            raise InputError(f"{place}: the time {quoted(text)} is not a number")
+            raise InputError(f"{place}: the {what} {quoted(text)} is not a number")
         if len(marks) == 2 and ("," in text or "." in text):
             own = "comma" if "," in text else "point"
             if not self._mark and own != self._likely:

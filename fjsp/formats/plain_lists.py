@@ -7,6 +7,7 @@ from typing import Any
 
 from fjsp.errors import InputError, nearest, quoted, suggestion, warn
 from fjsp.formats.builder import JobKeys, OperationKeys, SetupRow, ShopBuilder, exact_time
+from fjsp.formats.plain_dates import clock_of, earlier_of
 from fjsp.formats.plain_values import (
     as_list,
     as_name,
@@ -20,11 +21,11 @@ from fjsp.formats.plain_values import (
 from fjsp.instance import Instance
 from fjsp.limits import check_limit
 
-SHOP_KEYS = ("name", "machines", "setups", "jobs")
-_MACHINE_KEYS = ("name", "unavailable")
+SHOP_KEYS = ("name", "machines", "setups", "jobs", "start", "unit", "now")
+_MACHINE_KEYS = ("name", "unavailable", "repeats")
 _SETUP_KEYS = ("machines", "from", "to", "time")
-_JOB_KEYS = ("name", "operations", "release", "due", "weight", "family", "after")
-_OPERATION_KEYS = ("name", "times", "after", "lag", "family", "pauses")
+_JOB_KEYS = ("name", "operations", "release", "due", "weight", "family", "after", "note")
+_OPERATION_KEYS = ("name", "times", "after", "lag", "family", "pauses", "previous")
 _Keys = Mapping[Any, Any]
 
 
@@ -72,6 +73,8 @@ def from_object(shop: _Keys, default_name: str, origin: object, quiet: bool = Fa
     if shop.get("setups") is not None:
         for number, row in enumerate(as_list(shop["setups"], origin, "setups"), 1):
             reading.builder.add_setup(_setup_row(row, f"{origin}, setup {number}"))
+    reading.builder.clock = clock_of(shop, origin)
+    reading.builder.now = None if shop.get("now") is None else exact_time(shop["now"], origin, "value of `now`")
     return reading.builder.build(default_name if shop.get("name") is None else str(shop["name"]), quiet)
 
 
@@ -99,6 +102,8 @@ class _Reading:
                 raise InputError(f"{here}: expected [from, to] as in [[480, 1440]], not {quoted(span)}")
             start, end = (exact_time(moment, here) for moment in span)
             self.builder.add_span(name, start, end, here)
+        if keys.get("repeats") is not None:
+            self.builder.periods[name] = exact_time(keys["repeats"], place, "value of `repeats`")
 
     def add_job(self, job: str, steps: Any, keys: _Keys) -> None:
         place = f"{self.builder.origin}, job {job}"
@@ -144,7 +149,7 @@ class _Reading:
 
 @lru_cache(maxsize=1024)
 def _key_like(name: str) -> str | None:
-    return nearest(name, (*_OPERATION_KEYS, *_JOB_KEYS), cutoff=0.8)
+    return nearest(name, [key for key in (*_OPERATION_KEYS, *_JOB_KEYS) if key not in ("note", "previous")], cutoff=0.8)
 
 
 def _job_keys(keys: _Keys, place: str) -> JobKeys:
@@ -154,6 +159,7 @@ def _job_keys(keys: _Keys, place: str) -> JobKeys:
         None if due is None else exact_time(due, place, "due date", signed=True),
         1 if weight is None else _weight(weight, place),
         names_under("after", keys, place) or (),
+        name_under("note", keys, place) or "",
     )
 
 
@@ -172,6 +178,7 @@ def _operation_keys(keys: _Keys, family: str | None, place: str) -> OperationKey
         0 if lag is None else exact_time(lag, place, "lag"),
         name_under("family", keys, place) or family,
         pauses is None or bool(pauses),
+        earlier_of(keys.get("previous"), place),
     )
 
 

@@ -2,12 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
+from fjsp.dates import SECONDS_IN
 from fjsp.errors import InputError, quoted
+from fjsp.formats.date_cells import ORDERS, read_date
 
-_CHOICES = {"format": ("fjs", "classic", "table", "json"), "decimal": ("point", "comma"), "zero": ("cannot", "time")}
-COLUMN_KEYS = ("job", "operation", "machine", "time", "sequence", "machines")
+_CHOICES = {
+    "format": ("fjs", "classic", "table", "json"),
+    "decimal": ("point", "comma"),
+    "zero": ("cannot", "time"),
+    "unit": tuple(SECONDS_IN),
+    "dates": ORDERS,
+    "time_per": ("piece", "order"),
+}
+OPTIONAL_COLUMNS = ("release", "due", "weight", "quantity", "setup", "family")
+COLUMN_KEYS = ("job", "operation", "machine", "time", "sequence", "machines", *OPTIONAL_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -20,6 +31,14 @@ class ReadOptions:
     decimal: str | None = None
     zero: str | None = None
     columns: Mapping[str, Any] = field(default_factory=dict)
+    start: object = None
+    unit: str | None = None
+    dates: str | None = None
+    time_per: str | None = None
+
+    @property
+    def start_date(self) -> datetime | None:
+        return None if self.start is None else read_date(self.start, self.dates, "read.start")
 
     def __post_init__(self) -> None:
         for key, choices in _CHOICES.items():

@@ -1,14 +1,19 @@
-"""Read an instance from any file that holds one. The format is told from the content."""
+"""Read an instance from any file or folder that holds one. The format is told from the content."""
 
+from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from fjsp.benchmarks.catalogue import locate
+from fjsp.dates import Clock
 from fjsp.errors import InputError
 from fjsp.formats.file_text import decode, read_bytes
 from fjsp.formats.json_format import parse_json
+from fjsp.formats.planner.reading import PlannerTables
 from fjsp.formats.read_options import ReadOptions
 from fjsp.formats.tables.delimited import looks_like_table, split_rows
+from fjsp.formats.tables.folder import read_folder
 from fjsp.formats.tables.table_format import parse_tables
 from fjsp.formats.text_format import parse_text
 from fjsp.instance import Instance
@@ -17,18 +22,26 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
-    """Read a file, or a benchmark by a name such as "brandimarte/mk10".
+    """Read a file, a folder of tables, or a benchmark by a name such as "brandimarte/mk10".
 
     `options` are the config's `read` keys. Raises InputError, naming the place, if the file is not a shop.
     """
     file, given = locate(path), ReadOptions(**options)
+    start = given.start_date
+    shop = PlannerTables(read_folder(file, given.encoding), file).read(given) if file.is_dir() else _read(file, given)
+    if start and not shop.clock:
+        if not given.unit:
+            raise InputError(f"{file}: its times name no unit, so read.start needs read.unit as well")
+        return replace(shop, clock=Clock(start, given.unit))
+    return shop
+
+
+def _read(file: Path, given: ReadOptions) -> Instance:
     data = read_bytes(file)
     if data.startswith(_OLD_EXCEL):
         raise InputError(f"{file}: is an old or password-protected workbook; save it as .xlsx or CSV")
     if data.startswith(_ZIP):
-        from fjsp.formats.tables.workbook import read_sheets  # openpyxl is slow to import
-
-        return parse_tables(read_sheets(data, file), file, given)
+        return _read_workbook(data, file, given)
     text = decode(data, file, given.encoding, "set read.encoding")
     if given.format == "json" or (not given.format and text.lstrip()[:1] in ("{", "[")):
         return parse_json(text, file)
@@ -42,3 +55,18 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
                 f"{file}: looks like JSON, but text such as a comment stands before its first {{"
             ) from None
         raise
+
+
+def _read_workbook(data: bytes, file: Path, given: ReadOptions) -> Instance:
+    from fjsp.formats.tables.workbook import read_sheets  # openpyxl is slow to import
+
+    sheets = read_sheets(data, file)
+    tables = PlannerTables([] if given.sheet or given.columns else sheets, file)
+    if tables.are_certain:
+        return tables.read(given)
+    try:
+        return parse_tables(sheets, file, given)
+    except InputError:
+        if not tables.are_there:
+            raise
+    return tables.read(given)

@@ -11,12 +11,12 @@ from fjsp.times import to_text
 _MOST_NAMED = 5
 
 
-def check_setups(shop: Instance, places: Sequence[str], origin: object, quiet: bool) -> None:
+def check_setups(shop: Instance, places: Sequence[str], origin: object, quiet: bool, idle: set[str | None]) -> None:
     """`places` says where each row was read."""
     _check_agreement(shop, places)
     _check_size(shop, origin)
     if not quiet:
-        _warn_of_unused_families(shop, places)
+        _warn_of_unused_families(shop, places, idle)
 
 
 def _check_agreement(shop: Instance, places: Sequence[str]) -> None:
@@ -46,8 +46,8 @@ def _check_size(shop: Instance, origin: object) -> None:
     check_limit("setup cells", tables * families**2, about)
 
 
-def _warn_of_unused_families(shop: Instance, places: Sequence[str]) -> None:
-    known = {None, *shop.families}
+def _warn_of_unused_families(shop: Instance, places: Sequence[str], idle: set[str | None]) -> None:
+    known = {None, *shop.families, *idle}
     unused: dict[str | None, str] = {}
     for row, place in zip(shop.setups, places, strict=True):
         for family in (row.source, row.target):

@@ -62,7 +62,7 @@ def _anchored(key: Key, value: Any, base: Path) -> Any:
             return value
         case ("instance",) if is_benchmark_name(value) and not os.path.exists(anchor(value, base)):
             return value
-        case ("instance",) | ("out",):
+        case ("instance",) | ("out",) | ("previous",):
             return anchor(value, base)
         case ("operators", "initial", _) if value not in BUILT_IN:
             return anchor(value, base)

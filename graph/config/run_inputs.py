@@ -1,6 +1,7 @@
 """Everything that a run needs, read and checked before anything starts or is written."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -12,10 +13,12 @@ from evolution.kernels.traits import Traits, traits_of
 from evolution.operators.operator import Operator
 from evolution.rules.textbook import textbook_for
 from evolution.settings import LocalSearchName, Settings, usable_cores
-from fjsp.formats.reading import read_instance
+from fjsp.errors import InputError
+from fjsp.formats.earlier_plan import Rescheduling
 from fjsp.instance import Instance
 from fjsp.limits import check_limit
 from fjsp.objective import Objective, objective_for
+from graph.config.earlier_operators import earlier_operators
 from graph.config.initial_operators import initial_operators
 from graph.config.schema import DEFAULT_SECONDS, Config
 from graph.config.team_inputs import TeamInputs, read_team, secrets_in, template_of
@@ -37,6 +40,7 @@ class RunInputs:
     epsilon: float
     agents: TeamInputs
     initial: list[Operator]
+    inherited: frozenset[str] = frozenset()  # the names of those that an earlier run left, which may not suit this one
 
     @property
     def evolves(self) -> bool:
@@ -48,19 +52,41 @@ def read_inputs(
 ) -> RunInputs:
     if config.out:
         check_unused(config.out)
-    instance = instance or read_instance(config.instance, **dict(config.read))
-    instance = replace(instance, factories=config.factories)
+    instance = _instance(config, instance)
     check_limit("options", config.factories * sum(len(step.options) for step in instance.operations), "factories")
     objective = objective_for(config.objective or "makespan", instance)
     shop = flatten(instance, objective)
     initial = initial_operators(config.operators.initial)
+    inherits = config.previous and config.designer != "uniform"
+    inherited = earlier_operators(str(config.previous), len(initial) + 1) if inherits else []
+    initial += inherited
     engine = engine_for(config.search.local_search, shop)
     if config.designer == "uniform" and ENGINES[engine].dispatches(shop) and not initial:
         initial = initial_operators(textbook_for(shop))
     settings = _settings(config, engine, shop, traits_of(instance), len(initial))
     agents = read_team(config, settings, needs_keys) if with_agents else TeamInputs()
     epsilon = config.operators.epsilon or ENGINES[settings.local_search].epsilon
-    return RunInputs(config, instance, objective, shop, settings, epsilon, agents, initial)
+    return RunInputs(
+        config,
+        instance,
+        objective,
+        shop,
+        settings,
+        epsilon,
+        agents,
+        initial,
+        frozenset(each.name for each in inherited),
+    )
+
+
+def _instance(config: Config, given: Instance | None) -> Instance:
+    if config.out and config.previous and config.out.is_relative_to(Path(config.previous)):
+        raise InputError(f"{config.out}: this would change the earlier run's folder; choose another `out`")
+    instance = Rescheduling(config.previous, config.now, dict(config.read)).read(config.instance, given)
+    used = max((step.earlier.factory + 1 for step in instance.operations if step.earlier and step.has_begun), default=1)
+    if used > config.factories:
+        raise InputError(f"factories: is {config.factories}, but work has begun in factory {used} of the earlier plan")
+    return replace(instance, factories=config.factories)
 
 
 def _settings(config: Config, engine: LocalSearchName, shop: Shop, traits: Traits, initial: int) -> Settings:
@@ -91,6 +117,7 @@ def portable_config(inputs: RunInputs) -> dict[str, Any]:
     """Every default filled in, prompts inline, no secret, and paths within the run folder."""
     config, settings = inputs.config, inputs.settings
     data: dict[str, Any] = config.model_dump(mode="json") | {"instance": INSTANCE, "out": None, "read": {}}
+    data |= {"previous": None, "now": None}  # the instance holds both
     data["search"] |= {
         "local_search": settings.local_search,
         "population": settings.population,

@@ -10,10 +10,10 @@ from traces.folder import CONFIG, INSTANCE
 
 
 def saved_config(folder: Path, overrides: Overrides, flag: str, changeable: Sequence[str]) -> Config:
-    """Its instance is the folder's own copy, and its first operators are in the trace or the checkpoint."""
+    """Its instance and earlier plan are the folder's own copy, and its operators are in the trace or checkpoint."""
     overrides = list(overrides)
     for key, _ in overrides:
         if not any(key == allowed or key.startswith(f"{allowed}.") for allowed in changeable):
             raise InputError(f"--set {key}: with {flag}, only these can change: {', '.join(changeable)}")
     fixed: Overrides = [("instance", str(folder / INSTANCE)), ("out", None), ("read", None), ("operators.initial", [])]
-    return load_config(folder / CONFIG, [*fixed, *overrides])
+    return load_config(folder / CONFIG, [*fixed, ("previous", None), ("now", None), *overrides])

@@ -53,6 +53,10 @@ class Read(Section):
     decimal: str | None = None
     zero: str | None = None
     columns: dict[str, Any] = {}
+    start: Any = None
+    unit: str | None = None
+    dates: str | None = None
+    time_per: str | None = None
 
 
 class SearchSection(Section):
@@ -93,6 +97,8 @@ class Config(Section):
     instance: str = Field(min_length=1)
     read: Read = Read()
     objective: Any = "makespan"  # checked against the shop by fjsp.objective
+    previous: str | None = Field(default=None, min_length=1)
+    now: Any = None  # a number or a date, checked by fjsp.formats.earlier_plan
     factories: Count = Field(default=1, ge=1, le=100)
     seed: Count = Field(default=0, ge=0)
     out: Path | None = None

@@ -62,7 +62,7 @@ def parse_assignments(assignments: Iterable[str]) -> list[tuple[str, Any]]:
         key, equals, text = assignment.partition("=")
         if not (key := key.strip()) or not equals:
             raise InputError(f"--set {quoted(assignment)}: expected key.path=value")
-        is_text = key in ("instance", "out") or key.endswith((".prompt", ".model", ".class"))
+        is_text = key in ("instance", "out", "previous", "now") or key.endswith((".prompt", ".model", ".class"))
         if is_text and text.strip() not in ("", "null") and text[0] not in "'\"":
             pairs.append((key, text))  # a path may hold # or :
         else:
@@ -101,6 +101,8 @@ def _survey(root: yaml.Node | None, origin: str, places: dict[Key, str]) -> None
                     raise InputError(f"{place}: {inner[-1]} is given twice")
                 if isinstance(name, yaml.ScalarNode) and name.value != "<<":
                     name.tag = "tag:yaml.org,2002:str"  # a variant may be named `off` or 0.10
+                if inner[-1] == "now" and isinstance(value, yaml.ScalarNode) and ":" in value.value:
+                    value.tag = "tag:yaml.org,2002:str"  # YAML would read 10:00 as 600
                 places[inner] = place
                 stack.append((inner, value))
 

@@ -13,6 +13,7 @@ import anyio.to_thread
 
 from agents.llm.budget import Budget
 from agents.reply_parsing import Unusable, defines_rule
+from evolution.earlier_starts import earlier_starts
 from evolution.kernels.solutions import Solutions
 from evolution.operators.operator import Operator
 from evolution.search import Search
@@ -21,7 +22,7 @@ from evolution.state import SearchState
 from evolution.stop_rules import CostTarget, GenerationLimit, MakespanTarget, ProvenBest, StopRule, TimeLimit
 from fjsp.benchmarks.catalogue import recognise
 from fjsp.bounds import lower_bound_ticks
-from fjsp.errors import InputError
+from fjsp.errors import InputError, warn
 from fjsp.times import to_number
 from graph.config.run_inputs import RunInputs, resolved_config
 from graph.config.team_inputs import secrets_in
@@ -86,16 +87,25 @@ class Run:
 
     def begin(self) -> None:
         """Make the first state, and open the folder."""
-        state = self.search.first_state()
-        initial = [
-            self.vetted(operator, "operators.initial", state.population.take([0, 1]))
-            for operator in self.inputs.initial
-        ]
+        state, initial = self.first_state(), []
+        for operator in self.inputs.initial:
+            is_inherited = operator.name in self.inputs.inherited
+            try:
+                origin = "previous" if is_inherited else "operators.initial"
+                initial.append(self.vetted(operator, origin, state.population.take([0, 1])))
+            except InputError as error:
+                if not is_inherited:
+                    raise
+                warn(f"{error}; the run starts without it")
+        self.inputs = replace(self.inputs, initial=initial)
         self.open(RunFolder.create(self.inputs.config.out, self.inputs.instance.name), state)
         self.output.start(state, resolved_config(self.inputs))
         for operator in initial:
             self.output.keep(operator)
             self.loop.apply([Swap(operator, None)])
+
+    def first_state(self) -> SearchState:
+        return self.search.first_state(earlier_starts(self.inputs.instance, self.inputs.shop))
 
     def open(self, folder: RunFolder, state: SearchState) -> None:
         self.resources.callback(folder.close)

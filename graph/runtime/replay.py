@@ -56,7 +56,7 @@ class ReplayedRun(Run):
         self._operators: dict[str, Operator] = {}
 
     def begin(self) -> None:
-        state = self.search.first_state()
+        state = self.first_state()
         self.open(RunFolder.create(self.inputs.config.out, f"{self.inputs.instance.name}-replay"), state)
         self.output.about["replay_of"] = self._source.absolute().name
         self.output.start(state, read_text(self._source / CONFIG))

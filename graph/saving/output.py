@@ -8,6 +8,9 @@ from evolution.kernels.review import to_schedule
 from evolution.kernels.shop import Shop
 from evolution.operators.operator import Operator
 from evolution.state import SearchState
+from fjsp.breakdown import job_ends
+from fjsp.changes import count_changes
+from fjsp.dates import date_text
 from fjsp.formats.json_format import format_json
 from fjsp.instance import Instance
 from fjsp.objective import Objective
@@ -16,7 +19,7 @@ from graph.result import Result
 from graph.saving.advice import advice_on_lateness
 from graph.saving.checkpoint import Checkpoint, dump_checkpoint
 from graph.saving.recorder import Recorder
-from traces.folder import CHECKPOINT, CONFIG, FORMAT, INSTANCE, REPORT, RESULT, TRACE, RunFolder
+from traces.folder import CHECKPOINT, CONFIG, FORMAT, INSTANCE, REPORT, RESULT, TRACE, WORKBOOK, RunFolder
 from traces.tally import Tally
 from traces.view.report import write_report
 from traces.writing import Listener, TraceWriter
@@ -61,7 +64,7 @@ class RunOutput:
     def resume(self, state: SearchState, config: str, kept: int) -> None:
         """`kept` events were written before the checkpoint. What the search did after them, it does again."""
         self._announce("resumed", config, generation=state.generation, kept=kept)
-        for outdated in (RESULT, REPORT):
+        for outdated in (RESULT, REPORT, WORKBOOK):
             self.folder.remove(outdated)
         self.recorder.standing(state)
 
@@ -99,6 +102,7 @@ class RunOutput:
             "makespan": schedule.makespan,
             "objective": value,
             "terms": terms,
+            **_plan_fields(schedule),
             **self.about,
             "generations": state.generation,
             "seconds": round(self._clock(), 3),
@@ -107,6 +111,7 @@ class RunOutput:
             **self.tally.fields(),
             "notes": [*advice_on_lateness(schedule, self._subject.objective), *notes],
         }
+        self.folder.write_workbook(schedule)
         self.folder.write_result(result)
         self.log("run_finished", result=result)
         write_report(self.folder.path, schedule, plotly_url)
@@ -115,3 +120,16 @@ class RunOutput:
 
     def close(self) -> None:
         self._trace.close()
+
+
+def _plan_fields(schedule: Schedule) -> dict[str, Any]:
+    """Those of a shop with dates, and of one with an earlier plan."""
+    shop, found = schedule.instance, dict[str, Any]()
+    if shop.clock:
+        last = shop.clock.date_of(max(schedule.job_ends()), shop.decimals)
+        late = sum(job.is_late for job in job_ends(schedule)) if shop.has_due_dates else None
+        found["plan"] = {"start": date_text(shop.clock.start), "end": date_text(last), "unit": shop.clock.unit}
+        found["plan"] |= {"orders": len(shop.jobs), "late": late}
+    if shop.has_earlier_plan:
+        found["changes"] = count_changes(schedule)
+    return found

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from fjsp.benchmarks.catalogue import catalogue, is_benchmark_name
 from fjsp.errors import InputError
+from fjsp.formats.planner.finding import holds_one_shop
 from fjsp.formats.tables.steps import natural_key
 from graph.config.loading import anchor
 
@@ -24,7 +25,7 @@ def find_instances(entries: Sequence[str], folder: Path, place: str) -> dict[str
 
 
 def _matching(entry: str, folder: Path) -> list[str]:
-    if os.path.isfile(path := anchor(entry, folder)):
+    if os.path.isfile(path := anchor(entry, folder)) or holds_one_shop(Path(path)):
         return [path]
     files = filter(os.path.isfile, glob.glob(anchor(entry, Path(glob.escape(str(folder))))))
     ordered = sorted(files, key=lambda file: (natural_key(os.path.splitext(file)[0]), file))

@@ -55,7 +55,7 @@ def plan_tasks(study: Study, is_local: bool) -> list[Task]:
     """Every variant is checked on every instance before anything runs. Variants take turns, for fairness."""
     is_timed = any(config.stop.seconds for config in study.variants.values())
     read: dict[tuple[str, str], Instance] = {}
-    bounds: dict[tuple[str, str, int], int] = {}
+    bounds: dict[tuple[object, ...], int] = {}
     firsts = []
     for label, source in study.instances.items():
         for name, config in study.variants.items():
@@ -67,7 +67,7 @@ def plan_tasks(study: Study, is_local: bool) -> list[Task]:
                     check_cores(inputs.settings.threads)
             except InputError as error:
                 raise InputError(f"variant {name}: {error}") from None
-            if (shop := (*key, config.factories)) not in bounds:
+            if (shop := (*key, config.factories, config.previous, repr(config.now))) not in bounds:
                 bounds[shop] = lower_bound_ticks(inputs.instance)
             firsts.append(_task(name, label, inputs, is_timed, bounds[shop]))
     return [

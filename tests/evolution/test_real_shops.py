@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import fjsp
 from benchmarks.generate_plant import generate_plant
+from evolution.earlier_starts import earlier_starts
 from evolution.engines import ENGINES, engine_for
 from evolution.kernels.review import to_schedule
 from evolution.kernels.shop import flatten
@@ -18,6 +19,7 @@ from tests.evolution.batches import NoRunner
 from tests.rich_shops import rich_shops
 from tests.shops import seeds
 
+OF_ONE_PLAN = [name for name, term in TERMS.items() if not term.needs_earlier_plan]
 MIXED = {"makespan": 0.25, "tardiness": 1, "late_jobs": 3, "max_tardiness": 2, "flow_time": 0.1, "setup_time": 0.5}
 
 
@@ -34,7 +36,7 @@ def searched(instance, objective, engine, generations, **given):
     search = Search(
         shop, Settings(local_search=engine, dispatches=ENGINES[engine].dispatches(shop), **given), NoRunner()
     )
-    state = search.first_state()
+    state = search.first_state(earlier_starts(instance, shop))
     for generation in range(generations):
         state.progress = (ENGINES[engine].pace or float)(generation)
         search.step(state)
@@ -45,7 +47,7 @@ def searched(instance, objective, engine, generations, **given):
 @settings(max_examples=300)
 @given(
     rich_shops(jobs=5, operations=4, factories=2),
-    st.sampled_from([MIXED, {"makespan": 1}, *({term: 1} for term in TERMS)]),
+    st.sampled_from([MIXED, {"makespan": 1}, *({term: 1} for term in OF_ONE_PLAN)]),
     st.sampled_from(["tabu", "critical_swap"]),
     seeds,
 )
@@ -60,7 +62,7 @@ def test_every_member_is_feasible_and_costs_what_the_checker_says(instance, weig
         assert not is_exact or shop.value_of(cost) == pytest.approx(objective.measure(schedule)[0], rel=1e-12)
 
 
-@pytest.mark.parametrize("weights", [MIXED, *({term: 1} for term in TERMS)], ids=["mixed", *TERMS])
+@pytest.mark.parametrize("weights", [MIXED, *({term: 1} for term in OF_ONE_PLAN)], ids=["mixed", *OF_ONE_PLAN])
 @settings(max_examples=30)
 @given(rich_shops(jobs=3, operations=2, machines=2, factories=2, zeros=False), seeds)
 def test_a_tiny_shop_reaches_the_optimum_and_ties_go_to_the_shorter_makespan(weights, instance, seed):

@@ -31,7 +31,9 @@ def test_the_worked_example_has_these_terms():
 @given(rich_shops(factories=2, zeros=False))
 def test_each_term_is_what_enumeration_counts(instance):
     for schedule, setup_time in islice(schedules(instance), 5):
-        assert {name: term.measure(schedule) for name, term in TERMS.items()} == terms(schedule, setup_time)
+        assert {name: term.measure(schedule) for name, term in TERMS.items() if name != "changes"} == terms(
+            schedule, setup_time
+        )
 
 
 def test_late_jobs_are_counted_in_weights_whatever_the_tick():

@@ -2,9 +2,12 @@
 
 from collections.abc import Collection
 from heapq import nlargest
+from itertools import islice, takewhile
 from typing import Any
 
 from fjsp.breakdown import setup_runs
+from fjsp.calendars import Calendar
+from fjsp.dates import SECONDS_IN
 from fjsp.instance import Instance, Span
 from fjsp.schedule import Schedule
 from traces.view.critical import critical_operations
@@ -31,6 +34,8 @@ def gantt_data(schedule: Schedule, terms: Collection[str]) -> dict[str, Any]:
     ends = schedule.job_ends()
     return {
         "decimals": shop.decimals,
+        "clock": shop.clock and {"start": shop.clock.start.isoformat(), "seconds": SECONDS_IN[shop.clock.unit]},
+        "now": shop.now,
         "lanes": [_label(shop, *lane) for lane in lanes],
         "factories": [factory for factory, _ in lanes],
         "families": shop.families,
@@ -51,7 +56,9 @@ def _unavailable(shop: Instance, machines: list[int], makespan: int) -> dict[str
     calendars: dict[tuple[Span, ...], int] = {}
     calendar_of = []
     for machine in machines:
-        spans = tuple((start, min(end, makespan)) for start, end in shop.spans(machine) if start < makespan)
+        every = Calendar(shop.spans(machine), shop.period(machine)).spans_from(0)
+        within = takewhile(lambda span: span[0] < makespan, islice(every, len(shop.spans(machine)) + _MOST_SPANS))
+        spans = tuple((start, min(end, makespan)) for start, end in within)
         calendar_of.append(calendars.setdefault(spans, len(calendars)))
     total = sum(map(len, calendars))
     room = _MOST_SPANS // len(calendars) if total > _MOST_SPANS else total

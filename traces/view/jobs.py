@@ -4,10 +4,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fjsp.breakdown import job_ends
+from fjsp.dates import date_text
 from fjsp.formats.json_format import read_saved
 from fjsp.formats.schedule_csv import read_schedule
 from fjsp.schedule import Schedule
 from fjsp.times import to_number
+from fjsp.waits import longest_waits
 from traces.folder import INSTANCE, SCHEDULE
 from traces.view.story import Story
 
@@ -20,6 +22,9 @@ class JobRow(NamedTuple):
     due: int | float | None
     lateness: int | float | None
     weight: int | float
+    waited: str | None = None  # where a late job lost the most time
+    end_at: str | None = None  # in a shop with dates
+    due_at: str | None = None
 
     @property
     def is_late(self) -> bool:
@@ -39,10 +44,14 @@ def dated_jobs(story: Story) -> list[JobRow]:
 
 def job_rows(schedule: Schedule) -> list[JobRow]:
     """The largest lateness comes first, and jobs without a due date last."""
-    shop, rows = schedule.instance, []
+    shop, waits, rows = schedule.instance, longest_waits(schedule), []
     for each in sorted(job_ends(schedule), key=lambda e: (e.due is None, -(e.lateness or 0), -e.end)):
         job = shop.jobs[each.job]
         due, lateness = (None if t is None else to_number(t, shop.decimals) for t in (each.due, each.lateness))
         weight = job.weight if isinstance(job.weight, int) else float(job.weight)
-        rows.append(JobRow(job.name, to_number(each.end, shop.decimals), due, lateness, weight))
+        moments = (ticks for ticks in (each.end, each.due) if ticks is not None)
+        dates = [date_text(shop.clock.date_of(ticks, shop.decimals)) for ticks in moments] if shop.clock else []
+        rows.append(
+            JobRow(job.name, to_number(each.end, shop.decimals), due, lateness, weight, waits.get(each.job), *dates)
+        )
     return rows

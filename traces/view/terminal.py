@@ -108,7 +108,9 @@ class Terminal:
 
     def _late_jobs(self, jobs: list[JobRow]) -> None:
         late = [job for job in jobs if job.is_late]
-        self.table(("late job", *JobRow._fields[1:]), late[:_LATEST_JOBS])
+        rows = ((j.job, j.end_at or j.end, j.due_at or j.due, j.lateness, j.weight) for j in late[:_LATEST_JOBS])
+        self.table(("late job", "end", "due", "lateness", "weight"), rows)
+        self.table(("late job", "waited longest"), ((job.job, job.waited) for job in late[:_LATEST_JOBS]))
         rest = "; --json and report.html list them all" if len(late) > _LATEST_JOBS else ""
         self.say(f"{late_text(len(late), len(jobs))}{rest}.", "dim")
 

@@ -113,6 +113,23 @@ def _terms_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
     return [("" if first else "terms", ", ".join(texts[first : first + 3])) for first in range(0, len(texts), 3)]
 
 
+def plan_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
+    """For a shop with dates, and one with an earlier plan."""
+    rows = []
+    if plan := result.get("plan"):
+        rows.append(("plan", f"from {plan['start']} to {plan['end']}; times are in {plan['unit']}"))
+        if plan["late"] is not None:
+            late = late_text(plan["late"], plan["orders"]).replace("job", "order")
+            rows.append(("orders", late + "; schedule.xlsx says where each waited" * bool(plan["late"])))
+    if counts := result.get("changes"):
+        moved = f"{counts['other_machine']:,} changed machine and {counts['moved']:,} moved in time"
+        rows.append(("changes", f"of {sum(counts.values()):,} operations, {moved}"))
+        rows.append(
+            ("", f"{counts['begun']:,} had begun, {counts['unchanged']:,} are unchanged, {counts['new']:,} new")
+        )
+    return rows
+
+
 def _verdicts_text(candidates: dict[str, Any]) -> str:
     """A sound rule that beats none in the pool is no fault, so it is counted apart."""
     faults = dict(candidates["rejected"])
@@ -125,6 +142,7 @@ def result_rows(result: dict[str, Any], best_rule: str | None = None) -> list[tu
     rows = [
         _objective_row(result),
         *_terms_rows(result),
+        *plan_rows(result),
         ("search", search_text(result)),
         ("designer", designer_text(result)),
     ]

@@ -7,10 +7,14 @@ from typing import Any
 
 from fjsp.errors import InputError
 from fjsp.formats.numerals import readings
+from fjsp.formats.read_options import OPTIONAL_COLUMNS
+from fjsp.formats.tables.durations import is_per_piece
 from fjsp.formats.tables.headers import HEADER_ROWS, is_aside, is_machine_name, role_of, same_header
+from fjsp.formats.tables.meanings import columns_by_role
 from fjsp.formats.tables.sheet import Cell, Row, Sheet, column_letters
 
 CANNOT = {"", "-", "--", "---", "–", "—", "/", "x", "×", "n/a", "na", "nan", "none", "null", "inf", "∞"}
+_NO_COLUMN = (None, "", "null")
 LAYOUTS = (
     "Two layouts work, each on one sheet: long (columns job, operation, machine, time) "
     "and wide (job, operation, then a column of times for each machine)"
@@ -29,13 +33,15 @@ class Columns:
     body: list[Row]
     roles: dict[str, int] = field(default_factory=dict)
     machines: list[int] = field(default_factory=list)  # of a wide table
+    optional: dict[str, int] = field(default_factory=dict)  # by role
 
     def label(self, column: int) -> str:
         return self.header.name(column) or f"column {column_letters(column)}"
 
     def others(self) -> list[int]:
         """The columns with no role that hold something."""
-        width, taken = max(len(row.cells) for row in (self.header, *self.body)), {*self.roles.values(), *self.machines}
+        width = max(len(row.cells) for row in (self.header, *self.body))
+        taken = {*self.roles.values(), *self.machines, *self.optional.values()}
         filled = {column for row in (self.header, *self.body) for column, cell in enumerate(row.cells) if cell != ""}
         return [column for column in range(width) if column in filled and column not in taken]
 
@@ -53,6 +59,8 @@ def find_columns(sheet: Sheet, mapping: Mapping[str, Any]) -> Columns:
     for role, header in mapping.items():
         if role == "machines":
             columns.machines = [_named(sheet, columns, each) for each in header]
+        elif role in OPTIONAL_COLUMNS:
+            columns.optional |= {} if header in _NO_COLUMN else {role: _named(sheet, columns, header)}
         else:
             columns.roles[role] = _named(sheet, columns, header)
     _recognise(sheet, columns)
@@ -63,6 +71,8 @@ def find_columns(sheet: Sheet, mapping: Mapping[str, Any]) -> Columns:
         columns.machines = _machine_columns(sheet, columns)
     elif not columns.machines and (missing := [role for role in ("operation", "machine", "time") if role not in roles]):
         raise _puzzled(sheet, columns, f"no column is recognised as the {missing[0]}")
+    open_roles = tuple(role for role in OPTIONAL_COLUMNS if role not in mapping)
+    columns.optional |= columns_by_role({c: columns.header.name(c) for c in columns.others()}, open_roles)
     return columns
 
 
@@ -120,6 +130,10 @@ def _recognise(sheet: Sheet, columns: Columns) -> None:
     if len(found.get("operation", [])) > 1:  # a number and a name
         numbered = [c for c in found["operation"] if all(is_number(row.cell(c) or 0) for row in columns.body)]
         roles["operation"] = (numbered or found["operation"])[0]
+    if "machine" in roles and "time" not in roles:
+        per_piece = {c: columns.header.name(c) for c in columns.others() if is_per_piece(columns.header.name(c))}
+        if run := columns_by_role(per_piece, ("run",)):
+            roles["time"] = run["run"]
     if "operation" not in roles and "sequence" in roles:
         roles["operation"] = roles.pop("sequence")
 

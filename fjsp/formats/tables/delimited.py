@@ -46,11 +46,12 @@ def _delimiter(text: str) -> str:
     if declared := re.match(r'"?sep=([^\w\n" ])', text):
         return declared[1]
 
-    def fit(delimiter: str) -> tuple[int, int]:
+    def fit(delimiter: str) -> tuple[int, int, int]:
         """Most headers recognised, then most rows of one width."""
         rows = _first_rows(text, delimiter)
         headers = max((len({role_of(cell)[0] for cell in row} - {None}) for row in rows if len(row) > 1), default=0)
-        return headers, max(Counter(len(row) for row in rows if len(row) > 2).values(), default=0)
+        widths = Counter(map(len, rows))
+        return headers, max((count for width, count in widths.items() if width > 2), default=0), widths[2]
 
     return max(_DELIMITERS, key=fit)
 

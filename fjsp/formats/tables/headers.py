@@ -27,7 +27,7 @@ _MACHINE = re.compile(r"(?:m|mc|ma|mach|machine|maschine|maquina|r|resource|wc|w
 _ASIDE = re.compile(
     r"\b(?:due|deadline|deliver|date|release|arrival|ready|priorit|weight|qty|quantit|amount|size|setup|set up|"
     r"changeover|cost|price|total|sum\b|average|note|comment|remark|descri|customer|material|status|tools?\b|"
-    r"termin|liefer|menge|bemerk|echeance|delai|entrega|unnamed)|交货|交期|备注|数量|优先"
+    r"famil|termin|liefer|menge|bemerk|echeance|delai|entrega|unnamed)|交货|交期|备注|数量|优先"
 )
 
 
@@ -37,13 +37,18 @@ def _words(header: str) -> list[str]:
     return re.findall(r"[^\W_]+", unicodedata.normalize("NFC", bare).casefold())
 
 
-@lru_cache(maxsize=4096)
-def role_of(header: str) -> tuple[str | None, int]:
-    """The role that a column with this header plays, and the rank of the spelling."""
+def bare_spellings(header: str) -> tuple[str, ...]:
+    """Joined up as it is, and then without fillers, units and endings such as "no"."""
     words = _words(header)
     core = [word for word in words if word not in _FILLERS]
     joined, unitless = "".join(core), "".join(word for word in core if word not in _UNITS)
-    for key in ("".join(words), joined, unitless, _SUFFIX.sub("", joined)):
+    return "".join(words), joined, unitless, _SUFFIX.sub("", joined)
+
+
+@lru_cache(maxsize=4096)
+def role_of(header: str) -> tuple[str | None, int]:
+    """The role that a column with this header plays, and the rank of the spelling."""
+    for key in bare_spellings(header):
         if key in _ROLES:
             return _ROLES[key]
     return None, 0

@@ -5,10 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from fjsp.errors import InputError
+
 Cell = object
 """Trimmed text, empty for a blank, or whatever else a workbook holds."""
 
 UNCALCULATED = "a formula that was saved without its value"
+_BLANKS = {"", "-", "–", "—", "n/a", "N/A"}
+_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
 
 
 class Row(NamedTuple):
@@ -40,6 +44,17 @@ class Sheet:
             return f"{self.origin}, line {row.number}" + ("" if column is None else f", column {column + 1}")
         where = f"row {row.number}" if column is None else f"cell {column_letters(column)}{row.number}"
         return f"{self.origin}, sheet {self.title!r}, {where}"
+
+
+def is_blank(cell: Cell) -> bool:
+    return cell in _BLANKS
+
+
+def check_has_value(cell: Cell, place: str) -> None:
+    if cell == UNCALCULATED:
+        raise InputError(f"{place}: holds {UNCALCULATED}; open the workbook and save it again")
+    if cell in _ERRORS:
+        raise InputError(f"{place}: holds the error {cell}")
 
 
 def column_letters(column: int) -> str:

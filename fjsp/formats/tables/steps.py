@@ -30,6 +30,10 @@ def natural_key(name: str) -> list[tuple[int, str]]:
     ]
 
 
+def is_total(label: object) -> bool:
+    return str(label).casefold().rstrip(":") in _TOTALS
+
+
 def group_steps(sheet: Sheet, columns: Columns) -> dict[str, list[Step]]:
     roles, is_wide = columns.roles, bool(columns.machines)
     jobs: dict[str, list[tuple[tuple[str, str], Row]]] = {}
@@ -41,11 +45,11 @@ def group_steps(sheet: Sheet, columns: Columns) -> dict[str, list[Step]]:
         filled = [cell for cell in row.cells if cell != ""]
         is_last_and_new = row is columns.body[-1] and named not in jobs and bool(jobs)
         is_units = row is columns.body[0] and not named and not any(map(is_number, filled))
-        is_total = str(filled[0]).casefold().rstrip(":") in _TOTALS and (not (named and operation) or is_last_and_new)
+        is_sum = is_total(filled[0]) and (not (named and operation) or is_last_and_new)
         is_remark = len(filled) == 1 and not operation and (named or (isinstance(row.cells[0], str) and row.cells[0]))
-        if is_total or is_units or (is_remark and (" " in str(filled[0]) or row is columns.body[-1])):
+        if is_sum or is_units or (is_remark and (" " in str(filled[0]) or row is columns.body[-1])):
             skipped.append(f"{row.number} ({quoted(filled[0])})")
-            job = "" if is_total else named or job  # it may head the rows below
+            job = "" if is_sum else named or job  # it may head the rows below
             continue
         if named and named != job:
             job, label = named, ("", "")
@@ -66,10 +70,10 @@ def group_steps(sheet: Sheet, columns: Columns) -> dict[str, list[Step]]:
     for job, entries in jobs.items():
         if not entries:
             raise InputError(f"{sheet.origin}: job {quoted(job)} has no operation")
-    return {job: _in_order(sheet, job, entries) for job, entries in jobs.items()}
+    return {job: in_running_order(sheet, job, entries) for job, entries in jobs.items()}
 
 
-def _in_order(sheet: Sheet, job: str, entries: list[tuple[tuple[str, str], Row]]) -> list[Step]:
+def in_running_order(sheet: Sheet, job: str, entries: list[tuple[tuple[str, str], Row]]) -> list[Step]:
     """By number if the operations are numbered (10, 20 or O1, O2), else as listed."""
     is_numbered = len({re.sub(r"\d+", "0", position) for (_, position), _ in entries}) == 1
     positions = {position for (_, position), _ in entries}

@@ -1,14 +1,15 @@
 """From sheets to an instance."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from fjsp.errors import InputError, quoted, warn
 from fjsp.formats.builder import ShopBuilder, Time
-from fjsp.formats.numerals import TimeReader
 from fjsp.formats.read_options import ReadOptions
 from fjsp.formats.tables.columns import Columns, NoLayout, find_columns, means_cannot
 from fjsp.formats.tables.headers import is_machine_name, same_header
+from fjsp.formats.tables.optional_columns import OptionalColumns
 from fjsp.formats.tables.sheet import UNCALCULATED, Row, Sheet
 from fjsp.formats.tables.steps import Step, group_steps, natural_key
 from fjsp.instance import Instance
@@ -17,8 +18,15 @@ from fjsp.instance import Instance
 def parse_tables(sheets: list[Sheet], path: Path, options: ReadOptions) -> Instance:
     sheet, columns = _choose_sheet([sheet for sheet in sheets if sheet.rows], path, options)
     jobs = group_steps(sheet, columns)
-    table = _Table(sheet, columns, jobs, options)
-    instance = (table.wide() if columns.machines else table.long()).build(path.stem)
+    try:
+        instance = _Table(sheet, columns, jobs, options).build(path.stem)
+    except InputError as error:
+        if not (guessed := [role for role in columns.optional if role not in options.columns]):
+            raise
+        for role in guessed:
+            del columns.optional[role]
+        instance = _Table(sheet, columns, jobs, options).build(path.stem)  # which raises if they were not the cause
+        warn(f"{error}, if the columns for {', '.join(guessed)} are used")
     unused = {
         "columns": [columns.label(column) for column in columns.others()],
         "sheets": [str(other.title) for other in sheets if other is not sheet],
@@ -59,14 +67,19 @@ class _Table:
         self._steps = [(job, step) for job, steps in jobs.items() for step in steps]
         self._rows = [row for _, step in self._steps for row in step.rows]
         self._cells = {row.cell(c) for row in self._rows for c in columns.machines or [columns.roles["time"]]}
-        self._reader = TimeReader(self._cells, options.decimal, sheet.likely_decimal)
         width = len(columns.header.cells)
         for row in self._rows if sheet.title is None else ():
             if len(row.cells) > width:
                 problem = f"has {len(row.cells)} cells under {width} headers; is a decimal comma not quoted?"
                 raise InputError(f"{sheet.place(row)}: {problem}")
+        self._optional = OptionalColumns(sheet, columns, jobs, options)
 
-    def long(self) -> ShopBuilder:
+    def build(self, name: str) -> Instance:
+        builder = self._wide() if self._columns.machines else self._long()
+        self._optional.add_to(builder)
+        return replace(builder.build(name), as_read=tuple(self._optional.as_read))
+
+    def _long(self) -> ShopBuilder:
         machine, time = self._columns.roles["machine"], self._columns.roles["time"]
         listed = self._machine_lists({row.name(machine) for row in self._rows})
         names = sorted({name for names in listed.values() for name in names if name}, key=natural_key)
@@ -84,7 +97,7 @@ class _Table:
                 builder.add_operation(job, step.name, times, self._sheet.place(row))
         return builder
 
-    def wide(self) -> ShopBuilder:
+    def _wide(self) -> ShopBuilder:
         columns, origin = self._columns, self._sheet.origin
         names = {column: columns.label(column) for column in columns.machines}
         if len(set(names.values())) < len(names):
@@ -99,9 +112,10 @@ class _Table:
             for row in repeats:
                 if any(row.cell(column) != first.cell(column) for column in names):
                     raise InputError(f"{self._sheet.place(row)}: job {job} operation {step.name} has a second row")
-            times = [(names[c], self._time(first, c)) for c in names if not means_cannot(first.cell(c))]
-            zeros += sum(time == 0 for _, time in times)
-            times = [(name, time) for name, time in times if time or zero == "time"]
+            offered = {c: self._time(first, c) for c in names if not means_cannot(first.cell(c))}
+            is_zero = {c: not self._optional.time(first, c) for c in offered}
+            zeros += sum(is_zero.values())
+            times = [(names[c], time) for c, time in offered.items() if not is_zero[c] or zero == "time"]
             builder.add_operation(job, step.name, times, self._sheet.place(first))
         if zeros and not self._options.zero:
             meaning, other = ("a time of 0", "cannot") if zero == "time" else ('"cannot run here"', "time")
@@ -127,4 +141,4 @@ class _Table:
             raise InputError(f"{place}: holds {UNCALCULATED}; open the workbook and save it again")
         if cell == "":
             raise InputError(f"{place}: the time is missing")
-        return self._reader(cell, place)
+        return self._optional.whole_time(row, column)

@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from datetime import datetime, time
 from itertools import repeat
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 import openpyxl
 
 from fjsp.errors import InputError
+from fjsp.formats.date_cells import Day
 from fjsp.formats.tables.sheet import UNCALCULATED, Row, Sheet, tidy_row
 from fjsp.limits import check_limit
 
@@ -54,7 +56,21 @@ def _sheets(data: bytes, path: Path, lacks_values: bool) -> Iterator[Sheet]:
 
     for sheet, formulas in zip(load(True), load(False) if lacks_values else repeat(None), strict=False):
         rows = list(_rows(sheet, formulas, path))
+        _mark_days(sheet, rows)
         yield Sheet(str(path), sheet.title, rows, is_hidden=sheet.sheet_state != "visible")
+
+
+def _mark_days(sheet: Any, rows: list[Row]) -> None:
+    """Only its format tells a date with no time of day from one at midnight. Reading formats is slower."""
+    doubtful = {row.number: row for row in rows if any(map(_is_midnight, row.cells))}
+    for number, cells in enumerate(sheet.iter_rows(max_row=max(doubtful)) if doubtful else (), 1):
+        for column, cell in enumerate(cells if number in doubtful else ()):
+            if _is_midnight(cell.value) and "h" not in re.sub(r'\[.*?\]|".*?"', "", cell.number_format).lower():
+                doubtful[number].cells[column] = Day(cell.value.year, cell.value.month, cell.value.day)
+
+
+def _is_midnight(cell: object) -> bool:
+    return isinstance(cell, datetime) and cell.time() == time() and cell.year > 1904
 
 
 def _rows(sheet: Any, formulas: Any, path: Path) -> Iterator[Row]:

@@ -21,7 +21,7 @@ def assert_walk_is_sound(instance, weights, seed, moves, heat):
     objective, batch = objective_on(instance, weights), Batch(instance, seed, size=1)
     shop, sequence, choice = flatten(instance, objective), batch.solutions.sequence[0], batch.solutions.choice[0]
     graph, forest, count = new_graph(shop), new_forest(shop), shop.operation_count
-    steering = batch.gamma.operation[0], np.zeros(len(shop.machine))
+    steering = 0.1 + batch.gamma.operation[0], np.zeros(len(shop.machine))
     course = Course(moves, heat, np.inf, 0.5, *steering, np.full(shop.job_count, NEVER), np.zeros(1, np.uint8))
     cost = anneal(graph, shop.bare, shop.extras, forest, sequence, choice, course, batch.streams[0])
 

@@ -44,8 +44,12 @@ class SlowTiming:
 
     def worked(self, machine, time, work):
         spans = self.instance.unavailable and self.instance.unavailable[machine % len(self.instance.machines)]
+        period = self.instance.period(machine % len(self.instance.machines))
         while work:
-            work, time = work - (not any(since <= time < until for since, until in spans)), time + 1
+            moment = time
+            while period and moment >= spans[-1][1]:
+                moment -= period
+            work, time = work - (not any(since <= moment < until for since, until in spans)), time + 1
         return time
 
     def place(self, operation, machine):

@@ -64,9 +64,9 @@ def test_a_chinese_code_page_is_recognised():
 
 
 def test_a_workbook_with_a_two_row_header_names_what_it_left_unused():
-    rows = [["Job", "Operation", "Machines", None, "Due date"], [None, None, "M1", "M2"], ["Tür", 1, 3.5, 4, 40]]
+    rows = [["Job", "Operation", "Machines", None, "Customer"], [None, None, "M1", "M2"], ["Tür", 1, 3.5, 4, 40]]
     file = workbook(Notes=[["hello"]], Plan=[*rows, [None, 2.0, "-", 2], ["Lid", 1, 1, None, 9]])
-    with pytest.warns(UserWarning, match="columns 'Due date'; sheets 'Notes'"):
+    with pytest.warns(UserWarning, match="columns 'Customer'; sheets 'Notes'"):
         assert fjsp.read_instance(file) == EXPECTED
 
 
@@ -174,7 +174,7 @@ def test_files_as_people_keep_them(data, name, expected):
             with pytest.raises(fjsp.InputError, match=expected):
                 fjsp.read_instance(data / "shops" / name)
             return
-        shop = fjsp.read_instance(data / "shops" / name)
+        shop = fjsp.read_instance(data / "shops" / name, columns={"setup": None} if "long_table" in name else {})
     assert (
         len(shop.jobs),
         len(shop.machines),

@@ -7,6 +7,7 @@ from fjsp.objective import MAKESPAN, objective_for
 from graph.saving.advice import advice_on_lateness
 from tests.browser import CHROMIUM, opened
 from tests.fjsp.door_and_kit import GOOD, PLACED, SHOP, moved
+from tests.planner_shop import write_tables
 from traces.cli import main
 from traces.view.critical import critical_operations
 from traces.view.report import write_report
@@ -27,7 +28,8 @@ def test_the_summary_gives_the_objective_its_terms_and_the_late_jobs(run, capsys
     assert "max_tardiness 15" in text and "setup_time 70" in text and "1 of 2 jobs is late" in text
     main([str(run.folder), "--json"])
     door, kit = json.loads(capsys.readouterr().out)["jobs"]
-    assert door == {"job": "door", "end": 95, "due": 80, "lateness": 15, "weight": 2} and kit["job"] == "kit"
+    assert door.items() >= {"job": "door", "end": 95, "due": 80, "lateness": 15, "weight": 2}.items()
+    assert "at step" in door["waited"] and (kit["job"], kit["waited"]) == ("kit", None)
 
 
 def test_only_the_makespan_is_compared_with_the_bound():
@@ -58,10 +60,21 @@ def test_the_page_draws_setups_downtime_and_lateness_where_they_are(run):
         assert stretches("SETUP") == {(45, 50), (90, 95), (95, 165)}
         assert stretches("UNAVAILABLE") == {(100, 110), (170, 180)} and stretches("LATE") == {(80, 95)}
         assert "paused for 10" in page.evaluate("byId('gantt').data[0].hovertext.join()")
-        assert page.locator("#jobs tbody tr").first.inner_text().split() == ["door", "2", "95", "80", "+15"]
+        assert page.locator("#jobs tbody tr").first.inner_text().split()[:5] == ["door", "2", "95", "80", "+15"]
 
         page.click("#colour-by [value=family]")
         page.locator("#jobs .link", has_text="kit").click()
         marker = page.evaluate("byId('gantt').data[0].marker")
         assert len(set(marker["color"])) == 3 and marker["opacity"].count(1) == 2
         assert (page.evaluate("document.documentElement.scrollWidth"), problems) == (390, [])
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH, and CHROMIUM is not set")
+def test_a_shop_with_dates_gets_a_date_axis_with_the_hours_off_shift():
+    result = graph.solve({"instance": write_tables(), "stop": {"generations": 1}, "now": "2027-01-04 06:30"})
+    with opened(result.folder / "report.html") as (page, problems):
+        layout = page.evaluate("byId('gantt').layout")
+        assert (layout["xaxis"]["type"], layout["xaxis"]["range"][0][:16]) == ("date", "2027-01-04 06:00")
+        assert any("M2027-01-04_15:30" in shape.get("path", "") for shape in layout["shapes"])
+        assert "Mon 2027-01-04 07:00" in page.evaluate("byId('gantt').data[0].hovertext.join()")
+        assert ("2027-01-13 14:00" in page.inner_text("#jobs"), problems) == (True, [])

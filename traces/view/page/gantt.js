@@ -2,9 +2,8 @@
 const MOST_BARS = 6000, MOST_KEYS = 20;
 const LATE = "#c4281c", SETUP = "#4a5466", UNAVAILABLE = "rgba(222, 226, 233, 0.82)", NO_FAMILY = "#b8ad8f";
 
-function ganttChart({ decimals, lanes, factories, families, calendars, calendarOf, critical: { hover }, ...packed }) {
-  const time = (ticks) => ticks / 10 ** decimals;
-  const timeText = (ticks) => (decimals ? time(ticks).toFixed(decimals).replace(/\.?0+$/, "") : ticks);
+function ganttChart({ decimals, clock, now, lanes, factories, families, calendars, calendarOf, critical: { hover }, ...packed }) {
+  const { length, time, ticksAt, timeText, lengthText, timeAxis } = (clock ? dateScale : numberScale)(decimals, clock);
   const jobs = packed.jobs.map(([name, end, due], index) => ({ name, end, due, index, isLate: due !== null && end > due }));
   // Critical bars come last, so that no neighbour covers their outline.
   const bars = packed.bars
@@ -21,9 +20,9 @@ function ganttChart({ decimals, lanes, factories, families, calendars, calendarO
     const paused = calendars[calendarOf[lane]].reduce((sum, [from, to]) => sum + (start <= from && to <= end ? to - from : 0), 0);
     return [
       `<b>job ${plain(job.name)}</b>, operation ${plain(step)}`,
-      `${plain(lanes[lane])}: ${timeText(start)} to ${timeText(end)}${paused ? `, paused for ${timeText(paused)}` : ""}`,
-      family >= 0 && `family ${plain(families[family])}${setup ? `, after a setup of ${timeText(setup)}` : ""}`,
-      job.due !== null && `the job is due at ${timeText(job.due)}, and ${job.isLate ? `ends ${timeText(job.end - job.due)} late` : "on time"}`,
+      `${plain(lanes[lane])}: ${timeText(start)} to ${timeText(end)}${paused ? `, paused for ${lengthText(paused)}` : ""}`,
+      family >= 0 && `family ${plain(families[family])}${setup ? `, after a setup of ${lengthText(setup)}` : ""}`,
+      job.due !== null && `the job is due at ${timeText(job.due)}, and ${job.isLate ? `ends ${lengthText(job.end - job.due)} late` : "on time"}`,
       critical && hover,
     ].filter(Boolean).join("<br>");
   }
@@ -33,7 +32,7 @@ function ganttChart({ decimals, lanes, factories, families, calendars, calendarO
     const label = (bar) => short(view.colourBy === "job" ? bar.job.name : families[bar.family] ?? "", 14);
     return {
       type: "bar", orientation: "h", width: 0.78, showlegend: false,
-      y: each((bar) => bar.lane), base: each((bar) => time(bar.start)), x: each((bar) => time(bar.end - bar.start)),
+      y: each((bar) => bar.lane), base: each((bar) => time(bar.start)), x: each((bar) => length(bar.end - bar.start)),
       marker: {
         color: each(colourOf), opacity: each((bar) => (inFocus(bar) ? 1 : 0.15)),
         line: { color: each((bar) => (bar.critical ? INK : "#fff")), width: each((bar) => (bar.critical ? 2 : 0.6) * (isSmall ? 1 : 0.5)) },
@@ -43,7 +42,8 @@ function ganttChart({ decimals, lanes, factories, families, calendars, calendarO
     };
   }
 
-  const box = (lane, from, to, top, bottom) => `M${time(from)},${lane + top}H${time(to)}V${lane + bottom}H${time(from)}Z`;
+  const inPath = (ticks) => String(time(ticks)).replace(" ", "_");
+  const box = (lane, from, to, top, bottom) => `M${inPath(from)},${lane + top}H${inPath(to)}V${lane + bottom}H${inPath(from)}Z`;
   const barBox = (bar) => box(bar.lane, bar.start, bar.end, -0.39, 0.39);
   const shape = (boxes, fillcolor, more) => (boxes.length ? [{ type: "path", path: boxes.join(""), fillcolor, line: { width: 0 }, ...more }] : []);
 
@@ -70,7 +70,7 @@ function ganttChart({ decimals, lanes, factories, families, calendars, calendarO
 
   function legendKeys() {
     const keys = [
-      bars.some((bar) => bar.setup) && ["setup", SETUP], hasDowntime && ["unavailable", UNAVAILABLE], jobs.some((job) => job.isLate) && ["past its job's due date", LATE],
+      bars.some((bar) => bar.setup) && ["setup", SETUP], hasDowntime && [clock ? "off shift or down" : "unavailable", UNAVAILABLE], jobs.some((job) => job.isLate) && ["past its job's due date", LATE],
       ...(view.colourBy === "family" && families.length <= MOST_KEYS ? families.map((name, index) => [short(name, 14), colour(index)]) : []),
       view.colourBy === "family" && bars.some((bar) => bar.family < 0) && ["no family", NO_FAMILY],
     ];
@@ -83,6 +83,7 @@ function ganttChart({ decimals, lanes, factories, families, calendars, calendarO
     const label = { text: `${short(view.job?.name ?? "", 22)} is due`, textposition: "end", textangle: 0, yanchor: "bottom", font: { color: LATE } };
     return [
       ...borders.map((at) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: at, y1: at, line: { color: SOFT, width: 1 } })),
+      ...(now ? [{ type: "line", yref: "paper", y0: 0, y1: 1, x0: time(now), x1: time(now), line: { color: ACCENT, width: 2 }, label: { ...label, text: "now", font: { color: ACCENT } } }] : []),
       ...due.map((at) => ({ type: "line", yref: "paper", y0: 0, y1: 1, x0: at, x1: at, line: { color: LATE, width: 1.5, dash: "dash" }, label })),
     ];
   }
@@ -91,7 +92,7 @@ function ganttChart({ decimals, lanes, factories, families, calendars, calendarO
   function visibleArea() {
     const layout = isCrowded && byId("gantt").layout;
     if (!layout) return { from: 0, to: makespan, hasLane: () => true };
-    const [from, to] = layout.xaxis.range.map((at) => at * 10 ** decimals), [last, first] = layout.yaxis.range;
+    const [from, to] = layout.xaxis.range.map(ticksAt), [last, first] = layout.yaxis.range;
     return { from, to, hasLane: (lane) => first - 0.5 < lane && lane < last + 0.5 };
   }
 
@@ -108,7 +109,7 @@ function ganttChart({ decimals, lanes, factories, families, calendars, calendarO
       height: 80 + Math.min(lanes.length * (lanes.length > 30 ? 14 : hasDowntime || families.length ? 34 : 26), 3000),
       margin: margins(lanes), uirevision: "keep the zoom", uniformtext: { mode: "hide", minsize: 9 },
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
-      xaxis: axis("time", isCrowded ? { range: [0, time(makespan) * 1.01] } : { rangemode: "tozero" }),
+      xaxis: timeAxis(isCrowded || clock ? { range: [time(0), time(makespan * 1.01)] } : { rangemode: "tozero" }),
       yaxis: axis("", { range: [lanes.length - 0.5, -0.5], showgrid: false, tickvals: [...lanes.keys()], ticktext: lanes.map((lane) => short(lane, 22)), ticklabelstandoff: 6 }),
       shapes: [
         ...(isOverview ? [...barShapes(faded, 0.15), ...barShapes(single.length ? [] : focused, 1)] : []),
@@ -133,5 +134,5 @@ function ganttChart({ decimals, lanes, factories, families, calendars, calendarO
     return redraw({ job });
   }
 
-  return { start, showJob, jobNamed: new Map(jobs.map((job) => [job.name, job])) };
+  return { start, showJob, lengthText: clock && lengthText, jobNamed: new Map(jobs.map((job) => [job.name, job])) };
 }

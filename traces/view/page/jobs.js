@@ -5,15 +5,17 @@ function listJobs(rows, chart) {
   const worst = Math.max(rows[0][3], 0);
   let waiting = [];
 
-  function addRow([name, end, due, lateness, weight]) {
+  function addRow([name, end, due, lateness, weight, waited, endAt, dueAt]) {
     const row = body.insertRow(), job = chart.jobNamed.get(name);
     const add = (parent, tag, properties) => parent.appendChild(Object.assign(document.createElement(tag), properties));
     const button = add(row.insertCell(), "button", { className: "link", onclick: () => chart.showJob(job) });
     add(button, "span", { className: "swatch" }).style.background = colour(job.index);
     button.append(name);
-    for (const figure of [weight, end, due, job.isLate ? `+${lateness}` : lateness]) add(row, "td", { className: "number", textContent: figure ?? "-" });
+    const amount = chart.lengthText && lateness !== null ? chart.lengthText(job.end - job.due) : lateness;
+    for (const figure of [weight, endAt ?? end, dueAt ?? due, job.isLate ? `+${amount}` : amount]) add(row, "td", { className: "number", textContent: figure ?? "-" });
     const meter = add(row, "td", { className: "meter" });
     if (job.isLate) add(meter, "span").style.width = `${(100 * lateness) / worst}%`;
+    add(row, "td", { className: "soft", textContent: waited ?? "" });
     row.classList.toggle("late", job.isLate);
   }
 

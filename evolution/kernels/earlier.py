@@ -1,0 +1,101 @@
+"""An earlier plan, as the search sees it.
+
+What has begun needs no case of its own in any timing. It has one machine, its release is its start, and arcs put all of
+it before everything else. Those arcs only order, since their lag is endlessly negative.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from evolution.kernels.compiled import Array, inner, unsigned
+from evolution.kernels.extras import Extras, arcs_from, reversed_arcs
+from evolution.kernels.goal import NEVER
+from fjsp.instance import Instance, Operation
+
+OPTION, END = range(2)  # the rows of `Extras.planned`
+_NONE = -1  # as an option: it cannot stay as it was. As an end: the earlier plan does not have it
+
+
+def with_begun_on_their_machines(instance: Instance) -> Instance:
+    def narrowed(step: Operation) -> Operation:
+        if not (step.earlier and step.has_begun):
+            return step
+        name = step.earlier.machine
+        return step._replace(options=tuple(each for each in step.options if instance.machines[each.machine] == name))
+
+    if not (instance.now and instance.has_earlier_plan):
+        return instance
+    return replace(
+        instance, jobs=tuple(j._replace(operations=tuple(map(narrowed, j.operations))) for j in instance.jobs)
+    )
+
+
+def earlier_options(instance: Instance, first_option: Array) -> Array:
+    """Each operation's option in the earlier plan, or -1 if it has no such option today."""
+    found = np.full(len(instance.operations), _NONE)
+    for index, step in enumerate(instance.operations):
+        if (was := step.earlier) and was.factory < instance.factories:
+            for offset, option in enumerate(step.options):
+                if instance.machines[option.machine] == was.machine:
+                    found[index] = first_option[index] + was.factory * len(step.options) + offset
+    return found
+
+
+def with_earlier_plan(extras: Extras, instance: Instance, first_option: Array) -> Extras:
+    """Where changes cost, nothing starts before its earlier time, as on a railway. So a gap pulls nothing forward."""
+    steps, release = instance.operations, np.maximum(extras.release, instance.now or 0)
+    if not instance.has_earlier_plan:
+        return extras._replace(release=release)
+    planned = np.array([earlier_options(instance, first_option), np.full(len(steps), _NONE)])
+    for index, step in enumerate(steps):
+        if was := step.earlier:
+            planned[:, index] = (_NONE, 0) if was.new_end is None else (planned[OPTION, index], was.new_end)
+            if was.has_begun:
+                release[index] = was.start
+            elif extras.goal.changes:
+                release[index] = max(release[index], was.start)
+    return _with_past_first(extras._replace(release=release, planned=planned), steps)
+
+
+def _with_past_first(extras: Extras, steps: tuple[Operation, ...]) -> Extras:
+    release, ends, lag = extras.release.copy(), extras.planned[END], extras.lag.copy()
+    begun = sorted(
+        (at for at, step in enumerate(steps) if step.has_begun), key=lambda at: (release[at], ends[at] > release[at])
+    )
+    if not begun:
+        return extras
+    before = [each.tolist() for each in np.split(extras.before.other, extras.before.first[1:-1])]
+    for index, step in enumerate(steps):
+        if not step.has_begun:
+            done = [other for other in before[index] if steps[other].has_begun]
+            release[index] = max([release[index], *(ends[other] + lag[other] for other in done)])
+            before[index] = [other for other in before[index] if not steps[other].has_begun] or begun[-1:]
+    for place, index in enumerate(begun):
+        before[index] = begun[place - 1 : place]
+    lag[begun], arcs = -NEVER, arcs_from(before)
+    return extras._replace(release=release, lag=lag, before=arcs, after=reversed_arcs(arcs))
+
+
+def begun_in(extras: Extras) -> Array:
+    return extras.lag[:-1] < 0
+
+
+@inner
+def has_begun(extras: Extras, operation: int) -> bool:
+    """The operation may be n, for none."""
+    return extras.lag[unsigned(operation)] < 0
+
+
+@inner
+def is_changed(planned: Array, operation: int, option: int, end: int) -> int:
+    is_new = planned[END, operation] == _NONE
+    return int(not is_new and (option != planned[OPTION, operation] or end != planned[END, operation]))
+
+
+@inner
+def count_changes(planned: Array, choice: Array, end: Array) -> int:
+    count = 0
+    for operation in range(planned.shape[1]):
+        count += is_changed(planned, operation, choice[operation], end[operation])
+    return count

@@ -1,0 +1,25 @@
+"""How a schedule differs from the earlier plan of its shop."""
+
+from collections import Counter
+
+from fjsp.schedule import Placement, Schedule
+
+KINDS = ("begun", "unchanged", "moved", "other_machine", "new")
+
+
+def change_of(schedule: Schedule, placed: Placement) -> str:
+    """One of KINDS. `moved` is another start on the same machine."""
+    shop = schedule.instance
+    earlier = shop.jobs[placed.job].operations[placed.operation].earlier
+    if earlier is None:
+        return "new"
+    if (earlier.machine, earlier.factory) != (shop.machines[placed.machine], placed.factory):
+        return "other_machine"
+    if earlier.start != placed.start:
+        return "moved"
+    return "begun" if earlier.has_begun else "unchanged"
+
+
+def count_changes(schedule: Schedule) -> dict[str, int]:
+    counts = Counter(change_of(schedule, placed) for placed in schedule.placements)
+    return {kind: counts[kind] for kind in KINDS}

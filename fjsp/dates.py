@@ -1,0 +1,53 @@
+"""Wall-clock dates for a shop's times. A day always has 24 hours, and there are no time zones."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from decimal import ROUND_DOWN, Decimal
+from typing import NamedTuple
+
+SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
+_FINEST = {"seconds": Decimal("1e-3"), "minutes": Decimal("1e-4"), "hours": Decimal("1e-6"), "days": Decimal("1e-7")}
+
+
+def to_precision(time: int | Decimal, unit: str) -> int | Decimal:
+    """Cut to about a hundredth of a second. Rounding up could push work that fills a shift into the next."""
+    if isinstance(time, int):
+        return time
+    time = round(time, 10).quantize(_FINEST[unit], ROUND_DOWN)
+    return int(time) if time == int(time) else time.normalize()
+
+
+def in_unit(seconds: int | Decimal, unit: str) -> int | Decimal:
+    return to_precision(Decimal(seconds) / SECONDS_IN[unit], unit)
+
+
+class Clock(NamedTuple):
+    """The moment of time 0, and the unit of all times."""
+
+    start: datetime
+    unit: str
+
+    def time_of(self, moment: datetime) -> int | Decimal:
+        return in_unit(round((moment - self.start).total_seconds()), self.unit)
+
+    def date_of(self, ticks: float, decimals: int) -> datetime:
+        """To the second, and within the years that a date can have."""
+        try:
+            plain = datetime.combine(self.start.date(), self.start.time())  # `start` may be of a subclass
+            return plain + timedelta(seconds=round(ticks * SECONDS_IN[self.unit] / 10**decimals))
+        except OverflowError:
+            return datetime.max.replace(microsecond=0) if ticks > 0 else datetime.min
+
+    def hours(self, ticks: float, decimals: int) -> float:
+        return ticks * SECONDS_IN[self.unit] / 10**decimals / 3600
+
+
+def date_text(moment: datetime) -> str:
+    return moment.isoformat(" ", "seconds" if moment.second else "minutes")
+
+
+def date_texts(moments: Iterable[datetime]) -> list[str]:
+    """All alike: with seconds only if one of them has any."""
+    listed = list(moments)
+    finest = "seconds" if any(moment.second for moment in listed) else "minutes"
+    return [moment.isoformat(" ", finest) for moment in listed]

@@ -1,0 +1,60 @@
+"""What a shop holds, in figures and words, so that a person can see whether it was read as they meant."""
+
+from fjsp.calendars import calendars
+from fjsp.dates import Clock, date_text
+from fjsp.instance import Instance
+from fjsp.times import to_text
+
+_MOST_STEPS = 12
+
+
+def extra_counts(shop: Instance) -> dict[str, int]:
+    """How much the shop has of each thing that a plain one lacks."""
+    counts = {
+        "releases": sum(job.release > 0 for job in shop.jobs),
+        "due_dates": sum(job.due is not None for job in shop.jobs),
+        "weighted_jobs": sum(job.weight != 1 for job in shop.jobs),
+        "jobs_after_jobs": sum(bool(job.after) for job in shop.jobs),
+        "jobs_with_graphs": sum(any(step.after is not None for step in job.operations) for job in shop.jobs),
+        "lags": sum(step.lag > 0 for step in shop.operations),
+        "families": len(shop.families),
+        "setup_rows": len(shop.setups),
+        "unavailable_spans": sum(len(spans) for at, spans in enumerate(shop.unavailable) if not shop.period(at)),
+        "without_pauses": sum(not step.pauses for step in shop.operations),
+        "begun": sum(step.has_begun for step in shop.operations),
+    }
+    return {name: count for name, count in counts.items() if count}
+
+
+def dated_facts(shop: Instance, clock: Clock) -> dict[str, object]:
+    def span(moments: list[int]) -> str:
+        return " to ".join(dict.fromkeys(_date(shop, clock, ticks) for ticks in (min(moments), max(moments))))
+
+    dues = [job.due for job in shop.jobs if job.due is not None]
+    weekly = {
+        name: round(168 * hours.work_a_period / hours.period, 2) if hours.period else 168
+        for name, hours in zip(shop.machines, calendars(shop), strict=True)
+    }
+    return {
+        "start": date_text(clock.start),
+        "unit": clock.unit,
+        **({"now": _date(shop, clock, shop.now)} if shop.now is not None else {}),
+        "released": span([job.release for job in shop.jobs]),
+        **({"due": span(dues)} if dues else {}),
+        "first_order": _first_order(shop, clock),
+        "hours_a_week": weekly,
+    }
+
+
+def _date(shop: Instance, clock: Clock, ticks: int) -> str:
+    return date_text(clock.date_of(ticks, shop.decimals))
+
+
+def _first_order(shop: Instance, clock: Clock) -> list[str]:
+    job = shop.jobs[0]
+    due = "" if job.due is None else f"due {_date(shop, clock, job.due)}"
+    lines = [", ".join(filter(None, (job.name, job.note, due)))]
+    for step in job.operations[:_MOST_STEPS]:
+        times = (f"{to_text(ticks, shop.decimals)} on {shop.machines[at]}" for at, ticks in step.options[:4])
+        lines.append(f"step {step.name}: {' or '.join(times)}" + " or ..." * (len(step.options) > 4))
+    return lines

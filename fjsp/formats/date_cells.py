@@ -1,0 +1,159 @@
+"""Dates and times of day, as cells and as people type them."""
+
+import contextlib
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+
+from fjsp.dates import date_text
+from fjsp.errors import InputError, quoted, warn
+
+DAY_FIRST, MONTH_FIRST = ORDERS = ("day-first", "month-first")
+EXCEL_EPOCH = datetime(1899, 12, 30)
+_MONTHS = (
+    "january januar janvier enero gennaio janeiro janner",
+    "february februar fevrier febrero febbraio fevereiro",
+    "march marz maerz mrz mars marzo marco",
+    "april avril abril aprile",
+    "may mai mayo maggio maio",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
+)
+_CLOCK = r"(\d\d?)(?:[:h.](\d\d)(?::(\d\d)(?:[.,]\d+)?)?)?\s*(?:([ap])\.?m\.?|uhr|h)?"
+_ZONE = r"\s*(?:z|utc|[+-]\d\d:?\d\d)?"
+_WEEKDAY, _THEN = r"(?:[a-z]{2,10}\.?,?\s+)?", rf"(?:(?:t|,?\s+(?:at\s+|um\s+)?){_CLOCK}{_ZONE})?"
+_SHAPES = {
+    "ymd": r"(\d{4})[-/.年]\s?(\d\d?)[-/.月]\s?(\d\d?)[.日]?",
+    "packed": r"(20\d\d)(\d\d)(\d\d)",
+    "either": r"(\d\d?)[-/.]\s?(\d\d?)[-/.]\s?(\d{4}|\d\d)",
+    "dmy": r"(\d\d?)(?:st|nd|rd|th|er)?[-/. ]*(?:de )?([a-z]{3,10})[-/., ]*(?:de )?(\d{4}|\d\d)",
+    "mdy": r"([a-z]{3,10})[-/. ]+(\d\d?)(?:st|nd|rd|th)?[-/., ]+(\d{4}|\d\d)",
+}
+_PATTERNS = {shape: re.compile(_WEEKDAY + pattern + _THEN) for shape, pattern in _SHAPES.items()}
+
+
+class Day(datetime):
+    """A date that was given with no time of day."""
+
+
+class DoubtfulDate(InputError):
+    """Its day and month could be swapped."""
+
+
+def unaccented(text: str) -> str:
+    """In lower case, with plain digits and single spaces."""
+    letters = (c for c in unicodedata.normalize("NFKD", text[:200]) if not "\u0300" <= c <= "\u036f")
+    return " ".join(unicodedata.normalize("NFC", "".join(letters)).casefold().split())
+
+
+def date_readings(cell: object) -> dict[str, datetime]:
+    """What the cell means under each order of day and month. It is empty for a cell that is no date."""
+    if isinstance(cell, Day):
+        return dict.fromkeys(ORDERS, cell)
+    if isinstance(cell, datetime):
+        # A workbook holds a date as a float, which may fall just short of the second.
+        moment = min(cell.replace(tzinfo=None), datetime(9999, 12, 31)) + timedelta(microseconds=500_000)
+        return dict.fromkeys(ORDERS, moment.replace(microsecond=0)) if cell.year > 1904 else {}
+    if isinstance(cell, date):
+        return dict.fromkeys(ORDERS, Day(cell.year, cell.month, cell.day))
+    return _text_readings(cell) if isinstance(cell, str) else {}
+
+
+@lru_cache(maxsize=1 << 16)
+def _text_readings(cell: str) -> dict[str, datetime]:
+    text, readings = unaccented(cell), {}
+    for shape, pattern in _PATTERNS.items():
+        if found := pattern.fullmatch(text):
+            a, b, c, *clock = found.groups()
+            by_shape = {"either": ((c, b, a), (c, a, b)), "dmy": ((c, b, a),) * 2, "mdy": ((c, a, b),) * 2}
+            for order, (year, month, day) in zip(ORDERS, by_shape.get(shape, ((a, b, c),) * 2), strict=True):
+                with contextlib.suppress(ValueError, OverflowError):
+                    parts = int(year) + 2000 * (len(year) == 2), _month(month), int(day)
+                    readings[order] = datetime(*parts) + _since_midnight(*clock) if clock[0] else Day(*parts)
+    return readings
+
+
+def _month(text: str) -> int:
+    if text.isdigit():
+        return int(text)
+    (month,) = (n for n, names in enumerate(_MONTHS, 1) if any(name.startswith(text) for name in names.split()))
+    return month
+
+
+def _since_midnight(hour: str, minute: str | None, second: str | None, half: str | None) -> timedelta:
+    hours, minutes, seconds = int(hour), int(minute or 0), int(second or 0)
+    if max(minutes, seconds) > 59 or (hours, minutes, seconds) > ((12, 59, 59) if half else (24, 0, 0)):
+        raise ValueError(hour)
+    return timedelta(hours=hours % 12 + 12 * (half == "p") if half else hours, minutes=minutes, seconds=seconds)
+
+
+def date_order(cells: Iterable[object]) -> str | None:
+    """The order of day and month that some of the cells prove, if none proves the other."""
+    proven = {next(iter(readings)) for readings in map(date_readings, cells) if len(readings) == 1}
+    return proven.pop() if len(proven) == 1 else None
+
+
+def read_date(cell: object, order: str | None, place: object) -> datetime:
+    """With dots, as in 04.01.2027, the day comes first unless `order` says otherwise."""
+    readings = date_readings(cell)
+    if not order and len(set(readings.values())) > 1:
+        if not re.search(r"\d\.\s?\d\d?\.", str(cell)):
+            either = " or ".join(f"{each.day} {each:%B}" for each in readings.values())
+            raise DoubtfulDate(f"{place}: {quoted(cell)} could be {either}; set read.dates to {' or '.join(ORDERS)}")
+        order = DAY_FIRST
+    moment = readings.get(order) if order else next(iter(readings.values()), None)
+    if moment is None:
+        kind = f"a {order} date" if readings else "a date, such as 2027-01-04 or 2027-01-04 06:00"
+        raise InputError(f"{place}: {quoted(cell)} is not {kind}")
+    return moment
+
+
+def at_its_end(moment: datetime) -> datetime:
+    """A date with no time of day lasts until midnight."""
+    if not isinstance(moment, Day) or moment.date() == date.max:
+        return moment
+    return datetime.combine(moment.date() + timedelta(1), time())
+
+
+def clock_seconds(cell: object) -> int | None:
+    """What a workbook's time or duration cell holds."""
+    match cell:
+        case timedelta():
+            return round(cell.total_seconds())
+        case time():
+            return round(3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6)
+        case datetime(year=1899 | 1900):  # 24:00 and more, in a format that is meant for less
+            return round((cell - EXCEL_EPOCH).total_seconds()) - 86400 * (cell < datetime(1900, 3, 1))
+    return None
+
+
+def read_time_of_day(cell: object, place: object) -> int:
+    """In seconds since midnight."""
+    seconds = clock_seconds(cell)
+    if isinstance(cell, float):  # a time cell that has lost its format, or hours
+        seconds = (
+            round(cell * (86400 if cell < 1 else 3600)) if 0 <= cell <= 24 and (cell < 1 or not cell % 0.5) else None
+        )
+    elif seconds is None:
+        text = re.sub(r"^(\d\d?)(\d\d)$", r"\1:\2", unaccented(str(cell)))
+        if found := re.fullmatch(_CLOCK, text):
+            with contextlib.suppress(ValueError):
+                seconds = _since_midnight(*found.groups()) // timedelta(seconds=1)
+    if seconds is None or not 0 <= seconds <= 86400:
+        raise InputError(f"{place}: {quoted(cell)} is not a time of day, such as 06:00")
+    return seconds
+
+
+def today(origin: object) -> datetime:
+    start = datetime.combine(date.today(), time())
+    warn(
+        f"{origin}: nothing has a release date, so the plan starts at {date_text(start)}; set read.start to change that"
+    )
+    return start

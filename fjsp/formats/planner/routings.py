@@ -1,0 +1,96 @@
+"""Each product's steps, with the machines that can do them."""
+
+import re
+from collections import defaultdict
+from typing import NamedTuple
+
+from fjsp.dates import to_precision
+from fjsp.errors import InputError, quoted, warn
+from fjsp.formats.builder import OperationKeys, Time
+from fjsp.formats.date_cells import unaccented
+from fjsp.formats.planner.machines import Machines
+from fjsp.formats.planner.table import Table
+from fjsp.formats.planner.values import Values
+from fjsp.formats.tables.durations import is_per_piece
+from fjsp.formats.tables.sheet import Cell, Row
+from fjsp.formats.tables.steps import Step, in_running_order, is_total
+
+_ANSWERS = dict.fromkeys(
+    ["yes", "y", "true", "1", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sim", "是", "да"], True
+)
+_ANSWERS |= dict.fromkeys(["no", "n", "false", "0", "nein", "falsch", "non", "faux", "nao", "否", "нет"], False)
+
+
+class RoutingStep(NamedTuple):
+    """One step of a product."""
+
+    name: str
+    times: dict[str, tuple[Time, Time]]  # by machine: for the order, and for each piece
+    keys: OperationKeys
+    row: Row
+
+
+class Routings:
+    """Rows with one product and step are a choice of machines."""
+
+    def __init__(self, table: Table, machines: Machines, values: Values) -> None:
+        self.table, self._machines, self._unit = table, machines, values.unit
+        self._is_per_piece = values.options.time_per != "order"
+        if "run" in table.columns and not is_per_piece(table.label("run")) and not values.options.time_per:
+            advice = "if it is for a whole order, set read.time_per to order"
+            warn(f"{table.place(table.header, 'run')}: was read as the time for one piece; {advice}")
+        remarks = {"setup": ", for each order", "run": f", for each {'piece' if self._is_per_piece else 'order'}"}
+        self._durations = {role: values.durations(table, role, remarks.get(role, "")) for role in (*remarks, "lag")}
+        self.steps = {product: self._steps(product, entries) for product, entries in self._by_product().items()}
+
+    def _by_product(self) -> dict[str, list[tuple[tuple[str, str], Row]]]:
+        """A blank product or step is the one above, as under a merged cell."""
+        table, product, step = self.table, "", ""
+        entries: dict[str, list[tuple[tuple[str, str], Row]]] = defaultdict(list)
+        for row in table.rows:
+            if is_total(row.cell(0)) and not (table.has(row, "centre") or table.has(row, "machine")):
+                continue
+            if named := table.name(row, "product"):
+                product, step = named, step if named == product else ""
+            if not any(table.has(row, role) for role in table.columns if role != "product"):
+                continue  # a heading or a remark
+            step = table.name(row, "step") or step if "step" in table.columns else str(len(entries[product]) + 1)
+            step = re.sub(r"^(\d+)\.0$", r"\1", step)  # as some programs export a whole number
+            if product and step:
+                entries[product].append(((step, step), row))
+            else:
+                table.fault(row, "step" if product else "product", "the cell is empty")
+        return entries
+
+    def _steps(self, product: str, entries: list[tuple[tuple[str, str], Row]]) -> list[RoutingStep]:
+        try:
+            return [*map(self._step, in_running_order(self.table.sheet, product, entries))]
+        except InputError as error:
+            self.table.faults.add(error)
+            return []
+
+    def _step(self, step: Step) -> RoutingStep:
+        table, times, keys = self.table, dict[str, tuple[Time, Time]](), OperationKeys()
+        for row in step.rows:
+            setup, run, lag = (table.read(row, role, durations) or 0 for role, durations in self._durations.items())
+            if not (table.has(row, "run") or table.has(row, "setup")):
+                table.fault(row, "run" if "run" in table.columns else "setup", "the step has no time")
+            if not (table.has(row, "machine") or table.has(row, "centre")):
+                table.fault(row, "centre" if "centre" in table.columns else "machine", "the cell is empty")
+            time = (setup, run) if self._is_per_piece else (setup + run, 0)
+            for machine in self._machines.in_row(table, row):
+                if times.setdefault(machine, time) != time:
+                    table.fault(row, "step", f"an earlier row gives this step another time on {quoted(machine)}")
+            pauses = table.read(row, "pauses", _answer) is not False and not table.read(row, "unbroken", _answer)
+            lag, family = to_precision(lag, self._unit), table.name(row, "family") or None
+            for role, known, given in (("lag", keys.lag, lag), ("family", keys.family, family)):
+                if known and given and known != given:
+                    table.fault(row, role, "an earlier row of this step has another value")
+            keys = OperationKeys(None, keys.lag or lag, keys.family or family, keys.pauses and pauses)
+        return RoutingStep(step.name, times, keys, step.rows[0])
+
+
+def _answer(cell: Cell, place: str) -> bool:
+    if (answer := _ANSWERS.get(unaccented(str(cell)).removesuffix(".0"))) is None:
+        raise InputError(f"{place}: {quoted(cell)} is neither yes nor no")
+    return answer

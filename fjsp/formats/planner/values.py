@@ -1,0 +1,90 @@
+"""The times, numbers and dates of a set of tables, all in one unit and from one start."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from decimal import Decimal
+from functools import partial
+
+from fjsp.dates import Clock
+from fjsp.errors import InputError, warn
+from fjsp.formats.builder import Time, exact_time
+from fjsp.formats.date_cells import EXCEL_EPOCH, Day, at_its_end, date_order, date_readings, read_date, today
+from fjsp.formats.numerals import TimeReader
+from fjsp.formats.planner.table import Table
+from fjsp.formats.read_options import ReadOptions
+from fjsp.formats.tables.columns import is_number
+from fjsp.formats.tables.durations import Durations, has_own_unit, unit_of
+from fjsp.formats.tables.sheet import Cell
+
+_NUMERIC = ("quantity", "weight", "setup", "run", "lag", "changeover")
+_DATED = {"orders": ("release", "due"), "downtime": ("from", "to")}
+_SERIALS = range(36526, 73051)  # the years 2000 to 2099, as a workbook counts days
+
+
+class Values:
+    """Makes a parser for each column, and notes how it was understood."""
+
+    def __init__(self, tables: dict[str, Table], options: ReadOptions) -> None:
+        self.options, self.unit, self.as_read = options, options.unit or "minutes", list[str]()
+        dates = [cell for name, roles in _DATED.items() if name in tables for cell in tables[name].cells(*roles)]
+        self._order = date_order(dates)
+        numbers = [cell for table in tables.values() for cell in table.cells(*_NUMERIC)]
+        likely = tables["routings"].sheet.likely_decimal
+        self.number = TimeReader([*numbers, *filter(is_number, dates)], options.decimal, likely)
+        self.clock = Clock(options.start_date or self._earliest_release(tables["orders"]), self.unit)
+
+    def durations(self, table: Table, role: str, remark: str = "") -> Durations:
+        if role not in table.columns:
+            return Durations("", self.number, self.unit, None)
+        header, cells = table.label(role), set(table.cells(role))
+        own, are_bare = unit_of(header), any(is_number(cell) and cell not in (0, "0") for cell in cells)
+        if are_bare and not own and not self.options.unit:
+            advice = f"for another unit, write it in the header, as in '{header[:40]} (h)'"
+            warn(f"{table.place(table.header, role)}: names no unit, and was read in {self.unit}; {advice}")
+        if own in ("minutes", "seconds") and any(isinstance(cell, str) and cell.count(":") == 1 for cell in cells):
+            warn(f"{table.place(table.header, role)}: a cell such as 1:30 was read as hours and minutes")
+        self.as_read.append(f"{header}: {own or self.unit if are_bare or not cells else 'as each cell says'}{remark}")
+        return Durations(header, self.number, self.unit, own)
+
+    def moments(self, table: Table, role: str, is_end: bool) -> Callable[[Cell, str], Time]:
+        """A plain number counts from the start."""
+        to_date = self.dates(table, role)
+        numbers = Durations("", self.number, self.unit, unit_of(table.label(role)) if role in table.columns else None)
+        has_dates = any(map(date_readings, table.cells(role)))
+
+        def parse(cell: Cell, place: str) -> Time:
+            if not has_dates and (has_own_unit(cell) or is_number(cell)) and not self._serial(cell):
+                return exact_time(numbers(cell, place), place)
+            moment = to_date(cell, place)
+            return self.clock.time_of(at_its_end(moment) if is_end else moment)
+
+        return parse
+
+    def dates(self, table: Table, role: str) -> Callable[[Cell, str], datetime]:
+        order = self.options.dates or date_order(table.cells(role)) or self._order
+        return partial(self._date, order)
+
+    def _date(self, order: str | None, cell: Cell, place: str) -> datetime:
+        return self._serial(cell) or read_date(cell, order, place)
+
+    def _serial(self, cell: Cell) -> datetime | None:
+        """A date cell that has lost its format."""
+        try:
+            days = Decimal(self.number(cell, "")) if is_number(cell) else 0
+        except InputError:
+            return None
+        if int(days) not in _SERIALS:
+            return None
+        moment = EXCEL_EPOCH + timedelta(minutes=round(days * 1440))
+        return moment if days % 1 else Day(moment.year, moment.month, moment.day)
+
+    def _earliest_release(self, orders: Table) -> datetime:
+        to_date, releases = self.dates(orders, "release"), []
+        for cell in set(orders.cells("release")):
+            try:
+                releases.append(to_date(cell, ""))
+            except InputError:  # it is reported when its row is read
+                continue
+        if not releases and not any(map(date_readings, orders.cells("release"))):
+            return today(orders.sheet.origin)
+        return min(releases, default=EXCEL_EPOCH)

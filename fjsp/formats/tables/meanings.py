@@ -1,0 +1,79 @@
+"""The headers of a planner's columns, in the spellings and languages that are met most."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+
+from fjsp.formats.tables.durations import PER_PIECE, UNITS, spaced
+from fjsp.formats.tables.headers import bare_spellings
+
+# Without spaces or accents, units, "per piece", or a word for date or time beside another. The earlier spelling wins.
+_SPELLINGS = {
+    "order": "order job workorder productionorder manufacturingorder shoporder salesorder wo so mo lot batch auftrag "
+    "fertigungsauftrag commande ordre of pedido orden ordine commessa ordem 订单 工单 заказ",
+    "product": "product part item article sku material produkt artikel teil produit piece reference producto articulo "
+    "pieza prodotto articolo produto 产品 物料 製品 изделие",
+    "quantity": "quantity qty orderquantity orderqty quantityordered lotsize batchsize pieces pcs menge anzahl "
+    "stuckzahl losgroße losgrosse quantite qte cantidad quantita quantidade 数量 批量 количество",
+    "release": "release released earlieststart ready arrival availablefrom notbefore freigabe fruhesterstart lancement "
+    "disponibilite liberation liberacion lanzamiento rilascio liberacao 释放 下达 投产 到达 запуск",
+    "due": "due dueby deadline delivery ship promised required needby liefertermin liefer termin fallig falligkeit "
+    "endtermin echeance livraison delai entrega vencimiento consegna scadenza prazo 交货期 交期 交货 納期 срок",
+    "weight": "weight priorityweight tardinessweight importance gewicht gewichtung poids peso 权重 重み вес",
+    "after": "after waitsfor afterorder afterorders predecessor predecessors dependson nach vorganger wartetauf apres "
+    "predecesseur despues predecesor dopo 前置订单",
+    "step": "step sequence seq operationsequence opseq operation op oper position pos task arbeitsgang vorgang schritt "
+    "ag etape paso operacion fase operazione operacao etapa 工序 工程 операция",
+    "centre": "workcentre workcenter wc workstation machinegroup resourcegroup group department cell arbeitsplatz "
+    "arbeitsplatzgruppe maschinengruppe postedetravail postedecharge poste centredetravail centredecharge "
+    "centrodetrabajo centrodilavoro centrodetrabalho 工作中心 участок",
+    "machine": "machine machines resource equipment maschine ressource maquina macchina 机器 设备 機械 станок",
+    "setup": "setup rust rusten rustzeit reglage preparation preparacion "
+    "attrezzaggio preparacao 准备 换模 段取り наладка",
+    "run": "run cycle processing process machining operationtime time duration stuckzeit zeit bearbeitungszeit "
+    "bearbeitung laufzeit dauer te temps duree "
+    "execution tiempo ejecucion duracion tempo durata 加工 单件工时 工时 时间 время",
+    "lag": "waitafter wait waiting lag cooling drying wartezeit wartezeitdanach liegezeit attente attenteapres espera "
+    "attesa 等待 ожидание",
+    "family": "family setupfamily productfamily setupgroup familie rustfamilie rustgruppe famille familia famiglia "
+    "产品族 族 семейство",
+    "pauses": "maypause canpause pauses pause pausable interruptible unterbrechbar interrumpible 可中断",
+    "unbroken": "nopause nopauses nonstop uninterrupted unbroken maynotpause ohnepause sanspause sinpausa",
+    "calendar": "calendar shiftcalendar shiftpattern shiftplan shiftmodel shift shifts kalender schichtmodell "
+    "schichtplan schicht calendrier horaire calendario turno 日历 班次 календарь",
+    "days": "days day weekdays weekday tage tag wochentage wochentag jours jour dias dia giorni 星期 дни",
+    "from": "from start begin starts fromfamily von beginn ab de du debut desde inicio da dal inizio 开始 从 начало",
+    "to": "to end until finish ends tofamily bis ende nach a au vers fin hasta al fine ate para fim 结束 到 до конец",
+    "changeover": "time changeover setup duration zeit dauer rustzeit umrustzeit temps duree tiempo duracion tempo "
+    "durata 时间 время",
+}
+_RANKS = {role: {word: rank for rank, word in enumerate(words.split())} for role, words in _SPELLINGS.items()}
+_SAYS_NOTHING = {"date", "time", "datum", "fecha", "data", "temps", "tiempo", "tempo", "de", "di", "d", "at", "on"}
+_ENDING = re.compile("(?:s?datum|日期|时间|時間)$")
+_MASS = re.compile(r"\b(?:kg|g|lbs?|t|tons?)\b")
+
+
+@lru_cache(maxsize=4096)
+def _spellings(header: str) -> tuple[str, ...]:
+    bare = re.sub(r"[(\[].*", " ", spaced(header))
+    words = re.findall(r"[^\W_]+", PER_PIECE.sub(" ", bare))
+    unitless = [word for word in words if word not in UNITS]
+    core = " ".join(word for word in unitless if word not in _SAYS_NOTHING)
+    found = (*bare_spellings(bare)[:1], *bare_spellings(" ".join(unitless)), *bare_spellings(core))
+    return (*found, _ENDING.sub("", found[-1]), *["time"] * bool(words and not unitless))
+
+
+def columns_by_role(headers: Mapping[int, str], roles: tuple[str, ...]) -> dict[str, int]:
+    """For each of those roles that a header names, the column that names it best. No column gets two."""
+    fits = sorted(
+        (_RANKS[role][spelling], step, column, role)
+        for column, header in headers.items()
+        for step, spelling in enumerate(_spellings(header))
+        for role in roles
+        if spelling in _RANKS[role] and not (role == "weight" and _MASS.search(spaced(header)))
+    )
+    found: dict[str, int] = {}
+    for _, _, column, role in fits:
+        if role not in found and column not in found.values():
+            found[role] = column
+    return found
