@@ -19,7 +19,6 @@ _MOST_POPULATION, _LEAST_POPULATION = 64, 6
 _MOVES_A_PAIR = 1.1  # a child recovers from a crossover in about this many moves for each pair of operations
 _LEAST_FOR_ONE_WALK = 150  # operations
 _CHILD_HEAT = 0.35
-_HEAT_FROM_A_PLAN = 0.4  # the share of the usual, since an earlier plan is worth keeping
 
 
 def plan_effort(shop: Shop, allowance: Allowance) -> Effort:
@@ -47,7 +46,6 @@ def _assemble(place: Workplace) -> Parts:
     if is_one_walk(shop, population, moves):
         # With few moves it could not cool down from much, and would only melt the schedule that it starts from.
         heat = min(max(0.2 * (_GENERATIONS * moves / shop.operation_count**2) ** 0.15, 0.05), 0.3)
-        heat *= _HEAT_FROM_A_PLAN if shop.has_earlier_plan else 1
         return Parts(
             local_search=Annealing(place, heat, is_one_walk=True),
             survival=OneWalk(),

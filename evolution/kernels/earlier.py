@@ -10,7 +10,7 @@ import numpy as np
 
 from evolution.kernels.compiled import Array, inner, unsigned
 from evolution.kernels.extras import Extras, arcs_from, reversed_arcs
-from evolution.kernels.goal import NEVER
+from evolution.kernels.goal import NEVER, Goal
 from fjsp.instance import Instance, Operation
 
 OPTION, END = range(2)  # the rows of `Extras.planned`
@@ -43,19 +43,37 @@ def earlier_options(instance: Instance, first_option: Array) -> Array:
 
 
 def with_earlier_plan(extras: Extras, instance: Instance, first_option: Array) -> Extras:
-    """Where changes cost, nothing starts before its earlier time, as on a railway. So a gap pulls nothing forward."""
     steps, release = instance.operations, np.maximum(extras.release, instance.now or 0)
     if not instance.has_earlier_plan:
         return extras._replace(release=release)
     planned = np.array([earlier_options(instance, first_option), np.full(len(steps), _NONE)])
+    keeps_to_time = _keeps_to_time(instance, extras.goal)
     for index, step in enumerate(steps):
         if was := step.earlier:
             planned[:, index] = (_NONE, 0) if was.new_end is None else (planned[OPTION, index], was.new_end)
             if was.has_begun:
                 release[index] = was.start
-            elif extras.goal.changes:
+            elif keeps_to_time:
                 release[index] = max(release[index], was.start)
     return _with_past_first(extras._replace(release=release, planned=planned), steps)
+
+
+def _keeps_to_time(instance: Instance, goal: Goal) -> bool:
+    """Whether nothing starts before its earlier time, as on a railway.
+
+    Otherwise a gap pulls all later work forward, and each such operation is a change. But waiting leaves machines idle,
+    which a low price for changes does not make up for.
+    """
+    if not goal.changes:
+        return False
+    plan = [step.earlier for step in instance.operations]
+    if all(was and was.new_end == was.end for was in plan):
+        return True
+    ends = np.array([max(step.earlier.end if step.earlier else 0 for step in job.operations) for job in instance.jobs])
+    late, flow = (ends - goal.due).clip(0), (ends - goal.release).clip(0)
+    cost = goal.weight @ (goal.tardiness * late + goal.late_jobs * (late > 0) + goal.flow_time * flow)
+    cost += goal.makespan * ends.max() + goal.max_tardiness * late.max()
+    return bool(goal.changes * sum(1 for was in plan if was and not was.has_begun) >= cost / 2)
 
 
 def _with_past_first(extras: Extras, steps: tuple[Operation, ...]) -> Extras:
