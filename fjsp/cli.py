@@ -8,7 +8,7 @@ from typing import Any
 
 from fjsp.benchmarks.catalogue import library, recognise
 from fjsp.bounds import lower_bound
-from fjsp.description import dated_facts, extra_counts
+from fjsp.description import dated_facts, extra_counts, first_job
 from fjsp.errors import BAD_INPUT, InputError, print_error, printable, quoted, set_up_output
 from fjsp.feasibility import check
 from fjsp.formats.earlier_plan import Rescheduling
@@ -104,6 +104,8 @@ def _check(arguments: argparse.Namespace) -> int:
         "lower_bound": lower_bound(instance),
         **extra_counts(instance),
         **(dated_facts(instance, instance.clock) if instance.clock else {}),
+        "read_as": instance.layout,
+        "first_job": first_job(instance),
         **({"columns": list(instance.as_read)} if instance.as_read else {}),
     }
     violations = []

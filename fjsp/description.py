@@ -41,7 +41,6 @@ def dated_facts(shop: Instance, clock: Clock) -> dict[str, object]:
         **({"now": _date(shop, clock, shop.now)} if shop.now is not None else {}),
         "released": span([job.release for job in shop.jobs]),
         **({"due": span(dues)} if dues else {}),
-        "first_order": _first_order(shop, clock),
         "hours_a_week": weekly,
     }
 
@@ -50,11 +49,16 @@ def _date(shop: Instance, clock: Clock, ticks: int) -> str:
     return date_text(clock.date_of(ticks, shop.decimals))
 
 
-def _first_order(shop: Instance, clock: Clock) -> list[str]:
-    job = shop.jobs[0]
-    due = "" if job.due is None else f"due {_date(shop, clock, job.due)}"
+def first_job(shop: Instance) -> list[str]:
+    job, due = shop.jobs[0], ""
+    if job.due is not None:
+        due = f"due {_date(shop, shop.clock, job.due) if shop.clock else to_text(job.due, shop.decimals)}"
     lines = [", ".join(filter(None, (job.name, job.note, due)))]
     for step in job.operations[:_MOST_STEPS]:
-        times = (f"{to_text(ticks, shop.decimals)} on {shop.machines[at]}" for at, ticks in step.options[:4])
+        times = (f"{to_text(ticks, shop.decimals)} on {_machine(shop, at)}" for at, ticks in step.options[:4])
         lines.append(f"step {step.name}: {' or '.join(times)}" + " or ..." * (len(step.options) > 4))
-    return lines
+    return lines + [f"and {len(job.operations) - _MOST_STEPS:,} more steps"] * (len(job.operations) > _MOST_STEPS)
+
+
+def _machine(shop: Instance, index: int) -> str:
+    return "machine " * shop.machines[index].isdigit() + shop.machines[index]

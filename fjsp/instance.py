@@ -104,7 +104,8 @@ class Instance:
     periods: tuple[int, ...] = ()  # by machine: so much time up to the end of its last span repeats; () if none does
     clock: Clock | None = None
     now: int | None = None  # nothing starts earlier, but for what has begun
-    as_read: tuple[str, ...] = field(default=(), compare=False)  # how a reader understood its file, in words
+    layout: str = field(default="", compare=False)  # what a reader took its file for, such as "a long table"
+    as_read: tuple[str, ...] = field(default=(), compare=False)  # and how it understood the columns
 
     @cached_property
     def operations(self) -> tuple[Operation, ...]:

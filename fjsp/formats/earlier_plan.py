@@ -46,7 +46,7 @@ class Rescheduling:
                 f"{self.previous}: {_listed(freed)} should have begun by now, but in today's shop cannot have, "
                 "and will be planned anew"
             )
-        return replace(joined, as_read=shop.as_read)
+        return replace(joined, layout=shop.layout, as_read=shop.as_read)
 
     def _now_in(self, shop: Instance) -> Time:
         if not date_readings(self.now):

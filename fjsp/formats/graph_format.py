@@ -4,6 +4,7 @@ An arc is a line `earlier later`, and operations count from 0. An operation is a
 `machine time` pairs. The file names no jobs: they are the connected parts of the graph.
 """
 
+from dataclasses import replace
 from itertools import pairwise, takewhile
 
 from fjsp.errors import InputError
@@ -52,7 +53,7 @@ def parse_graph(numbers: Numbers, options: ReadOptions) -> Instance:
         times = [(str(machines[at]), time(numbers.words[at + 1], place)) for at in pairs[step]]
         builder.add_operation(str(job), str(step), times, place)
         builder.operation_keys[str(job), str(step)] = OperationKeys(after=tuple(map(str, before[step])))
-    return builder.build(numbers.path.stem)
+    return replace(builder.build(numbers.path.stem), layout="a precedence graph")
 
 
 def _arcs(numbers: Numbers, lines: list[range], operations: int) -> list[list[int]]:

@@ -8,6 +8,7 @@ from typing import Any
 from fjsp.dates import date_text
 from fjsp.errors import InputError, nearest, quoted
 from fjsp.formats.file_text import read_text
+from fjsp.formats.json_variants import in_our_form
 from fjsp.formats.plain_lists import SHOP_KEYS, from_object
 from fjsp.formats.plain_values import check_keys
 from fjsp.instance import Earlier, Instance, Job, Operation, Setup
@@ -87,7 +88,7 @@ def read_saved(path: Path) -> Instance:
     return parse_json(read_text(path), path, check_size=False)
 
 
-def parse_json(text: str, path: Path, check_size: bool = True) -> Instance:
+def parse_json(text: str, path: Path, check_size: bool = True, is_time_first: bool = False) -> Instance:
     """Without `check_size` the text is our own copy of a shop, whose warnings were given already."""
 
     def no_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -109,6 +110,7 @@ def parse_json(text: str, path: Path, check_size: bool = True) -> Instance:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
     except (ValueError, RecursionError, DecimalException):
         raise InputError(f"{path}: not valid JSON: a number is too long, or the nesting too deep") from None
+    data = in_our_form(data, path, is_time_first) if check_size else data
     if isinstance(data, dict) and any(nearest(key, ["jobs"]) for key in data):
         check_keys(data, SHOP_KEYS, path)
     if not isinstance(data, dict) or "jobs" not in data:

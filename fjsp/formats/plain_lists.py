@@ -121,6 +121,8 @@ class _Reading:
         if isinstance(times, Mapping) and not keys:
             self._check_bare_times(times, place)
         pairs = times.items() if isinstance(times, Mapping) else as_list(times, place, "(machine, time) pairs")
+        if _is_pair(pairs) and not any(isinstance(each, list | tuple | Mapping) for each in pairs):
+            pairs = [pairs]  # one machine needs no list around it
         if not all(map(_is_pair, pairs)):
             raise InputError(f"{place}: expected {{machine: time}}, or a list of (machine, time) pairs")
         options = [(as_name(machine), exact_time(time, place)) for machine, time in pairs]

@@ -10,12 +10,17 @@ from fjsp.errors import InputError, quoted
 from fjsp.formats.date_cells import ORDERS, read_date
 
 _CHOICES = {
-    "format": ("fjs", "classic", "table", "json"),
+    "format": ("fjs", "classic", "matrices", "flow", "table", "json"),
     "decimal": ("point", "comma"),
     "zero": ("cannot", "time"),
     "unit": tuple(SECONDS_IN),
     "dates": ORDERS,
     "time_per": ("piece", "order"),
+    "times": ("steps", "choices"),
+    "rows": ("jobs", "machines"),
+    "pairs": ("machine-time", "time-machine"),
+    "repeats": ("drop", "jobs"),
+    "names": ("keep", "merge"),
 }
 OPTIONAL_COLUMNS = ("release", "due", "weight", "quantity", "setup", "family")
 COLUMN_KEYS = ("job", "operation", "machine", "time", "sequence", "machines", *OPTIONAL_COLUMNS)
@@ -35,6 +40,13 @@ class ReadOptions:
     unit: str | None = None
     dates: str | None = None
     time_per: str | None = None
+    times: str | None = None
+    rows: str | None = None
+    pairs: str | None = None
+    repeats: str | None = None
+    names: str | None = None
+    routes: str | None = None
+    pick: str | int | None = None
 
     @property
     def start_date(self) -> datetime | None:

@@ -12,9 +12,12 @@ from fjsp.formats.file_text import decode, read_bytes
 from fjsp.formats.json_format import parse_json
 from fjsp.formats.planner.reading import PlannerTables
 from fjsp.formats.read_options import ReadOptions
+from fjsp.formats.second_look import second_look
 from fjsp.formats.tables.delimited import looks_like_table, split_rows
 from fjsp.formats.tables.folder import read_folder
+from fjsp.formats.tables.matrix_sheets import read_matrix_sheets
 from fjsp.formats.tables.table_format import parse_tables
+from fjsp.formats.text_collections import picked
 from fjsp.formats.text_format import parse_text
 from fjsp.instance import Instance
 
@@ -28,12 +31,18 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
     """
     file, given = locate(path), ReadOptions(**options)
     start = given.start_date
-    shop = PlannerTables(read_folder(file, given.encoding), file).read(given) if file.is_dir() else _read(file, given)
+    shop = second_look(_read_folder(file, given) if file.is_dir() else _read(file, given), file, given)
     if start and not shop.clock:
         if not given.unit:
             raise InputError(f"{file}: its times name no unit, so read.start needs read.unit as well")
         return replace(shop, clock=Clock(start, given.unit))
     return shop
+
+
+def _read_folder(folder: Path, given: ReadOptions) -> Instance:
+    sheets = read_folder(folder, given.encoding)
+    tables = PlannerTables(sheets, folder)
+    return (None if tables.are_there else read_matrix_sheets(sheets, folder, given)) or tables.read(given)
 
 
 def _read(file: Path, given: ReadOptions) -> Instance:
@@ -44,7 +53,9 @@ def _read(file: Path, given: ReadOptions) -> Instance:
         return _read_workbook(data, file, given)
     text = decode(data, file, given.encoding, "set read.encoding")
     if given.format == "json" or (not given.format and text.lstrip()[:1] in ("{", "[")):
-        return parse_json(text, file)
+        return replace(parse_json(text, file, is_time_first=given.pairs == "time-machine"), layout="JSON")
+    if given.format != "table" and (one := picked(text, file, given.pick)):
+        return replace(parse_text(one.text, file, given), name=one.name)
     try:
         if given.format == "table" or (not given.format and (given.columns or looks_like_table(text, file))):
             return parse_tables([split_rows(text, file)], file, given)

@@ -6,6 +6,7 @@ classic: one `machine time` pair for each operation.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from fjsp.errors import InputError, quoted
@@ -14,13 +15,21 @@ from fjsp.formats.graph_format import looks_like_graph, parse_graph
 from fjsp.formats.numerals import TimeReader
 from fjsp.formats.read_options import ReadOptions
 from fjsp.formats.setup_matrices import add_setup_matrices, looks_like_matrices
+from fjsp.formats.text_matrices import parse_matrices
 from fjsp.formats.text_numbers import Numbers
 from fjsp.instance import Instance
 from fjsp.limits import check_limit
 
+_MOST_TRIED_SWAPPED = 200_000  # numbers, so that a huge file is still refused quickly
+
 
 def parse_text(text: str, path: Path, options: ReadOptions) -> Instance:
     numbers = Numbers(text, path)
+    is_named = options.format in ("matrices", "flow")
+    if (is_named or numbers.line_ends[0] > 3 or numbers.has_headings) and (shop := parse_matrices(numbers, options)):
+        return shop
+    if is_named:
+        raise InputError(f"{numbers.place(0)}: the numbers after this header `jobs machines` do not fit read.format")
     on_first_line = numbers.line_ends[0]
     found: dict[Instance, str] = {}
     errors = []
@@ -41,7 +50,24 @@ def parse_text(text: str, path: Path, options: ReadOptions) -> Instance:
         return parse_graph(numbers, options)
     if options.format != "classic" and (shop := _with_setups(numbers, options)):
         return shop
-    raise _other_format(numbers, options) or errors[0]
+    if not options.format and (shop := parse_matrices(numbers, options)):
+        return shop
+    raise _swapped(numbers, options) or _other_format(numbers, options) or errors[0]
+
+
+def _swapped(numbers: Numbers, options: ReadOptions) -> InputError | None:
+    if options.pairs or numbers.line_ends[0] not in (2, 3) or len(numbers.words) > _MOST_TRIED_SWAPPED:
+        return None
+    for kind in ("fjs", "classic"):
+        try:
+            _Reading(numbers, kind, numbers.line_ends[0], replace(options, pairs="time-machine")).instance()
+        except InputError:
+            continue
+        problem = "its pairs do not fit as `machine time`, but would as `time machine`"
+        return InputError(
+            f"{numbers.place(numbers.line_ends[0])}: {problem}; if they are, set read.pairs to time-machine"
+        )
+    return None
 
 
 def _with_setups(numbers: Numbers, options: ReadOptions) -> Instance | None:
@@ -101,7 +127,8 @@ class _Reading:
                 f"{self._numbers.place(end)}: numbers are left over after the header's {self._jobs} jobs ({left})"
             )
         layout, words, place = list(self._layout()), self._words, self._numbers.place
-        machines = {at: self._numbers.whole(at, "a machine") for _, _, pairs in layout for at in pairs}
+        to_machine, to_time = (1, 0) if self._options.pairs == "time-machine" else (0, 1)
+        machines = {at: self._numbers.whole(at + to_machine, "a machine") for _, _, pairs in layout for at in pairs}
         names = self._numbers.machine_names(machines, self._machines)
         if self._kind == "classic" and not self._options.format:
             visits = {(job, machines[pairs[0]]) for job, _, pairs in layout}
@@ -110,15 +137,16 @@ class _Reading:
 
         builder = ShopBuilder(self._numbers.path, names)
         cells = [] if matrices_at is None else words[matrices_at:]
-        time = TimeReader([*(words[at + 1] for at in machines), *cells], self._options.decimal, "point")
+        time = TimeReader([*(words[at + to_time] for at in machines), *cells], self._options.decimal, "point")
         for job, step, pairs in layout:
             here = place(pairs[0])
             builder.add_operation(
-                str(job), str(step), [(str(machines[at]), time(words[at + 1], here)) for at in pairs], here
+                str(job), str(step), [(str(machines[at]), time(words[at + to_time], here)) for at in pairs], here
             )
         if matrices_at is not None:
             add_setup_matrices(builder, self._numbers, matrices_at, time)
-        return builder.build(self._numbers.path.stem)
+        layout_name = "a flexible job shop in text" if self._kind == "fjs" else "a classic job shop in text"
+        return replace(builder.build(self._numbers.path.stem), layout=layout_name)
 
     def _layout(self) -> Iterator[tuple[int, int, range]]:
         """Each operation's job and number, and where its machines stand. A machine's time comes next."""

@@ -11,6 +11,7 @@ from fjsp.limits import check_limit
 
 _COMMENT = re.compile(r"(?:#|//|%).*|^[ \t]*(?:;.*|[-+=*_]{3,}[ \t]*|(?:EOF|END)[ \t]*)$", re.M | re.I)
 _NUMBERS_ONLY = re.compile(r"^[^\S\n]*+\d(?:[\d.,;+-]|[^\S\n])*+$", re.M)
+_HEADING = re.compile(r"^[^\S\n]*+(?:(?:processing[ _])?times?|machines?)[^\S\n]*+:?[^\S\n]*+$", re.M | re.I)
 _CHUNK = 1 << 20
 
 
@@ -28,6 +29,8 @@ class Numbers:
             raise InputError(f"{path}: {problem}")
         self._first_line = text.count("\n", 0, header.start()) + 1
         text = text[header.start() :]
+        text, headings = _HEADING.subn("", text) if re.search("[mM]", text) else (text, 0)
+        self.has_headings = headings > 0  # such as Times and Machines, above matrices
         if mark := re.match(r"\s*\d+([,;])", text):  # saved by a spreadsheet
             check_limit("numbers", text.count(mark[1]), path)
             text = text.replace(mark[1], " ")

@@ -57,6 +57,13 @@ class Read(Section):
     unit: str | None = None
     dates: str | None = None
     time_per: str | None = None
+    times: str | None = None
+    rows: str | None = None
+    pairs: str | None = None
+    repeats: str | None = None
+    names: str | None = None
+    routes: str | None = None
+    pick: str | int | None = None
 
 
 class SearchSection(Section):

@@ -88,7 +88,9 @@ class LiveStatus:
         self._bound, self._minimised = event["lower_bound"], event["minimised"]
         self._agents = "none" if event["designer"] == "uniform" else self._agents
         size = f"{event['jobs']} jobs, {event['machines']} machines, {event['operations']} operations"
-        self.say(f"{event['instance']}: {size}. Engine: {event['local_search']}. Designer: {designer_text(event)}.")
+        layout = f", read as {event['read_as']}" if event["read_as"] else ""
+        self.say(f"{event['instance']}{layout}: {size}, least work {event['min_work']}.")
+        self.say(f"Engine: {event['local_search']}. Designer: {designer_text(event)}.")
         if self._minimised != "makespan":
             self.say(f"Minimising {self._minimised}.")
         if event["sandbox_lacks"]:

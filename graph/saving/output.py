@@ -76,6 +76,7 @@ class RunOutput:
         shop = self._subject.instance
         self.folder.write(CONFIG, config, durable=True)
         size = {"jobs": len(shop.jobs), "machines": len(shop.machines), "operations": len(shop.operations)}
+        more |= {"read_as": shop.layout, "min_work": shop.min_work}
         self.log(event, format=FORMAT, **more, **self.about, **size, factories=shop.factories, swap=self._subject.swap)
 
     def _save(self, state: SearchState) -> Schedule:

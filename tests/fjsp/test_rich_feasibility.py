@@ -162,6 +162,7 @@ def test_the_check_command_keeps_quiet_about_what_a_shop_lacks(capsys):
     Path("s.csv").write_text("job,operation,machine,start,end\n1,1,1,0,3\n")
     assert main(["check", "a.fjs", "s.csv"]) == 0
     names = [line[:12].strip() for line in capsys.readouterr().out.splitlines()]
-    assert names == ["jobs", "machines", "operations", "min work", "lower bound", "makespan", "feasible"]
+    assert names[:5] == ["jobs", "machines", "operations", "min work", "lower bound"]
+    assert names[5:] == ["read as", "first job", "", "makespan", "feasible"]
     assert main(["check", "a.fjs", "--set", "objective=tardiness"]) == 2
     assert "needs due dates" in capsys.readouterr().err

@@ -5,23 +5,20 @@ from collections.abc import Iterable
 
 from fjsp.formats.planner.table import Table
 from fjsp.formats.tables.sheet import Row
-
-
-def _loose(name: str) -> str:
-    return " ".join(name.casefold().split())
+from fjsp.formats.twins import loose
 
 
 class Names:
-    """A name is found as it is written, or else in any letter case, if that leaves no doubt."""
+    """A name is found as it is written, or else as its twin, if that leaves no doubt."""
 
     def __init__(self, known: Iterable[str], complaint: str) -> None:
         self._known, self._complaint = dict.fromkeys(known), complaint
         self._loosely: dict[str, str | None] = {}
         for name in self._known:
-            self._loosely[_loose(name)] = None if _loose(name) in self._loosely else name
+            self._loosely[loose(name)] = None if loose(name) in self._loosely else name
 
     def find(self, name: str) -> str | None:
-        return name if name in self._known else self._loosely.get(_loose(name))
+        return name if name in self._known else self._loosely.get(loose(name))
 
     def in_cell(self, table: Table, row: Row, role: str, is_list: bool = True) -> list[str]:
         """Each name that is not known is a fault, and is left out."""

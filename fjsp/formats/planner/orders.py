@@ -39,7 +39,8 @@ class Orders:
             elif rows.setdefault(name, row) is not row:
                 table.fault(row, "order", f"the order {quoted(name)} is in row {rows[name].number} already")
         if skipped:
-            warn(f"{table.sheet.origin}: rows read as totals or remarks, not orders: {', '.join(skipped[:10])}")
+            listing = ", ".join(skipped[:10])
+            warn(f"{table.sheet.origin}: {len(skipped):,} of its rows read as totals or remarks, not orders: {listing}")
         if not table.rows:
             table.faults.add(f"{table.sheet.place(table.header)}: there is no order below this header")
         return rows

@@ -15,6 +15,7 @@ from fjsp.formats.planner.values import Values
 from fjsp.formats.read_options import ReadOptions
 from fjsp.formats.tables.meanings import columns_by_role
 from fjsp.formats.tables.sheet import Sheet
+from fjsp.formats.twins import Spellings, warn_of_twins
 from fjsp.instance import Instance
 
 
@@ -41,13 +42,17 @@ class PlannerTables:
         for name in REQUIRED:
             if name not in tables:
                 raise InputError(f"{self._path}: has no table of {name}, such as {name}.csv with {KINDS[name].example}")
+        spellings = Spellings() if options.names == "merge" else None
         for table in tables.values():
+            table.spellings = spellings
             table.check_shape()
         if any(table.missing() for table in tables.values()):
             faults.raise_any(self._path)
         values = Values(tables, options)
         machines = Machines(tables, values)
         builder, routings = ShopBuilder(self._path, machines.weeks), Routings(tables["routings"], machines, values)
+        if not options.names:
+            warn_of_twins({"products": routings.steps}, self._path)
         Orders(tables["orders"], routings, machines, values).add_to(builder)
         machines.add_calendars(builder, tables.get("downtime"))
         families = {step.keys.family for steps in routings.steps.values() for step in steps}
@@ -57,7 +62,7 @@ class PlannerTables:
         builder.clock, builder.idle_families = values.clock, families
         shop = builder.build(self._path.absolute().name if self._path.is_dir() else self._path.stem)
         self._warn_of_unused(list(tables.values()))
-        return replace(shop, as_read=tuple(values.as_read))
+        return replace(shop, layout="a planner's tables", as_read=tuple(values.as_read))
 
     def _warn_of_unused(self, tables: list[Table]) -> None:
         listing = [

@@ -47,8 +47,10 @@ class Routings:
         """A blank product or step is the one above, as under a merged cell."""
         table, product, step = self.table, "", ""
         entries: dict[str, list[tuple[tuple[str, str], Row]]] = defaultdict(list)
+        seen, dropped = set[tuple[object, ...]](), list[int]()
         for row in table.rows:
             if is_total(row.cell(0)) and not (table.has(row, "centre") or table.has(row, "machine")):
+                dropped.append(row.number)
                 continue
             if named := table.name(row, "product"):
                 product, step = named, step if named == product else ""
@@ -56,10 +58,18 @@ class Routings:
                 continue  # a heading or a remark
             step = table.name(row, "step") or step if "step" in table.columns else str(len(entries[product]) + 1)
             step = re.sub(r"^(\d+)\.0$", r"\1", step)  # as some programs export a whole number
-            if product and step:
+            if (said := (product, step, *row.cells)) in seen:
+                dropped.append(row.number)
+            elif product and step:
+                seen.add(said)
                 entries[product].append(((step, step), row))
             else:
                 table.fault(row, "step" if product else "product", "the cell is empty")
+        if dropped:
+            listing = ", ".join(map(str, dropped[:10]))
+            warn(
+                f"{table.sheet.origin}: {len(dropped):,} of the routings' rows dropped as totals or repeats: {listing}"
+            )
         return entries
 
     def _steps(self, product: str, entries: list[tuple[tuple[str, str], Row]]) -> list[RoutingStep]:

@@ -8,6 +8,7 @@ from fjsp.formats.date_cells import DoubtfulDate
 from fjsp.formats.tables.headers import HEADER_ROWS
 from fjsp.formats.tables.meanings import columns_by_role
 from fjsp.formats.tables.sheet import Cell, Row, Sheet, check_has_value, is_blank
+from fjsp.formats.twins import Spellings
 
 _MOST_LISTED = 50
 _Value = TypeVar("_Value")
@@ -59,6 +60,7 @@ class Table:
         if self.rows and {"product", "changeover"} & set(kind.roles) and _holds_units(below := _names(self.rows[0])):
             self._headers |= {column: f"{self._headers.get(column, '')} ({unit})" for column, unit in below.items()}
             del self.rows[0]
+        self.spellings: Spellings | None = None  # if twins are to be merged
         self._known: dict[tuple[str, type, Cell], Any] = {}
 
     def missing(self) -> list[tuple[str, ...]]:
@@ -94,7 +96,8 @@ class Table:
 
     def name(self, row: Row, role: str) -> str:
         """Empty for a blank."""
-        return self.read(row, role, lambda *_: row.name(self.columns[role])) or ""
+        name = self.read(row, role, lambda *_: row.name(self.columns[role])) or ""
+        return self.spellings.first(name) if self.spellings else name
 
     def read(self, row: Row, role: str, parse: Callable[[Cell, str], _Value], needed: bool = False) -> _Value | None:
         """None for a blank or a bad cell. One role always has the same `parse`."""

@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from fjsp.dates import SECONDS_IN
+from fjsp.dates import SECONDS_IN, to_precision
 from fjsp.errors import InputError, quoted
 from fjsp.formats.builder import Time, exact_time
 from fjsp.formats.date_cells import clock_seconds, unaccented
@@ -75,6 +75,11 @@ class Durations:
         if self._unit and self._own_unit and self._unit != self._own_unit:
             time = time * SECONDS_IN[self._own_unit] / Decimal(SECONDS_IN[self._unit])
         return time if self._pieces == 1 else time / Decimal(self._pieces)
+
+    def final(self, cell: object, place: object) -> Time:
+        """For a time to which nothing is added."""
+        time = exact_time(self(cell, place), place)
+        return to_precision(time, self._unit) if self._unit else time
 
     def _seconds(self, cell: object, place: object) -> Time | None:
         if not isinstance(cell, str):

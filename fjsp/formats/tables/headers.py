@@ -4,6 +4,9 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from fjsp.errors import nearest
+from fjsp.formats.date_cells import date_readings
+
 HEADER_ROWS = 40  # a header is looked for this far down
 
 # Without spaces or accents. Where two columns could play one role, the earlier spelling wins.
@@ -29,6 +32,13 @@ _ASIDE = re.compile(
     r"changeover|cost|price|total|sum\b|average|note|comment|remark|descri|customer|material|status|tools?\b|"
     r"famil|termin|liefer|menge|bemerk|echeance|delai|entrega|unnamed)|交货|交期|备注|数量|优先"
 )
+
+_TIME_WORDS = {"time", "times", "duration", "hour", "minute", "zeit", "dauer", "std"} | _UNITS - {"s", "h", "units"}
+_KINDS_OF_TIME = re.compile(
+    r"(?:work|move|wait|queue|run|process|labou?r|lead|start|end|finish|travel|transport|cycle|idle|plan+|actual|"
+    r"estimat|est|standard|max|operator|machine|proc)(?:e?d|ing|ion)?"
+)
+_PERIOD = re.compile(r"(?:week|wk|kw|day|month)\d+|(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri)(?:day)?|start")
 
 
 def _words(header: str) -> list[str]:
@@ -57,6 +67,26 @@ def role_of(header: str) -> tuple[str | None, int]:
 def is_machine_name(header: str) -> bool:
     """Such as M1, Machine 2 or 3."""
     return bool(_MACHINE.fullmatch("".join(_words(header))))
+
+
+def names_a_time(header: str) -> bool:
+    return bool(_TIME_WORDS & set(_words(header.replace("(", " ").replace("[", " "))))
+
+
+def names_a_kind_of_time(header: str) -> bool:
+    """Such as move_hours, as opposed to saw_hours."""
+    rest = [word for word in _words(header) if word not in _TIME_WORDS]
+    return names_a_time(header) and all(map(_KINDS_OF_TIME.fullmatch, rest))
+
+
+def names_a_period(header: str) -> bool:
+    return bool(date_readings(header) or _PERIOD.fullmatch("".join(_words(header))))
+
+
+def nearest_role(header: str) -> str | None:
+    """For a misspelt header."""
+    spelling = nearest(bare_spellings(header)[2], (word for word in _ROLES if len(word) > 2), cutoff=0.75)
+    return _ROLES[spelling][0] if spelling else None
 
 
 def is_aside(header: str) -> bool:

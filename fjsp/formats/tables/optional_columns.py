@@ -32,7 +32,8 @@ class OptionalColumns:
         self._numbers = TimeReader(self._cells(*timed), options.decimal, sheet.likely_decimal)
         units = {unit_of(columns.label(column)) for column in timed}
         own = units.pop() if len(units) == 1 else None
-        self._unit = options.unit or own or ("minutes" if any(map(has_own_unit, self._cells(*timed))) else None)
+        self._unit = options.unit or own or ("minutes" if any(map(has_own_unit, set(self._cells(*timed)))) else None)
+        self._known: dict[tuple[int, Cell], Time] = {}
         self._is_converted = self._unit != own
         self._times = {column: Durations(columns.label(column), self._numbers, self._unit, own) for column in timed}
         said = {column: is_per_piece(columns.label(column)) for column in timed}
@@ -51,11 +52,16 @@ class OptionalColumns:
         return self._times[column](row.cell(column), self._sheet.place(row, column))
 
     def whole_time(self, row: Row, column: int) -> Time:
+        if not self._values and (key := (column, row.cell(column))) in self._known:
+            return self._known[key]
         time = self.time(row, column)
         if self._per_piece[column]:
             time *= self._values.get("quantity", {}).get(row.number, 1)
         time = exact_time(time + self._values.get("setup", {}).get(row.number, 0), self._sheet.place(row, column))
-        return to_precision(time, self._unit) if self._unit and self._is_converted else time
+        time = to_precision(time, self._unit) if self._unit and self._is_converted else time
+        if isinstance(row.cell(column), str):  # text is slow to read, and repeats
+            self._known[column, row.cell(column)] = time
+        return time
 
     def add_to(self, builder: ShopBuilder) -> None:
         of_jobs = {role: self._values.get(role, {}) for role in _OF_THE_JOB}
@@ -74,7 +80,8 @@ class OptionalColumns:
                 builder.job_keys[job] = keys
             for step in steps:
                 if family := self._values.get("family", {}).get(step.rows[0].number):
-                    builder.operation_keys[job, step.name] = OperationKeys(family=family)
+                    names = builder.jobs[job] if self._columns.is_flow else [step.name]
+                    builder.operation_keys |= {(job, name): OperationKeys(family=family) for name in names}
         if early := [
             job
             for job, keys in builder.job_keys.items()

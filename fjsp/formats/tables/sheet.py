@@ -1,5 +1,6 @@
 """A grid of cells, from a workbook or a delimited file."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,8 +12,9 @@ Cell = object
 """Trimmed text, empty for a blank, or whatever else a workbook holds."""
 
 UNCALCULATED = "a formula that was saved without its value"
+_MOST_NAMED = 10
 _BLANKS = {"", "-", "–", "—", "n/a", "N/A"}
-_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
+_ERROR = re.compile(r"#(?:N/A|NV|N/D|¡?[A-Z/0]{3,9}[!?])|Err:5\d\d")
 
 
 class Row(NamedTuple):
@@ -53,8 +55,27 @@ def is_blank(cell: Cell) -> bool:
 def check_has_value(cell: Cell, place: str) -> None:
     if cell == UNCALCULATED:
         raise InputError(f"{place}: holds {UNCALCULATED}; open the workbook and save it again")
-    if cell in _ERRORS:
+    if _has_no_value(cell):
         raise InputError(f"{place}: holds the error {cell}")
+
+
+def _has_no_value(cell: Cell) -> bool:
+    return isinstance(cell, str) and (cell == UNCALCULATED or bool(_ERROR.fullmatch(cell)))
+
+
+def check_have_values(sheet: Sheet, rows: list[Row], columns: Iterable[int]) -> None:
+    """Names the first few cells that hold an error, or a formula that was never calculated."""
+    used, faults = sorted(columns), []
+    if not any(map(_has_no_value, {cell for row in rows for cell in row.cells})):
+        return
+    for row, column in ((row, column) for row in rows for column in used if _has_no_value(row.cell(column))):
+        try:
+            check_has_value(row.cell(column), sheet.place(row, column))
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        rest = [f"and {len(faults) - _MOST_NAMED:,} more"] * (len(faults) > _MOST_NAMED)
+        raise InputError("\n  ".join([*faults[:_MOST_NAMED], *rest]))
 
 
 def column_letters(column: int) -> str:

@@ -2,14 +2,19 @@
 
 import re
 import unicodedata
+from collections import Counter
 from dataclasses import dataclass, field
 from itertools import groupby
 
 from fjsp.errors import InputError, quoted, warn
+from fjsp.formats.read_options import ReadOptions
 from fjsp.formats.tables.columns import Columns, is_number
-from fjsp.formats.tables.sheet import UNCALCULATED, Row, Sheet
+from fjsp.formats.tables.sheet import Row, Sheet
+from fjsp.formats.twins import Spellings
 
 _AMOUNT = re.compile(r"\d+(?:\.\d+)?(?:[eE][+-]?\d+)?")
+Entries = list[tuple[tuple[str, str], Row]]
+"""A job's rows, each with its operation's name and position."""
 _TOTALS = {"total", "totals", "sum", "grand total", "summe", "gesamt", "合计", "总计"}
 
 
@@ -34,14 +39,15 @@ def is_total(label: object) -> bool:
     return str(label).casefold().rstrip(":") in _TOTALS
 
 
-def group_steps(sheet: Sheet, columns: Columns) -> dict[str, list[Step]]:
+def group_steps(sheet: Sheet, columns: Columns, options: ReadOptions) -> dict[str, list[Step]]:
     roles, is_wide = columns.roles, bool(columns.machines)
-    jobs: dict[str, list[tuple[tuple[str, str], Row]]] = {}
+    jobs: dict[str, Entries] = {}
+    job_names, step_names = Spellings(), Spellings()
     job, label, skipped = "", ("", ""), []
     for row in columns.body:
         named, operation, position = (row.name(roles.get(role)) for role in ("job", "operation", "sequence"))
-        if UNCALCULATED in (named, operation, position):
-            raise InputError(f"{sheet.place(row)}: holds {UNCALCULATED}; open the workbook and save it again")
+        if options.names == "merge":
+            named, operation = job_names.first(named), step_names.first(operation)
         filled = [cell for cell in row.cells if cell != ""]
         is_last_and_new = row is columns.body[-1] and named not in jobs and bool(jobs)
         is_units = row is columns.body[0] and not named and not any(map(is_number, filled))
@@ -59,21 +65,50 @@ def group_steps(sheet: Sheet, columns: Columns) -> dict[str, list[Step]]:
         if is_remark:
             continue
         if "operation" not in roles:
-            label = (str(len(entries) + 1),) * 2
+            label = (str(1 if options.times == "choices" and not is_wide else len(entries) + 1),) * 2
         elif operation or position:
             label = operation or position, position or operation
         elif is_wide or not label[0]:  # in a long table, merged cells cover an operation's rows
             raise InputError(f"{sheet.place(row, roles['operation'])}: the operation is missing")
         entries.append((label, row))
-    if skipped:
-        warn(f"{sheet.origin}: rows read as totals, units or remarks, not operations: {', '.join(skipped[:10])}")
+    if count := len(skipped) + columns.repeated_headers:
+        listing = ", ".join(
+            skipped[:10] + [f"{columns.repeated_headers} like the header"] * bool(columns.repeated_headers)
+        )
+        warn(f"{sheet.origin}: {count:,} row{'s' * (count > 1)} read as totals, units or remarks: {listing}")
+    jobs = _with_repeats(sheet, columns, jobs, options)
     for job, entries in jobs.items():
         if not entries:
             raise InputError(f"{sheet.origin}: job {quoted(job)} has no operation")
     return {job: in_running_order(sheet, job, entries) for job, entries in jobs.items()}
 
 
-def in_running_order(sheet: Sheet, job: str, entries: list[tuple[tuple[str, str], Row]]) -> list[Step]:
+def _with_repeats(sheet: Sheet, columns: Columns, jobs: dict[str, Entries], options: ReadOptions) -> dict[str, Entries]:
+    """Rows that say the same again are one row, or further jobs of the same kind."""
+    read = columns.machines or [columns.roles["machine"], columns.roles["time"]]
+    copies: dict[tuple[str, int], Entries] = {}
+    for job, entries in jobs.items():
+        if len({label for label, _ in entries}) == len(entries):
+            copies[job, 1] = entries
+            continue
+        seen = Counter[tuple[object, ...]]()
+        for label, row in entries:
+            seen[said := (label, *map(row.cell, read))] += 1
+            copies.setdefault((job, seen[said]), []).append((label, row))
+    repeats = [(job, row) for (job, copy), entries in copies.items() if copy > 1 for _, row in entries]
+    if options.repeats == "jobs":
+        named = {job if copy == 1 else f"{job} ({copy})": entries for (job, copy), entries in copies.items()}
+        if len(named) < len(copies):
+            raise InputError(f"{sheet.origin}: a repeated job would get a name such as 'door (2)', which another has")
+        return named
+    if repeats and not options.repeats:
+        (job, row), count = repeats[0], f"{len(repeats):,} repeated row{'s were' if len(repeats) > 1 else ' was'}"
+        advice = "if each repeat is one more job, set read.repeats to jobs, or else to drop"
+        warn(f"{sheet.place(row)}: {count} dropped, starting with this one of job {quoted(job)}; {advice}")
+    return jobs
+
+
+def in_running_order(sheet: Sheet, job: str, entries: Entries) -> list[Step]:
     """By number if the operations are numbered (10, 20 or O1, O2), else as listed."""
     is_numbered = len({re.sub(r"\d+", "0", position) for (_, position), _ in entries}) == 1
     positions = {position for (_, position), _ in entries}
@@ -85,7 +120,8 @@ def in_running_order(sheet: Sheet, job: str, entries: list[tuple[tuple[str, str]
         if label in steps and not (is_numbered or is_amounts):
             raise InputError(
                 f"{sheet.place(rows[0])}: job {job} has {quoted(label[0])} again, after another operation; "
-                "number the operations, so that a second visit can be told from a second machine"
+                "number the operations, so that a second visit can be told from a second machine, "
+                "or set read.repeats to jobs if it is one more job"
             )
         steps.setdefault(label, Step(*label)).rows.extend(rows)
     ordered = list(steps.values())

@@ -7,17 +7,28 @@ from pathlib import Path
 from fjsp.errors import InputError, quoted, warn
 from fjsp.formats.builder import ShopBuilder, Time
 from fjsp.formats.read_options import ReadOptions
-from fjsp.formats.tables.columns import Columns, NoLayout, find_columns, means_cannot
+from fjsp.formats.tables.columns import Columns, means_cannot
 from fjsp.formats.tables.headers import is_machine_name, same_header
+from fjsp.formats.tables.layouts import find_columns
+from fjsp.formats.tables.left_behind import warn_of_unused
+from fjsp.formats.tables.matrix_sheets import check_is_no_route, read_matrix_sheets
 from fjsp.formats.tables.optional_columns import OptionalColumns
-from fjsp.formats.tables.sheet import UNCALCULATED, Row, Sheet
+from fjsp.formats.tables.puzzles import NoLayout
+from fjsp.formats.tables.sheet import Row, Sheet, check_have_values
 from fjsp.formats.tables.steps import Step, group_steps, natural_key
 from fjsp.instance import Instance
 
+_PAIR = "If one has the order of machines for the times in another, name it in read.routes"
+_NUMBERED = re.compile(r"[^\W\d]+[ _-]?\d+")
+
 
 def parse_tables(sheets: list[Sheet], path: Path, options: ReadOptions) -> Instance:
-    sheet, columns = _choose_sheet([sheet for sheet in sheets if sheet.rows], path, options)
-    jobs = group_steps(sheet, columns)
+    sheets = [sheet for sheet in sheets if sheet.rows]
+    if shop := read_matrix_sheets(sheets, path, options):
+        return shop
+    sheet, columns = _choose_sheet(sheets, path, options)
+    check_have_values(sheet, columns.body, [*columns.roles.values(), *columns.machines])
+    jobs = group_steps(sheet, columns, options)
     try:
         instance = _Table(sheet, columns, jobs, options).build(path.stem)
     except InputError as error:
@@ -27,12 +38,7 @@ def parse_tables(sheets: list[Sheet], path: Path, options: ReadOptions) -> Insta
             del columns.optional[role]
         instance = _Table(sheet, columns, jobs, options).build(path.stem)  # which raises if they were not the cause
         warn(f"{error}, if the columns for {', '.join(guessed)} are used")
-    unused = {
-        "columns": [columns.label(column) for column in columns.others()],
-        "sheets": [str(other.title) for other in sheets if other is not sheet],
-    }
-    if listing := [f"{kind} {', '.join(map(quoted, names[:30]))}" for kind, names in unused.items() if names]:
-        warn(f"{path}: not used, and so not scheduled for: {'; '.join(listing)}")
+    warn_of_unused(path, columns, [other for other in sheets if other is not sheet], options)
     return instance
 
 
@@ -47,13 +53,13 @@ def _choose_sheet(sheets: list[Sheet], path: Path, options: ReadOptions) -> tupl
     fitting, errors = [], []
     for sheet in sorted(sheets, key=lambda sheet: -len(sheet.rows)):
         try:
-            fitting.append((sheet, find_columns(sheet, options.columns)))
+            fitting.append((sheet, find_columns(sheet, options)))
         except NoLayout as error:
             errors.append(error)
     fitting = [each for each in fitting if not each[0].is_hidden] or fitting
     if len(fitting) > 1:
         names = ", ".join(repr(sheet.title) for sheet, _ in fitting)
-        raise InputError(f"{path}: the sheets {names} each hold a shop; choose one with read.sheet")
+        raise InputError(f"{path}: the sheets {names} each hold a shop; choose one with read.sheet. {_PAIR}")
     if not fitting:
         raise errors[0]
     return fitting[0]
@@ -75,9 +81,27 @@ class _Table:
         self._optional = OptionalColumns(sheet, columns, jobs, options)
 
     def build(self, name: str) -> Instance:
-        builder = self._wide() if self._columns.machines else self._long()
+        columns = self._columns
+        builder = self._wide() if columns.machines else self._long()
         self._optional.add_to(builder)
-        return replace(builder.build(name), as_read=tuple(self._optional.as_read))
+        layout = "a flow shop matrix" if columns.is_flow else "a wide table" if columns.machines else "a long table"
+        shop = replace(builder.build(name), layout=layout, as_read=tuple(self._optional.as_read))
+        if "operation" not in columns.roles and not self._options.times:
+            self._name_the_other_reading()
+        return shop
+
+    def _name_the_other_reading(self) -> None:
+        columns, origin = self._columns, f"{self._sheet.origin}: there is no operation column, so"
+        if columns.is_flow:
+            check_is_no_route(self._sheet, columns)
+            other = "if a job needs just one of them, set read.times to choices, or else to steps"
+            warn(f"{origin} each job visits every machine column in order; {other}")
+        elif columns.machines and columns.has_a_row_for_each_job:
+            other = "if it visits them all in order, set read.times to steps, or else to choices"
+            warn(f"{origin} each job runs on just one of the machine columns; {other}")
+        elif not columns.machines and not columns.has_a_row_for_each_job:
+            other = "if a job needs just one of them, set read.times to choices, or else to steps"
+            warn(f"{origin} a job's rows are its steps in order; {other}")
 
     def _long(self) -> ShopBuilder:
         machine, time = self._columns.roles["machine"], self._columns.roles["time"]
@@ -89,7 +113,7 @@ class _Table:
             if not possible:
                 builder.add_operation(job, step.name, (), self._sheet.place(step.rows[0]))
             for row in possible:
-                if row.name(machine) in ("", "-", UNCALCULATED):
+                if row.name(machine) in ("", "-"):
                     raise InputError(
                         f"{self._sheet.place(row, machine)}: job {job} operation {step.name} has no machine"
                     )
@@ -113,10 +137,14 @@ class _Table:
                 if any(row.cell(column) != first.cell(column) for column in names):
                     raise InputError(f"{self._sheet.place(row)}: job {job} operation {step.name} has a second row")
             offered = {c: self._time(first, c) for c in names if not means_cannot(first.cell(c))}
-            is_zero = {c: not self._optional.time(first, c) for c in offered}
+            is_zero = {c: not self._optional.time(first, c) if columns.optional else not offered[c] for c in offered}
             zeros += sum(is_zero.values())
             times = [(names[c], time) for c, time in offered.items() if not is_zero[c] or zero == "time"]
-            builder.add_operation(job, step.name, times, self._sheet.place(first))
+            if columns.is_flow and times:
+                for option in times:
+                    builder.add_operation(job, str(len(builder.jobs.get(job, ())) + 1), [option], origin)
+            else:
+                builder.add_operation(job, step.name, times, self._sheet.place(first))
         if zeros and not self._options.zero:
             meaning, other = ("a time of 0", "cannot") if zero == "time" else ('"cannot run here"', "time")
             warn(
@@ -128,17 +156,18 @@ class _Table:
         """A cell such as "M1, M3" offers several machines at one time."""
         listed = {}
         for cell in sorted(cells):
-            parts = re.split(r"\s*[,;/|]\s*", cell)
-            is_list = len(parts) > 1 and all(part in cells or is_machine_name(part) for part in parts if part)
+            is_bracketed = cell[:1] + cell[-1:] in ("[]", "{}")
+            parts = [part.strip(" '\"") for part in re.split(r"[,;/|]", cell[1:-1] if is_bracketed else cell)]
+            are_names = all(
+                part in cells or is_machine_name(part) or _NUMBERED.fullmatch(part) for part in parts if part
+            )
+            is_list = is_bracketed or (len(parts) > 1 and (are_names or "|" in cell))
             listed[cell] = [part for part in parts if part] if is_list and any(parts) else [cell]
         if several := [cell for cell, names in listed.items() if len(names) > 1]:
             warn(f"{self._sheet.origin}: a cell such as {quoted(several[0])} was read as a choice of machines")
         return listed
 
     def _time(self, row: Row, column: int) -> Time:
-        cell, place = row.cell(column), self._sheet.place(row, column)
-        if cell == UNCALCULATED:
-            raise InputError(f"{place}: holds {UNCALCULATED}; open the workbook and save it again")
-        if cell == "":
-            raise InputError(f"{place}: the time is missing")
+        if row.cell(column) == "":
+            raise InputError(f"{self._sheet.place(row, column)}: the time is missing")
         return self._optional.whole_time(row, column)

@@ -18,6 +18,7 @@ from fjsp.formats.tables.sheet import UNCALCULATED, Row, Sheet, tidy_row
 from fjsp.limits import check_limit
 
 _NO_VALUE = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_ZERO, _OTHER_VALUE = b"</f><v>0</v>", re.compile(rb"</f><v>(?=[^<0]|0[^<])")
 _LAST_ROW = 1 << 20
 
 
@@ -32,10 +33,13 @@ def read_sheets(data: bytes, path: Path) -> list[Sheet]:
         raise InputError(f"{path}: is not a readable .xlsx workbook ({str(error)[:200]})") from None
 
 
-def _survey(data: bytes, path: Path) -> bool:
-    """Check the limits before parsing. Returns whether some formula may lack its value."""
+def _survey(data: bytes, path: Path) -> tuple[object, ...]:
+    """Check the limits before parsing. Returns the values that a formula has here if it was never calculated.
+
+    A script stores none, or 0 for every formula, and asks for a calculation when the workbook is opened.
+    """
     rows = cells = 0
-    lacks_values = False
+    lacks_values = has_zeros = has_others = awaits_calculation = False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_limit("unpacked bytes", sum(entry.file_size for entry in archive.infolist()), path)
         for entry in archive.infolist():
@@ -46,16 +50,19 @@ def _survey(data: bytes, path: Path) -> bool:
                     check_limit("rows", rows, path)
                     check_limit("cells", cells, path)
                     lacks_values |= bool(_NO_VALUE.search(overlap + chunk))
+                    has_zeros |= _ZERO in overlap + chunk
+                    has_others |= bool(_OTHER_VALUE.search(overlap + chunk))
+                    awaits_calculation |= entry.filename.endswith("workbook.xml") and b"fullCalcOnLoad" in chunk
                     overlap = chunk[-20:]
-    return lacks_values
+    return (None,) * lacks_values + (0,) * (has_zeros and awaits_calculation and not has_others)
 
 
-def _sheets(data: bytes, path: Path, lacks_values: bool) -> Iterator[Sheet]:
+def _sheets(data: bytes, path: Path, no_values: tuple[object, ...]) -> Iterator[Sheet]:
     def load(data_only: bool) -> Any:
         return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only).worksheets
 
-    for sheet, formulas in zip(load(True), load(False) if lacks_values else repeat(None), strict=False):
-        rows = list(_rows(sheet, formulas, path))
+    for sheet, formulas in zip(load(True), load(False) if no_values else repeat(None), strict=False):
+        rows = list(_rows(sheet, formulas, no_values, path))
         _mark_days(sheet, rows)
         yield Sheet(str(path), sheet.title, rows, is_hidden=sheet.sheet_state != "visible")
 
@@ -73,7 +80,7 @@ def _is_midnight(cell: object) -> bool:
     return isinstance(cell, datetime) and cell.time() == time() and cell.year > 1904
 
 
-def _rows(sheet: Any, formulas: Any, path: Path) -> Iterator[Row]:
+def _rows(sheet: Any, formulas: Any, no_values: tuple[object, ...], path: Path) -> Iterator[Row]:
     for each in filter(None, (sheet, formulas)):
         each.reset_dimensions()  # the stated size is often wrong
     written, cells = formulas and formulas.iter_rows(values_only=True), 0
@@ -83,9 +90,11 @@ def _rows(sheet: Any, formulas: Any, path: Path) -> Iterator[Row]:
         if number > _LAST_ROW:
             raise ValueError("it has more rows than Excel allows")
         if formulas:
-            # Such a cell reads as blank, which would mean "cannot". A formula that gave "" is typed as text.
+            # Such a cell reads as blank or 0, which would mean "cannot". A formula that gave "" is typed as text.
             values = [
-                UNCALCULATED if cell.value is None and formula and cell.data_type == "n" else cell.value
+                UNCALCULATED
+                if cell.value in no_values and formula not in (None, cell.value) and cell.data_type == "n"
+                else cell.value
                 for cell, formula in zip(values, next(written), strict=True)
             ]
         if values and (row := tidy_row(number, values)).cells:

@@ -61,12 +61,12 @@ def test_a_column_that_is_not_understood_is_only_a_warning(header, cells, messag
 def test_repeated_rows_with_different_setups_are_still_read():
     with pytest.warns(UserWarning) as caught:
         assert read("job,operation,machine,time,setup\nA,1,saw,3,1\nA,1,saw,3,2\n").min_work == 3
-    assert "if the columns for setup are used" in str(caught[0].message)
+    assert any("if the columns for setup are used" in str(each.message) for each in caught)
 
 
 def test_a_column_can_be_named_or_left_out():
     table = "job,operation,machine,time,setup,when\nA,1,saw,3,1,9\n"
-    with pytest.warns(UserWarning, match="columns 'setup'"):
+    with pytest.warns(UserWarning, match="1 column, 'setup'"):
         shop = read(table, columns={"setup": None, "due": "when"})
     assert (shop.min_work, shop.jobs[0].due) == (3, 9)
     with pytest.raises(fjsp.InputError, match="'x' is not a number"):

@@ -66,7 +66,7 @@ def test_a_chinese_code_page_is_recognised():
 def test_a_workbook_with_a_two_row_header_names_what_it_left_unused():
     rows = [["Job", "Operation", "Machines", None, "Customer"], [None, None, "M1", "M2"], ["Tür", 1, 3.5, 4, 40]]
     file = workbook(Notes=[["hello"]], Plan=[*rows, [None, 2.0, "-", 2], ["Lid", 1, 1, None, 9]])
-    with pytest.warns(UserWarning, match="columns 'Customer'; sheets 'Notes'"):
+    with pytest.warns(UserWarning, match="1 column, 'Customer'; 1 sheet, 'Notes'"):
         assert fjsp.read_instance(file) == EXPECTED
 
 
