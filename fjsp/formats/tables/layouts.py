@@ -8,6 +8,7 @@ from typing import Any
 from fjsp.errors import quoted
 from fjsp.formats.read_options import OPTIONAL_COLUMNS, ReadOptions
 from fjsp.formats.tables.columns import Columns, is_number, is_time, means_cannot
+from fjsp.formats.tables.durations import UNITS
 from fjsp.formats.tables.headers import (
     HEADER_ROWS,
     bare_spellings,
@@ -47,7 +48,8 @@ def find_columns(sheet: Sheet, options: ReadOptions) -> Columns:
     open_roles = tuple(role for role in OPTIONAL_COLUMNS if role not in mapping)
     columns.optional |= columns_by_role({c: columns.header.name(c) for c in columns.others()}, open_roles)
     if "operation" not in roles and columns.machines:
-        has_gaps = any(means_cannot(cell) for column in columns.machines for cell in columns.cells(column))
+        rows = ([*map(row.cell, columns.machines)] for row in columns.body)
+        has_gaps = any(any(map(means_cannot, cells)) and any(map(is_time, cells)) for cells in rows)
         is_likely = columns.has_a_row_for_each_job and not has_gaps and "machines" not in mapping
         columns.is_flow = options.times == "steps" if options.times else is_likely
     elif "operation" not in roles and not options.times:
@@ -70,11 +72,20 @@ def _find_header(sheet: Sheet, mapping: Mapping[str, Any]) -> Columns:
     labels = [column for column in range(len(header.cells)) if role_of(header.name(column))[0] in ("job", "operation")]
     below = sheet.rows[top + 1 : top + 2]
     if labels and below and all(below[0].cell(column) == "" for column in labels):
-        header, last = _filled(below[0], header), top + 1
+        header, last = _with_units(header, below[0]) or _filled(below[0], header), top + 1
     if top and len([cell for cell in sheet.rows[top - 1].cells if cell != ""]) > 1:
         header = _filled(header, sheet.rows[top - 1])
     body = [row for row in sheet.rows[last + 1 :] if row.cells != sheet.rows[top].cells]
     return Columns(header, body, repeated_headers=len(sheet.rows) - last - 1 - len(body))
+
+
+def _with_units(header: Row, below: Row) -> Row | None:
+    """If the row below holds nothing but units."""
+    units = {column: below.name(column) for column, cell in enumerate(below.cells) if not means_cannot(cell)}
+    if not all(header.name(column) and unit.strip("()[].").casefold() in UNITS for column, unit in units.items()):
+        return None
+    names = map(header.name, range(len(header.cells)))
+    return Row(header.number, [f"{name} ({units[c]})" if c in units else name for c, name in enumerate(names)])
 
 
 def _filled(row: Row, other: Row) -> Row:

@@ -111,6 +111,8 @@ def test_the_advice_is_right_when_pasted(table, size, capsys):
     [
         (",J1,J2,J3\nM1,1,2,3\nM2,4,5,6\n", (3, 2, 6, 21), r"read\.rows"),
         ("job,M1,M2\nA,3,-\nB,4,2\n", (2, 2, 2, 5), r"just one.*read\.times to steps"),
+        ("job,M1,M2\n,min,min\nA,3,5\nB,4,2\nas of Monday\n", (2, 2, 4, 14), "every machine column in order"),
+        ("job,workcenter,time\n,,h\nA,saw,1.5\n", (1, 1, 1, 1.5), "^$"),
         ("job,M1,M2\nA,3,4\nA,4,2\n", (1, 2, 2, 5), "^$"),
         ("Routing_ID,Seq,Work Center,est_minutes\nR1,10,saw,3\nR1,20,mill,4\n", (1, 2, 2, 7), "^$"),
         ("job,operation,M1,M2\nA,1,1:30,-\nA,2,0:10,0:20\n", (1, 2, 2, 100), "^$"),
