@@ -46,8 +46,12 @@ def lower_bound_ticks(instance: Instance) -> int:
     least_setups = _least_setups(instance)
     pressure = Counter({group: sum(w.duration for w in by_group[group]) // len(group) for group in by_group})
     groups = {group for group, _ in pressure.most_common(_MOST_GROUPS)} | {frozenset().union(*by_group)}
+    by_first: dict[int, list[frozenset[int]]] = defaultdict(list)
+    for group in by_group:
+        by_first[min(group)].append(group)
     for group in groups:
-        confined = [work for inner, works in by_group.items() if inner <= group for work in works]
+        inside = (inner for first in group for inner in by_first[first] if inner <= group)
+        confined = [work for inner in inside for work in by_group[inner]]
         bound = max(bound, _group_bound(confined, len(group) * instance.factories))
         if instance.setups or instance.unavailable:
             setups = sum(least_setups.get(family, 0) for family in {work.family for work in confined})

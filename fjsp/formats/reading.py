@@ -10,13 +10,9 @@ from fjsp.dates import Clock
 from fjsp.errors import InputError
 from fjsp.formats.file_text import decode, read_bytes
 from fjsp.formats.json_format import parse_json
-from fjsp.formats.planner.reading import PlannerTables
 from fjsp.formats.read_options import ReadOptions
 from fjsp.formats.second_look import second_look
 from fjsp.formats.tables.delimited import looks_like_table, split_rows
-from fjsp.formats.tables.folder import read_folder
-from fjsp.formats.tables.matrix_sheets import read_matrix_sheets
-from fjsp.formats.tables.table_format import parse_tables
 from fjsp.formats.text_collections import picked
 from fjsp.formats.text_format import parse_text
 from fjsp.instance import Instance
@@ -39,7 +35,12 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
     return shop
 
 
+# The readers of tables are imported late, since they take longer to load than a small text file takes to read.
 def _read_folder(folder: Path, given: ReadOptions) -> Instance:
+    from fjsp.formats.planner.reading import PlannerTables
+    from fjsp.formats.tables.folder import read_folder
+    from fjsp.formats.tables.matrix_sheets import read_matrix_sheets
+
     sheets = read_folder(folder, given.encoding)
     tables = PlannerTables(sheets, folder)
     return (None if tables.are_there else read_matrix_sheets(sheets, folder, given)) or tables.read(given)
@@ -58,6 +59,8 @@ def _read(file: Path, given: ReadOptions) -> Instance:
         return replace(parse_text(one.text, file, given), name=one.name)
     try:
         if given.format == "table" or (not given.format and (given.columns or looks_like_table(text, file))):
+            from fjsp.formats.tables.table_format import parse_tables
+
             return parse_tables([split_rows(text, file)], file, given)
         return parse_text(text, file, given)
     except InputError:
@@ -69,7 +72,9 @@ def _read(file: Path, given: ReadOptions) -> Instance:
 
 
 def _read_workbook(data: bytes, file: Path, given: ReadOptions) -> Instance:
-    from fjsp.formats.tables.workbook import read_sheets  # openpyxl is slow to import
+    from fjsp.formats.planner.reading import PlannerTables
+    from fjsp.formats.tables.table_format import parse_tables
+    from fjsp.formats.tables.workbook import read_sheets
 
     sheets = read_sheets(data, file)
     tables = PlannerTables([] if given.sheet or given.columns else sheets, file)

@@ -20,7 +20,7 @@ from fjsp.formats.text_numbers import Numbers
 from fjsp.instance import Instance
 from fjsp.limits import check_limit
 
-_MOST_TRIED_SWAPPED = 200_000  # numbers, so that a huge file is still refused quickly
+_MOST_TRIED_AGAIN = 200_000  # numbers, so that a huge file is still refused quickly
 
 
 def parse_text(text: str, path: Path, options: ReadOptions) -> Instance:
@@ -56,7 +56,7 @@ def parse_text(text: str, path: Path, options: ReadOptions) -> Instance:
 
 
 def _swapped(numbers: Numbers, options: ReadOptions) -> InputError | None:
-    if options.pairs or numbers.line_ends[0] not in (2, 3) or len(numbers.words) > _MOST_TRIED_SWAPPED:
+    if options.pairs or numbers.line_ends[0] not in (2, 3) or len(numbers.words) > _MOST_TRIED_AGAIN:
         return None
     for kind in ("fjs", "classic"):
         try:
@@ -75,6 +75,8 @@ def _with_setups(numbers: Numbers, options: ReadOptions) -> Instance | None:
     if numbers.line_ends[0] not in (2, 3):
         return None
     try:
+        if _MOST_TRIED_AGAIN < len(numbers.words) < numbers.whole(0, "the number of jobs") ** 2:
+            return None  # too few for even one matrix
         reading = _Reading(numbers, "fjs", numbers.line_ends[0], options)
         end = reading.end_of_jobs()
     except InputError:

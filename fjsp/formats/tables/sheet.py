@@ -27,7 +27,7 @@ class Row(NamedTuple):
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
     def name(self, column: int | None) -> str:
-        cell = self.cell(column)
+        cell = self.cells[column] if column is not None and column < len(self.cells) else ""  # called for every cell
         return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 

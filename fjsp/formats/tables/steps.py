@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import groupby
 
 from fjsp.errors import InputError, quoted, warn
@@ -27,12 +28,13 @@ class Step:
     rows: list[Row] = field(default_factory=list)
 
 
-def natural_key(name: str) -> list[tuple[int, str]]:
+@lru_cache(maxsize=4096)
+def natural_key(name: str) -> tuple[tuple[int, str], ...]:
     """M2 before M10."""
-    return [
+    return tuple(
         (len(part.lstrip("0")), part.lstrip("0")) if part.isdigit() else (0, part)
         for part in re.split(r"(\d+)", unicodedata.normalize("NFKC", name))
-    ]
+    )
 
 
 def is_total(label: object) -> bool:
@@ -44,8 +46,9 @@ def group_steps(sheet: Sheet, columns: Columns, options: ReadOptions) -> dict[st
     jobs: dict[str, Entries] = {}
     job_names, step_names = Spellings(), Spellings()
     job, label, skipped = "", ("", ""), []
+    labels = [roles.get(role) for role in ("job", "operation", "sequence")]
     for row in columns.body:
-        named, operation, position = (row.name(roles.get(role)) for role in ("job", "operation", "sequence"))
+        named, operation, position = map(row.name, labels)
         if options.names == "merge":
             named, operation = job_names.first(named), step_names.first(operation)
         filled = [cell for cell in row.cells if cell != ""]
@@ -108,10 +111,15 @@ def _with_repeats(sheet: Sheet, columns: Columns, jobs: dict[str, Entries], opti
     return jobs
 
 
+@lru_cache(maxsize=4096)  # most jobs number their steps alike
+def _pattern(position: str) -> str:
+    return re.sub(r"\d+", "0", position)
+
+
 def in_running_order(sheet: Sheet, job: str, entries: Entries) -> list[Step]:
     """By number if the operations are numbered (10, 20 or O1, O2), else as listed."""
-    is_numbered = len({re.sub(r"\d+", "0", position) for (_, position), _ in entries}) == 1
     positions = {position for (_, position), _ in entries}
+    is_numbered = len(set(map(_pattern, positions))) == 1
     # 10, 10.5, 20 or 1E+01 are amounts, but 1.9, 1.10 are labels.
     is_amounts = all(map(_AMOUNT.fullmatch, positions)) and (not is_numbered or "e" in "".join(positions).lower())
     steps: dict[tuple[str, str], Step] = {}
