@@ -3,6 +3,6 @@ instance: examples/plant.json  # made by: python -m benchmarks.generate_plant 24
 objective: auto  # tardiness if any job has a due date, else makespan
 seed: 0
 stop:
-  seconds: 20
+  seconds: null  # 20, or 300 with a model
 llm:
   model: null  # without a model, the offline GP team writes the operators

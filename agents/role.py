@@ -49,6 +49,7 @@ class Reply:
     output_tokens: int | None = 0
     cost: float | None = 0.0
     charged: float = 0.0  # against llm.max_cost: the cost, or an estimate if that is unknown
+    warning: str = ""  # for the user, about how it came about
 
 
 class NoReply(Exception):

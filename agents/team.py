@@ -19,6 +19,8 @@ DEFAULT_ROLES: dict[str, dict[str, Any]] = {
     "evolver": {"after": ["analyst", "task_mutator"], "output": "operator"},
 }
 
+_RESERVED = ("checkpoint_id", "checkpoint_map", "checkpoint_ns", "configurable")
+
 
 class TeamError(ValueError):
     """The roles cannot work as configured. The message starts with the config key."""
@@ -75,6 +77,8 @@ def _check_role(name: str, table: Mapping[str, RoleSpec]) -> None:
     role = table[name]
     if not (name.isascii() and name.replace("-", "_").isidentifier()) or name.startswith("_"):
         raise TeamError(f"roles.{name}: a role's name starts with a letter and has letters, digits, _ and -")
+    if name in _RESERVED:
+        raise TeamError(f"roles.{name}: this name is reserved by LangGraph; rename the role, such as {name}_role")
     if name not in DEFAULT_ROLES and not (role.prompt or role.python_class):
         raise TeamError(f"roles.{name}: a new role needs `prompt` or `class`{_hint(name, DEFAULT_ROLES)}")
     for other in role.after:

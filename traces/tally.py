@@ -45,6 +45,7 @@ class Tally:
         self.rejected: Counter[str] = Counter()
         self.failed_calls: Counter[str] = Counter()
         self.last_failure: str | None = None
+        self.warning: str | None = None
         self.agents_stopped: str | None = None
 
     def __call__(self, event: Event) -> None:
@@ -52,6 +53,7 @@ class Tally:
             case "reply" | "call_failed" if not event.get("replayed"):
                 self.total.add(event)
                 self.by_role[event["role"]].add(event)
+                self.warning = event.get("warning") or self.warning
                 if event.get("cause", "cancelled") != "cancelled":
                     self.failed_calls[event["cause"]] += 1
                     self.last_failure = event["detail"]

@@ -31,8 +31,10 @@ class Budget:
     def is_resting(self) -> bool:
         return time.monotonic() < self._rest_until
 
-    def note_reply(self, cost: float) -> None:
-        self.cost, self.has_replied, self._outages = self.cost + cost, True, 0
+    def note_reply(self, cost: float, is_whole: bool) -> None:
+        self.cost += cost
+        if is_whole:
+            self.has_replied, self._outages = True, 0
 
     def note_outage(self) -> None:
         """A role gave up. If that keeps happening, start no cycle for ever longer spells."""

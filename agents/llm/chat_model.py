@@ -1,15 +1,17 @@
 """One request to an OpenAI-compatible server, with the client's own habits switched off."""
 
 from typing import Any
-from urllib.parse import urlsplit
 
 import anyio
 import openai
 from langchain_core.outputs import ChatResult
 from langchain_openai import AzureChatOpenAI, ChatOpenAI
+from langchain_openai.chat_models.base import BaseChatOpenAI
 
 from agents.llm import credentials
-from agents.llm.pricing import cost_of
+from agents.llm.endpoint import Endpoint, endpoint_of
+from agents.llm.failures import Failure, failure_in
+from agents.llm.pricing import cost_of, read_usage
 from agents.llm.settings import ModelSettings
 from agents.role import Message, Reply
 
@@ -18,7 +20,8 @@ class _KeepsReasoning:
     """Keeps the reasoning that DeepSeek, vLLM, Ollama and OpenRouter return, which ChatOpenAI drops."""
 
     def _create_chat_result(self, response: Any, generation_info: dict[str, Any] | None = None) -> ChatResult:
-        result: ChatResult = super()._create_chat_result(response, generation_info)  # type: ignore[misc]
+        # Past Azure's own method, which raises on a filtered reply and so loses its usage.
+        result = BaseChatOpenAI._create_chat_result(self, response, generation_info)  # type: ignore[arg-type]
         sent = response.choices[0].message
         reasoning = getattr(sent, "reasoning_content", None) or getattr(sent, "reasoning", None)
         result.generations[0].message.additional_kwargs["reasoning_text"] = str(reasoning or "")
@@ -38,12 +41,13 @@ class ChatModel:
 
     def __init__(self, settings: ModelSettings, http_client: Any) -> None:
         self.settings = settings
-        url = credentials.base_url(settings)
+        endpoint = endpoint_of(settings)
         options: dict[str, Any] = {
             "model": settings.model,
             "api_key": credentials.api_key(settings) or "none",  # a local server needs none, but the client does
             "default_headers": credentials.headers(settings),
-            "extra_body": _body(settings, url),
+            "default_query": endpoint.query or None,
+            "extra_body": _body(settings, endpoint),
             "temperature": None,  # or some model names get one
             "use_responses_api": False,  # or some model names leave Chat Completions
             "max_retries": 0,  # ModelRole retries
@@ -52,45 +56,41 @@ class ChatModel:
             "http_socket_options": (),
         }
         self._client: ChatOpenAI | AzureChatOpenAI
-        if settings.api_version:
-            self._client = _Azure(azure_endpoint=url, api_version=settings.api_version, **options)
+        if endpoint.api_version:
+            where: dict[str, Any] = {"azure_endpoint": endpoint.url, "azure_deployment": endpoint.deployment}
+            self._client = _Azure(api_version=endpoint.api_version, **where, **options)
         else:
-            self._client = _OpenAI(base_url=url, **options)
+            self._client = _OpenAI(base_url=endpoint.url, **options)
 
-    async def ask(self, messages: tuple[Message, ...]) -> Reply:
+    async def ask(self, messages: tuple[Message, ...]) -> tuple[Reply, Failure | None]:
+        """With a failure, the reply is of no use, but has to be paid for."""
         with anyio.fail_after(self.settings.timeout):  # the client's timeout restarts with every byte
             answer = await self._client.ainvoke([(speaker, text) for speaker, text in messages])
-        if answer.response_metadata.get("finish_reason") == "error":
-            raise ValueError({"message": "the provider broke off its reply"})
-        text, reasoning = _split_parts(answer.content)
-        usage: Any = answer.usage_metadata or {}
-        read, written = usage.get("input_tokens") or None, usage.get("output_tokens")
-        cached = usage.get("input_token_details", {}).get("cache_read") or 0
-        if not reasoning and usage.get("output_token_details", {}).get("reasoning"):
-            reasoning = "(not shown by the server)"
-        return Reply(
+        about, (text, reasoning) = answer.response_metadata, _split_parts(answer.content)
+        usage = read_usage(about.get("token_usage") or {}, about.get("service_tier"))
+        reasoning = answer.additional_kwargs["reasoning_text"] or reasoning
+        reply = Reply(
             text,
             author=self.settings.model or "",
             from_model=True,
-            cut_off=answer.response_metadata.get("finish_reason") in ("length", "max_tokens"),
-            reasoning=answer.additional_kwargs["reasoning_text"] or reasoning,
-            input_tokens=read,
-            output_tokens=written if read else None,
-            cost=cost_of(self.settings, read, written or 0, cached) if read else None,
+            cut_off=about.get("finish_reason") in ("length", "max_tokens"),
+            reasoning=reasoning or "(not shown by the server)" * usage.has_reasoning,
+            input_tokens=usage.read,
+            output_tokens=usage.written,
+            cost=cost_of(self.settings, usage),
         )
+        return reply, failure_in(about.get("finish_reason"))
 
 
 def new_http_client() -> Any:
     return openai.DefaultAsyncHttpxClient()
 
 
-def _body(settings: ModelSettings, url: str | None) -> dict[str, Any] | None:
+def _body(settings: ModelSettings, endpoint: Endpoint) -> dict[str, Any] | None:
     """Passed as extra fields, since ChatOpenAI renames or drops these for some models."""
-    host = urlsplit(url).hostname or "" if url else "api.openai.com"
-    is_openai = settings.api_version or host.endswith((".openai.com", ".azure.com"))
     given = {
         "temperature": settings.temperature,
-        "max_completion_tokens" if is_openai else "max_tokens": settings.max_tokens,
+        "max_completion_tokens" if endpoint.is_openais else "max_tokens": settings.max_tokens,
     }
     return {name: value for name, value in given.items() if value is not None} | settings.extra_body or None
 

@@ -12,7 +12,12 @@ _QUOTA_SIGNS = (
     "insufficient balance",
     "billing_hard_limit",
 )
-_PROMPT_SIGNS = ("context_length", "context length", "content_filter", "content management", "moderation")
+_PROMPT_SIGNS = (
+    *("context_length", "context length", "context size", "context window", "prompt is too long", "input token count"),
+    *("invalid_prompt", "content_filter", "content management", "moderation", "content exists risk"),
+)
+_IN_FLIGHT_SIGNS = ("in_flight_budget", "in-flight requests")  # OpenRouter reserves credit for requests under way
+_OVERLOADED = "insufficient_system_resource"
 _MODEL_SIGNS = ("model_not_found", "not a valid model", "model not exist", "does not exist", "invalid model")
 
 PERMANENT = {
@@ -35,6 +40,15 @@ class Failure(NamedTuple):
         return self.cause not in (*PERMANENT, "prompt_refused")
 
 
+def failure_in(finish_reason: str | None) -> Failure | None:
+    """Of a reply that arrived."""
+    if finish_reason == "content_filter":
+        return Failure("prompt_refused", "the provider's content filter withheld the reply")
+    if finish_reason in ("error", "aborted", _OVERLOADED):
+        return Failure("server_error", f"the provider broke off its reply ({finish_reason})")
+    return None
+
+
 def classify(error: Exception, timeout: float) -> Failure:
     if isinstance(error, TimeoutError | openai.APITimeoutError):
         return Failure("timeout", f"no complete reply within {timeout:g} s")
@@ -43,12 +57,14 @@ def classify(error: Exception, timeout: float) -> Failure:
     if isinstance(error, openai.APIStatusError):
         message = error.body.get("message", error.body) if isinstance(error.body, dict) else error.body
         detail = f"HTTP {error.status_code}: {message}"[:2000]
-        return Failure(_cause(error.status_code, str(error.body)), detail, _retry_after(error.response.headers))
+        wait = _retry_after(error.response.headers, error.body)
+        return Failure(_cause(error.status_code, str(error.body), wait), detail, wait)
     # OpenRouter reports a provider's failure in the body of a 200 reply.
     body = error.args[0] if error.args else None
     if isinstance(body, dict):
         status = body["code"] if isinstance(body.get("code"), int) else 500
-        return Failure(_cause(status, str(body)), f"error in the reply: {body.get('message', body)}"[:2000])
+        detail, wait = f"error in the reply: {body.get('message', body)}"[:2000], _retry_after({}, body)
+        return Failure(_cause(status, str(body), wait), detail, wait)
     if isinstance(error, IndexError):
         return Failure("bad_response", "the reply has no choices")
     return Failure("bad_response", f"the reply is not a chat completion: {type(error).__name__}: {error}"[:2000])
@@ -58,14 +74,16 @@ def _root(error: BaseException) -> BaseException:
     return _root(error.__cause__) if error.__cause__ else error
 
 
-def _cause(status: int, body: str) -> str:
+def _cause(status: int, body: str, wait: float | None) -> str:
     body = body.lower()
+    if status == 402 and (wait is not None or any(sign in body for sign in _IN_FLIGHT_SIGNS)):
+        return "rate_limit"
     is_brief = "please retry in" in body or "perminute" in body  # Gemini words a rate limit like a spent quota
     if status == 402 or (any(sign in body for sign in _QUOTA_SIGNS) and not is_brief):
         return "quota"
     if status == 429:
         return "rate_limit"
-    if status >= 500 or status in (408, 409, 425):
+    if status >= 500 or status in (408, 409, 425) or _OVERLOADED in body:
         return "server_error"
     if status == 413 or any(sign in body for sign in _PROMPT_SIGNS):
         return "prompt_refused"
@@ -74,8 +92,12 @@ def _cause(status: int, body: str) -> str:
     return "wrong_key" if status in (401, 403) else "bad_request"
 
 
-def _retry_after(headers: Any) -> float | None:
-    """Seconds or a date; Azure also sends milliseconds."""
+def _retry_after(sent: Any, body: object) -> float | None:
+    """Seconds or a date. Azure also sends milliseconds, and OpenRouter may put headers into the body."""
+    match body:
+        case {"metadata": {"headers": dict(more)}}:
+            sent = {**more, **sent}
+    headers = {str(name).lower(): str(value) for name, value in sent.items()}
     for name, to_seconds in (
         ("retry-after-ms", lambda text: float(text) / 1000),
         ("retry-after", float),

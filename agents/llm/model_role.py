@@ -4,17 +4,21 @@ import random
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import anyio
 
+from agents.llm import credentials
 from agents.llm.budget import Budget
 from agents.llm.chat_model import ChatModel
 from agents.llm.failures import PERMANENT, Failure, classify
-from agents.llm.pricing import cost_of
+from agents.llm.pricing import Usage, cost_of
 from agents.role import Log, NoReply, Reply, Turn
 
 _FIRST_WAIT, _LONGEST_WAIT = 0.25, 30.0
 _CHARACTERS_A_TOKEN = 3  # on the dear side; only for the budget, when a server reports no usage
+_MOST_CHARACTERS_A_TOKEN = 5.5  # prose has about 4, and code and figures fewer
+_SHORTEST_CUT_PROMPT = 1000  # characters
 
 
 @dataclass
@@ -32,47 +36,66 @@ class ModelRole:
             if self.budget.spent or self.name in self.budget.refusals:
                 raise NoReply
             self.budget.calls += 1
-            began = time.monotonic()
-
-            def log_failure(failure: Failure, wait: float | None = None, began: float = began) -> None:
-                took = round(time.monotonic() - began, 3)
-                log(
-                    "call_failed",
-                    cause=failure.cause,
-                    detail=failure.detail,
-                    took=took,
-                    retry_in=wait,
-                    from_model=True,
-                )
-
+            log_failure, reply = partial(_log_failure, log, time.monotonic()), None
             try:
-                reply = await self.model.ask(turn.messages)
+                reply, failure = await self.model.ask(turn.messages)
             except anyio.get_cancelled_exc_class():
                 log_failure(Failure("cancelled", "the search ended first"))
                 raise
             except Exception as error:
                 failure = classify(error, settings.timeout)
             else:
-                reply = replace(reply, charged=self._charge(turn, reply))
-                self.budget.note_reply(reply.charged)
-                return reply
+                reply = replace(reply, charged=self._charge(turn, reply), warning=self._warning(turn, reply))
+                self.budget.note_reply(reply.charged, is_whole=not failure)
+                if not failure:
+                    return reply
             if not failure.is_worth_retrying or retry == settings.retries:
-                log_failure(failure)
+                log_failure(failure, reply)
                 break
             backoff = min(_LONGEST_WAIT, _FIRST_WAIT * 2**retry) * random.SystemRandom().uniform(0.75, 1)
             wait = max(backoff, failure.retry_after or 0)
-            log_failure(failure, round(wait, 2))
+            log_failure(failure, reply, round(wait, 2))
             await anyio.sleep(wait)
         if failure.cause in PERMANENT:
-            why = f"{settings.model}: {PERMANENT[failure.cause]} ({failure.detail})"
-            self.budget.refusals[self.name] = failure.cause, why
+            self.budget.refusals[self.name] = (
+                failure.cause,
+                f"{settings.model}: {self._why(failure)} ({failure.detail})",
+            )
             self.on_refusal()
-        else:
+        elif failure.is_worth_retrying:
             self.budget.note_outage()
         raise NoReply
+
+    def _why(self, failure: Failure) -> str:
+        settings = self.model.settings
+        if failure.cause != "wrong_key" or credentials.secrets(settings) or credentials.api_key(settings):
+            return PERMANENT[failure.cause]
+        cure = "set it, or name another in llm.api_key_env"
+        return f"the server wants a key, but the environment variable {settings.api_key_env} is not set; {cure}"
 
     def _charge(self, turn: Turn, reply: Reply) -> float:
         if reply.cost is not None:
             return reply.cost
-        read, written = sum(len(message.text) for message in turn.messages), len(reply.text + reply.reasoning)
-        return cost_of(self.model.settings, read // _CHARACTERS_A_TOKEN, written // _CHARACTERS_A_TOKEN) or 0
+        read, written = _length(turn) // _CHARACTERS_A_TOKEN, len(reply.text + reply.reasoning) // _CHARACTERS_A_TOKEN
+        return cost_of(self.model.settings, Usage(read, written)) or 0
+
+    def _warning(self, turn: Turn, reply: Reply) -> str:
+        sent, read = _length(turn), reply.input_tokens
+        if not read or sent < max(_SHORTEST_CUT_PROMPT, _MOST_CHARACTERS_A_TOKEN * read):
+            return ""
+        return (
+            f"{reply.author} read only {read:,} prompt tokens of about {sent // 4:,}, so the server seems to cut "
+            "prompts. Raise its context length; for Ollama, start it with OLLAMA_CONTEXT_LENGTH=16384."
+        )
+
+
+def _length(turn: Turn) -> int:
+    return sum(len(message.text) for message in turn.messages)
+
+
+def _log_failure(
+    log: Log, began: float, failure: Failure, paid: Reply | None = None, wait: float | None = None
+) -> None:
+    used = {name: getattr(paid, name) for name in ("input_tokens", "output_tokens", "cost", "charged") if paid}
+    took = round(time.monotonic() - began, 3)
+    log("call_failed", cause=failure.cause, detail=failure.detail, took=took, retry_in=wait, from_model=True, **used)

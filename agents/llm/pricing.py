@@ -1,19 +1,62 @@
-"""What a reply costs."""
+"""What a reply used, and what that costs."""
 
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from agents.llm.endpoint import endpoint_of
 from agents.llm.settings import ModelSettings
 
 
-def cost_of(settings: ModelSettings, input_tokens: int, output_tokens: int, cached_tokens: int = 0) -> float | None:
-    """US dollars by the config's price, else by the genai-prices table. None if neither knows the model."""
-    if settings.price:
-        return (input_tokens * settings.price.input + output_tokens * settings.price.output) / 1e6
-    from genai_prices import Usage, calc_price
+class Usage(NamedTuple):
+    """As the server reports it. Tokens are None where it does not."""
 
-    cached = min(cached_tokens, input_tokens)
-    usage = Usage(input_tokens=input_tokens, output_tokens=output_tokens, cache_read_tokens=cached)
-    for url in (settings.base_url, None):
+    read: int | None
+    written: int | None
+    cached: int = 0  # of those read
+    tier: str | None = None
+    cost: float | None = None
+    has_reasoning: bool = False
+
+
+def read_usage(sent: Mapping[str, Any], tier: str | None) -> Usage:
+    """From the `usage` of a chat completion."""
+    cost = _amount(sent, "cost")
+    if cost is not None and sent.get("is_byok"):  # then OpenRouter's own cost is only its fee
+        cost += _amount(sent.get("cost_details"), "upstream_inference_cost") or 0
+    if not (read := int(_amount(sent, "prompt_tokens") or 0)):
+        return Usage(None, None, cost=cost)
+    shown = int(_amount(sent, "completion_tokens") or 0)
+    written = max(shown, int(_amount(sent, "total_tokens") or 0) - read)  # Gemini's thinking is only in the total
+    cached = _amount(sent.get("prompt_tokens_details"), "cached_tokens") or _amount(sent, "prompt_cache_hit_tokens")
+    has_reasoning = written > shown or bool(_amount(sent.get("completion_tokens_details"), "reasoning_tokens"))
+    return Usage(read, written, min(int(cached or 0), read), tier, cost, has_reasoning)
+
+
+def _amount(table: object, name: str) -> float | None:
+    value = table.get(name) if isinstance(table, Mapping) else None
+    return value if isinstance(value, int | float) and 0 <= value < math.inf else None
+
+
+def cost_of(settings: ModelSettings, usage: Usage) -> float | None:
+    """US dollars: as reported, else by the config's price, else by the genai-prices table. None if that is unknown."""
+    if usage.cost is not None:
+        return usage.cost
+    endpoint = endpoint_of(settings)
+    if not settings.price and endpoint.is_local and not usage.tier:  # a tier gives a gateway to a hosted model away
+        return 0.0
+    if usage.read is None or usage.written is None:
+        return None
+    if settings.price:
+        return (usage.read * settings.price.input + usage.written * settings.price.output) / 1e6
+    import genai_prices
+
+    tokens = genai_prices.Usage(input_tokens=usage.read, output_tokens=usage.written, cache_read_tokens=usage.cached)
+    context = {"service_tier": usage.tier} if usage.tier else None
+    for url in (endpoint.url, None):
         try:
-            return float(calc_price(usage, settings.model or "", provider_api_url=url).total_price)
+            price = genai_prices.calc_price(tokens, settings.model or "", provider_api_url=url, price_context=context)
         except LookupError:
             continue
+        return float(price.total_price)
     return None

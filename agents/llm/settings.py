@@ -1,6 +1,7 @@
 """The config keys that describe a model and its endpoint."""
 
 from typing import Any
+from urllib.parse import urlsplit
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
@@ -36,8 +37,14 @@ class ModelSettings(Section):
     @field_validator("base_url")
     @classmethod
     def _is_url(cls, url: str | None) -> str | None:
-        if url is not None and not url.startswith(("http://", "https://")):
+        if url is not None and not (url := url.strip()).startswith(("http://", "https://")):
             raise ValueError("should start with http:// or https://")
+        try:
+            is_whole = url is None or (urlsplit(url).hostname and urlsplit(url).port != 0)
+        except ValueError:
+            is_whole = False
+        if not is_whole:
+            raise ValueError("should have a host, and a number as its port")
         return url
 
     @field_validator("api_key_env")

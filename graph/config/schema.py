@@ -11,6 +11,7 @@ from evolution.operators.features import FeatureSet
 from evolution.settings import LocalSearchName
 
 DEFAULT_SECONDS = 20
+SECONDS_WITH_A_MODEL = 300  # a cycle of a real model takes about half a minute
 
 
 def _no_boolean(value: object) -> object:
@@ -21,6 +22,12 @@ def _no_boolean(value: object) -> object:
 
 Count = Annotated[int, BeforeValidator(_no_boolean)]
 Amount = Annotated[float, BeforeValidator(_no_boolean)]
+
+
+def has_stop_rule(config: dict[str, Any]) -> bool:
+    """Whether a config, as it was written, says anything under `stop`."""
+    stop = config.get("stop")
+    return any(value is not None for value in stop.values()) if isinstance(stop, dict) else stop is not None
 
 
 class Stop(Section):
@@ -128,6 +135,16 @@ class Config(Section):
             return given
         table = DEFAULT_ROLES | {name: role or {} for name, role in given.items()}
         return {name: DEFAULT_ROLES.get(name, {}) | r if isinstance(r, dict) else r for name, r in table.items()}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _time_for_a_model(cls, given: Any) -> Any:
+        match given:
+            case {"llm": {"model": model}} if model and not has_stop_rule(given):
+                operators = given.get("operators")
+                if not isinstance(operators, dict) or operators.get("designer") in (None, "llm"):
+                    return given | {"stop": (given.get("stop") or {}) | {"seconds": SECONDS_WITH_A_MODEL}}
+        return given
 
     @model_validator(mode="after")
     def _designer_has_model(self) -> Self:

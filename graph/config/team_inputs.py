@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from agents.llm import credentials
-from agents.llm.pricing import cost_of
+from agents.llm.endpoint import endpoint_of
+from agents.llm.pricing import Usage, cost_of
 from agents.llm.settings import ModelSettings
 from agents.prompting import PROMPTS, Prompt
 from agents.python_role import PythonRole, load_python_roles
 from agents.team import DEFAULT_ROLES, Team, TeamError
 from evolution.settings import Settings
-from fjsp.errors import InputError
+from fjsp.errors import InputError, warn
 from fjsp.formats.file_text import read_text
 from graph.config.loading import is_inline
 from graph.config.schema import Config
@@ -97,13 +98,19 @@ def _models(config: Config, team: Team) -> dict[str, ModelSettings]:
 def check_model(model: ModelSettings, has_cost_limit: bool) -> None:
     if model.api_version and not credentials.base_url(model):
         raise InputError("llm.base_url: Azure (llm.api_version) needs the resource's endpoint here")
-    if has_cost_limit and cost_of(model, 1, 1) is None:
+    if not has_cost_limit or model.price or endpoint_of(model).host == "openrouter.ai":  # which reports each cost
+        return
+    if endpoint_of(model).is_local:
+        warn(
+            f"max_cost: {model.model} is local, and so costs nothing; if it is a gateway to a paid one, give llm.price"
+        )
+    elif cost_of(model, Usage(1, 1)) is None:
         raise InputError(f"max_cost: the price of {model.model} is unknown; give llm.price, or limit calls instead")
 
 
 def _check_keys(model: ModelSettings) -> None:
     key = credentials.api_key(model)
-    if not key and not credentials.base_url(model):
+    if not (key or credentials.secrets(model)) and endpoint_of(model).host == "api.openai.com":
         raise InputError(
             f"llm.api_key_env: the environment variable {model.api_key_env} is not set; "
             "set it, or give llm.base_url for a local server"

@@ -14,6 +14,7 @@ from agents.offline.with_rules import WithRules
 from agents.role import Log, Role
 from evolution.operators.operator import Operator
 from evolution.settings import Settings
+from fjsp.errors import warn
 from graph.config.team_inputs import TeamInputs
 from graph.cycle.conversation import Conversations
 from graph.cycle.mailbox import Cycle, Mailbox
@@ -47,6 +48,7 @@ class AgentLoop:
     keep: Callable[[Operator], None]  # writes an accepted operator down
     give_up: Callable[[str], None]  # ends the run as badly configured
     has_stopped: bool = False
+    _has_warned: bool = False
 
     @property
     def is_available(self) -> bool:
@@ -63,7 +65,7 @@ class AgentLoop:
         async with self._cast() as cast:
             async for cycle in self.mailbox.cycles:
                 conversations = Conversations(
-                    self.inputs, self.settings, self.secrets, cast, self.validator, self.log, self._deliver
+                    self.inputs, self.settings, self.secrets, cast, self.validator, self.log, self._deliver, self._warn
                 )
                 began, outcome = time.monotonic(), "cancelled"
                 try:
@@ -78,6 +80,11 @@ class AgentLoop:
     def _deliver(self, operator: Operator) -> None:
         self.keep(operator)
         self.mailbox.inbox.put(operator)
+
+    def _warn(self, warning: str) -> None:
+        if not self._has_warned:
+            self._has_warned = True
+            warn(warning)
 
     def _stop_if_spent(self) -> None:
         refusals, authors = self.budget.refusals, self.inputs.team.authors("stagnation")

@@ -31,6 +31,7 @@ class Conversations:
     validator: Validator
     log: Log
     deliver: Callable[[Operator], None]
+    warn: Callable[[str], None]
     accepted: list[Operator] = field(default_factory=list)
     _judging: anyio.Lock = field(default_factory=anyio.Lock)
 
@@ -88,6 +89,8 @@ class Conversations:
                 break
             reply = Reply(**hide(asdict(reply), self.secrets))  # a server may echo the key
             log("reply", **asdict(reply), took=round(time.monotonic() - began, 3))
+            if reply.warning:
+                self.warn(reply.warning)
             text = ""
             try:
                 text = answer_text(reply)

@@ -1,9 +1,11 @@
 """The LangGraph state machine: one node for each role, wired by `after`."""
 
+import asyncio
 import operator
 from collections.abc import Awaitable, Callable
 from typing import Annotated, Any, TypedDict
 
+import anyio
 from langgraph.graph import END, START, StateGraph
 from langsmith import tracing_context
 
@@ -44,7 +46,14 @@ def build_flow(team: Team, speak: Speak) -> Any:
 async def run_cycle(flow: Any, cycle: Cycle) -> None:
     state = CycleState(phase="stagnation" if cycle.number else "start", cycle=cycle, replies={})
     with tracing_context(enabled=False):  # or LANGSMITH_TRACING would send the shop away, even with no model
-        await flow.ainvoke(state, {"recursion_limit": len(flow.nodes) + 1})
+        running = asyncio.ensure_future(flow.ainvoke(state, {"recursion_limit": len(flow.nodes) + 1}))
+    try:
+        await asyncio.shield(running)
+    finally:
+        # LangGraph ends its nodes only if it is cancelled once, and anyio cancels at every await.
+        running.cancel()
+        with anyio.CancelScope(shield=True):
+            await asyncio.wait([running])
 
 
 def draw_flow(team: Team) -> str:

@@ -31,7 +31,7 @@ def advice_on(tally: Tally, state: SearchState, stop_reason: str, has_agents: bo
     expected_more = has_agents and stop_reason in ("seconds", "generations") and not tally.agents_stopped
     if expected_more and not (state.swapped if evolves else tally.entered):
         notes.append(_why_none(tally))
-    return notes
+    return notes + [tally.warning] if tally.warning else notes
 
 
 def _why_none(tally: Tally) -> str:

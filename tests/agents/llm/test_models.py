@@ -3,47 +3,16 @@ from email.utils import formatdate
 from itertools import cycle
 from pathlib import Path
 
-import anyio
 import pytest
 
 import graph
-from agents.llm.budget import Budget
-from agents.llm.chat_model import ChatModel, new_http_client
-from agents.llm.model_role import ModelRole
-from agents.llm.settings import LlmSettings
-from agents.role import Message, NoReply, Turn
 from fjsp import InputError
 from graph.config.loading import load_config
 from graph.config.run_inputs import read_inputs
+from tests.agents.llm.asking import KEY, ask
 from tests.model_server import FAULTS, HANG_UP, Response, completion, http_error, operator_reply, operator_source
 from tests.runs import command, config_file, events, result_json, saved_makespan
 from tests.shops import ROOT
-
-TURN = Turn((Message("user", "hello"),), {}, 0)
-KEY = "sk-canary-0123456789"
-
-
-@pytest.fixture
-def waits(monkeypatch):
-    """Backoff is recorded, not slept."""
-    asked = []
-
-    async def note(seconds):
-        asked.append(seconds)
-
-    monkeypatch.setattr(anyio, "sleep", note)
-    return asked
-
-
-async def ask(server, **given):
-    """The reply or None, and the failures that were logged."""
-    settings, failures = LlmSettings(**{"model": "scripted", "base_url": server.url} | given), []
-    async with new_http_client() as client:
-        role = ModelRole("analyst", ChatModel(settings, client), Budget(settings), lambda: None)
-        try:
-            return await role.answer(TURN, lambda event, **fields: failures.append(fields)), failures
-        except NoReply:
-            return None, failures
 
 
 @pytest.mark.parametrize("model", ["scripted", "o1-mini", "gpt-5-pro", "gpt-5-codex"])
@@ -158,7 +127,8 @@ def test_a_budget_stops_the_agents_but_not_the_search(llm_config, server, limit,
 
 def test_cost_is_counted_by_role_and_unknown_stays_unknown(llm_config, server):
     server.script = lambda request: completion("Words.", usage=False) if request.role == "task_mutator" else None
-    usage = result_json(graph.solve(llm_config, {"roles.designer.model": "gpt-4.1-mini"}))["usage"]
+    azure = {"llm.api_version": "2024-10-21"}  # which is never taken for a local server
+    usage = result_json(graph.solve(llm_config, azure | {"roles.designer.model": "gpt-4.1-mini"}))["usage"]
     # OpenAI lists this model at $0.40 and $1.60 for a million tokens.
     assert usage["designer"] == {"calls": 3, "input_tokens": 300, "output_tokens": 60, "cost": pytest.approx(216e-6)}
     assert usage["analyst"]["input_tokens"] > 0 and usage["analyst"]["cost"] is None
@@ -167,7 +137,9 @@ def test_cost_is_counted_by_role_and_unknown_stays_unknown(llm_config, server):
 
 def test_a_cost_limit_needs_a_price(llm_config):
     with pytest.raises(InputError, match="price of scripted is unknown"):
-        graph.solve(llm_config, {"llm.max_cost": 1})
+        graph.solve(llm_config, {"llm.max_cost": 1, "llm.api_version": "2024-10-21"})
+    with pytest.warns(UserWarning, match="scripted is local.*give llm.price"):
+        assert graph.solve(llm_config, {"llm.max_cost": 1, "stop.generations": 1}).cost == 0
 
 
 def test_with_half_of_all_requests_failing_operators_still_arrive_and_each_failure_is_traced(llm_config, server, waits):
