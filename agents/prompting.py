@@ -33,6 +33,7 @@ class Briefing:
     facts: Facts
     settings: Settings
     cycle: int
+    seconds_a_call: float = 0.004  # of a function that steers the search
 
     def variables(self, replies: Mapping[str, str], slot: int = 1) -> dict[str, Any]:
         engine = ENGINES[self.settings.local_search]
@@ -42,6 +43,7 @@ class Briefing:
             "functions": {kind.name: kind for kind in engine.kinds},
             "rules": RULE_KINDS if self.settings.dispatches else (),
             "rivals": engine.rivals,
+            "call_ms": 1000 * self.seconds_a_call,
             "features": {owner: features_of(owner, self.settings.features, self.settings.traits) for owner in OWNERS},
             "cycle": self.cycle,
             "slot": slot,

@@ -39,8 +39,8 @@ class Survival(Protocol):
     def select(self, population: Solutions, random: np.random.Generator) -> Array:
         """The parents' rows, an even number of them."""
 
-    def successes(self, parents: Solutions, children: Solutions) -> Array:
-        """Each child's credit to its operator, from 0 to 1."""
+    def successes(self, parents: Array, children: Array) -> Array:
+        """Each child's credit to its operator, from 0 to 1, by the costs."""
 
     def replace(self, state: SearchState, children: Solutions) -> Solutions:
         """The next population."""

@@ -1,5 +1,6 @@
 """The generation loop: the paper's Algorithm 3."""
 
+from collections import deque
 from functools import cache, partial
 
 import numpy as np
@@ -16,13 +17,15 @@ from evolution.kernels.random_streams import child_streams, generator
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
 from evolution.operators.feature_values import FeatureReader
-from evolution.operators.operator import OperatorRunner
+from evolution.operators.operator import UNIFORM, OperatorRunner
 from evolution.operators.pool import Member, OperatorPool
 from evolution.operators.steering import Steering
 from evolution.rebuilding import Rebuilding
 from evolution.rules.dispatcher import Dispatcher
 from evolution.settings import Settings
 from evolution.state import Lineage, SearchState
+
+_TRIAL = 100  # keeps the draws of a trial apart from all others
 
 
 class Search:
@@ -33,6 +36,7 @@ class Search:
         self.reader = FeatureReader(shop, settings.features)
         self._halted = np.zeros(1, np.uint8)  # an array, so that running kernels see it
         self._cores = Cores(shop, settings.threads)
+        self.last_broods = deque[tuple[Array, Array]](maxlen=5)  # the costs of parents and children; only for reports
         self.engine = ENGINES[settings.local_search]
         self.dispatcher = cache(partial(Dispatcher, shop, self._cores, self._halted))
         self.parts = self.engine.assemble(
@@ -75,10 +79,7 @@ class Search:
         drawn = pool.draw(parents.size, random, survival.pressure)
         steering = Steering([member.operator for member in pool.active], drawn, self.reader, self._runner, random)
 
-        children = parents.take(np.arange(parents.size))
-        if not self.parts.is_one_walk:
-            self._cross(parents, children, steering, streams, random)
-            self._mutate(children, steering, streams, random)
+        children = self._breed(parents, steering, streams, random)
         lineage = self._rebuild(children, state, random)
         unwalked = children.best()  # a hot walk may leave a better schedule than it finds
         self.parts.local_search.improve(
@@ -88,7 +89,8 @@ class Search:
             return None
 
         state.generation, state.lineage = state.generation + 1, lineage
-        pool.credit(drawn, survival.successes(parents, children))
+        pool.credit(drawn, survival.successes(parents.cost, children.cost))
+        self.last_broods.append((parents.cost, children.cost.copy()))
         finder = None
         if children.cost.min() < state.cost:
             state.best, state.improved_at = children.best(), state.generation
@@ -103,6 +105,24 @@ class Search:
             finder.new_bests += 1
         state.population = survival.replace(state, children)
         return finder
+
+    def uniform_brood(self, state: SearchState, number: int) -> tuple[Array, Array]:
+        """The costs of the parents and children of a generation with no operator. `state` stays as it is."""
+        random = generator(self.settings.seed, state.generation, _TRIAL + number)
+        parents = state.population.take(self.parts.survival.select(state.population, random))
+        streams = child_streams(random, parents.size)
+        steering = Steering([UNIFORM], np.zeros(parents.size, np.int64), self.reader, self._runner, random)
+        children = self._breed(parents, steering, streams, random)
+        stage = Stage(state.lineage.progress(state.progress), state.best)
+        self.parts.local_search.improve(children, steering, streams, stage)
+        return parents.cost, children.cost
+
+    def _breed(self, parents: Solutions, steering: Steering, streams: Array, random: np.random.Generator) -> Solutions:
+        children = parents.take(np.arange(parents.size))
+        if not self.parts.is_one_walk:
+            self._cross(parents, children, steering, streams, random)
+            self._mutate(children, steering, streams, random)
+        return children
 
     def _cross(
         self, parents: Solutions, children: Solutions, steering: Steering, streams: Array, random: np.random.Generator

@@ -14,6 +14,7 @@ from evolution.operators.operator import Operator
 from evolution.operators.pool import Member
 from evolution.search import Search
 from evolution.state import SearchState
+from evolution.yardstick import Yardstick, try_uniform
 from fjsp.instance import Instance
 from fjsp.objective import TERMS, Objective
 
@@ -80,6 +81,9 @@ class OperatorFacts:
     score: float | None = None  # the objective of the schedule that its rule builds, if it has one
     untuned_score: float | None = None
     losses: Losses | None = None  # of that schedule; only in the pool
+    recent_uses: int = 0  # since the pool last changed, as `fitness` is
+    recent_successes: float = 0
+    scores: tuple[tuple[str, float], ...] = ()  # by shop, when the team learns across several
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,8 @@ class Facts:
     losses: Losses = field(default_factory=Losses)
     pool: tuple[OperatorFacts, ...] = (OperatorFacts(),)
     retired: tuple[OperatorFacts, ...] = (OperatorFacts(),)
+    uniform: Yardstick | None = None
+    shops: tuple[ShopFacts, ...] = ()  # all that the team learns across; `shop` is then one of them
 
 
 @dataclass(frozen=True)
@@ -106,8 +112,14 @@ class Snapshot:
 
 
 def take_snapshot(
-    instance: Instance, objective: Objective, search: Search, lower_bound: int, state: SearchState
+    instance: Instance,
+    objective: Objective,
+    search: Search,
+    lower_bound: int,
+    state: SearchState,
+    is_read: bool = False,
 ) -> Snapshot:
+    """`is_read` says that somebody reads the prompts, so that figures which take time are worth it."""
     shop, population = search.shop, state.population
     unit = shop.ticks_per_unit
     only = np.zeros(1, np.int64)
@@ -115,18 +127,10 @@ def take_snapshot(
     critical, load = found.slack[0] == 0, found.load[0] / unit
     critical_on = np.bincount(shop.machine[state.best.choice[0]][critical], minlength=shop.machine_count)
     is_usable = np.diff(shop.first_slot) > 0  # some files declare machines that nothing can use
-    size = (len(instance.jobs), len(instance.machines), shop.operation_count, instance.factories)
     facts = Facts(
         objective.name,
         tuple((name, TERMS[name].meaning) for name in objective.weights),
-        ShopFacts(
-            instance.name,
-            *size,
-            float(shop.flexibility.mean()),
-            float(shop.duration.mean()) / unit,
-            tuple(sorted(traits_of(instance))),
-            len(instance.families),
-        ),
+        shop_facts(instance, shop),
         SearchFacts(
             generation=state.generation,
             stalled=state.stalled,
@@ -156,9 +160,21 @@ def take_snapshot(
         losses_of(instance, shop, state.best),
         tuple(_operator_facts(member, shop, _rule_losses(instance, search, member)) for member in state.pool.members),
         tuple(_operator_facts(member, shop) for member in state.pool.retired),
+        try_uniform(search, state) if is_read and not search.settings.dispatches else None,
     )
     rows = np.linspace(0, population.size - 1, min(_SAMPLE, population.size)).astype(np.int64)
     return Snapshot(facts, tuple(member.operator for member in state.pool.members), population.take(rows))
+
+
+def shop_facts(instance: Instance, shop: Shop) -> ShopFacts:
+    return ShopFacts(
+        instance.name,
+        *(len(instance.jobs), len(instance.machines), shop.operation_count, instance.factories),
+        flexibility=float(shop.flexibility.mean()),
+        mean_duration=float(shop.duration.mean()) / shop.ticks_per_unit,
+        has=tuple(sorted(traits_of(instance))),
+        families=len(instance.families),
+    )
 
 
 def _machine_name(instance: Instance, machine: int) -> str:
@@ -188,4 +204,6 @@ def _operator_facts(member: Member, shop: Shop, losses: Losses | None = None) ->
         score=None if operator.score is None else shop.value_of(operator.score),
         untuned_score=None if operator.untuned_score is None else shop.value_of(operator.untuned_score),
         losses=losses,
+        recent_uses=member.uses,
+        recent_successes=member.successes,
     )

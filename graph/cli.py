@@ -9,6 +9,7 @@ _COMMANDS = {
     "new": ("graph.new", "write an example workbook and its config"),
     "run": ("graph.run", "schedule a shop"),
     "study": ("graph.study", "compare variants over instances and seeds"),
+    "learn": ("graph.learn", "let the team improve operators across several shops"),
     "traces": ("traces.cli", "read a run"),
     "check": ("fjsp.cli", "describe an instance, verify a schedule"),
     "fetch": ("fjsp.cli", "download a public benchmark family"),

@@ -22,6 +22,8 @@ RUNS = Path("runs")
 TRACE, RESULT, SCHEDULE, CONFIG = "trace.jsonl", "result.json", "schedule.csv", "config.yaml"
 INSTANCE, CHECKPOINT, REPORT = "instance.json", "checkpoint.npz", "report.html"
 WORKBOOK = "schedule.xlsx"
+SCORES = "scores.csv"  # only where the team learns across shops
+AUTHOR_LINE = "# Author: "
 _LOCK = ".lock"
 
 
@@ -118,8 +120,8 @@ class RunFolder:
 
             self.write(WORKBOOK, format_workbook(schedule, clock))
 
-    def write_operator(self, name: str, thought: str, source: str) -> None:
-        self.write(f"operators/{name}.py", operator_file(thought, source))
+    def write_operator(self, name: str, thought: str, source: str, author: str) -> None:
+        self.write(f"operators/{name}.py", operator_file(thought, source, author))
 
     def write_result(self, result: dict[str, Any]) -> None:
         self.write(RESULT, json.dumps({"format": FORMAT, **result}, indent=2) + "\n", durable=True)
@@ -128,9 +130,10 @@ class RunFolder:
         self._lock.release()
 
 
-def operator_file(thought: str, source: str) -> str:
+def operator_file(thought: str, source: str, author: str) -> str:
     docstring = "".join(c if c.isprintable() and c not in '\\"' else _escaped(c) for c in thought)
-    return f'"""{docstring}"""\n\n{source}'
+    credit = "".join(c if c.isprintable() else _escaped(c) for c in author)
+    return f'"""{docstring}"""\n\n' + f"{AUTHOR_LINE}{credit}\n\n" * bool(author) + source
 
 
 def _escaped(character: str) -> str:

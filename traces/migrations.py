@@ -24,7 +24,7 @@ def _from_format_1(event: Event) -> None:
         event.setdefault("minimised", "makespan")
     elif event["event"] == "improvement":
         event.setdefault("objective", event["makespan"])
-    elif event["event"] == "run_finished":
+    elif event["event"] == "run_finished" and "minimised" not in event["result"]:
         result, makespan = event["result"], event["result"]["makespan"]
         event["result"] = {"objective": makespan, "terms": {"makespan": makespan}, "minimised": "makespan"} | result
 

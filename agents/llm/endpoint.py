@@ -46,9 +46,8 @@ def endpoint_of(settings: ModelSettings) -> Endpoint:
     origin, query = f"{parts.scheme}://{parts.netloc}", dict(parse_qsl(parts.query, keep_blank_values=True))
     path = re.sub(r"(?:/chat/completions|/responses)?/*$", "", parts.path, count=1)
     is_azure = (parts.hostname or "").endswith(_AZURE_HOSTS) and path in ("", "/openai")
-    version = settings.api_version or (
-        (is_azure or "/openai/deployments/" in path or None) and query.get("api-version")
-    )
+    pasted = query.get("api-version") if is_azure or "/openai/deployments/" in path else None
+    version = settings.api_version or pasted
     if path.endswith("/openai/v1"):  # which takes no dated version
         return Endpoint(origin + path, query | ({"api-version": version} if version in ("v1", "preview") else {}))
     if version and (found := _DEPLOYMENT.fullmatch(path)):

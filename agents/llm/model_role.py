@@ -57,10 +57,8 @@ class ModelRole:
             log_failure(failure, reply, round(wait, 2))
             await anyio.sleep(wait)
         if failure.cause in PERMANENT:
-            self.budget.refusals[self.name] = (
-                failure.cause,
-                f"{settings.model}: {self._why(failure)} ({failure.detail})",
-            )
+            why = f"{settings.model}: {self._why(failure)} ({failure.detail})"
+            self.budget.refusals[self.name] = failure.cause, why
             self.on_refusal()
         elif failure.is_worth_retrying:
             self.budget.note_outage()

@@ -17,8 +17,8 @@ class Generational:
         entrants = random.integers(population.size, size=(count, 3))
         return entrants[np.arange(count), population.cost[entrants].argmin(axis=1)]
 
-    def successes(self, parents: Solutions, children: Solutions) -> Array:
-        return children.cost < parents.cost
+    def successes(self, parents: Array, children: Array) -> Array:
+        return children < parents
 
     def replace(self, state: SearchState, children: Solutions) -> Solutions:
         population = state.population

@@ -21,6 +21,7 @@ class Operator:
     rule: Rule | None = None
     score: float | None = None  # the cost of the schedule that its rule builds
     untuned_score: float | None = None  # and with the numbers that its author wrote
+    author: str = ""  # in words; empty if that is unknown
 
     @property
     def is_initial(self) -> bool:

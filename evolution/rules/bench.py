@@ -12,7 +12,7 @@ from evolution.kernels.cores import Cores
 from evolution.kernels.shop import Shop
 from evolution.rules.dispatcher import Dispatcher
 from evolution.rules.program import Rule
-from evolution.rules.tuning import Tuned, tune
+from evolution.rules.tuning import Judge, Tuned, tune
 
 _LEAST_TRIES, _MOST_TRIES = 4, 400
 
@@ -30,25 +30,29 @@ class Bench:
         self._cores: Cores | None = None
 
     @cached_property
-    def _dispatcher(self) -> Dispatcher:
+    def _judge(self) -> Judge:
         self._cores = Cores(self.shop, self._threads)
         return Dispatcher(self.shop, self._cores, self._halted)
 
     def tries(self, share: float = 1) -> int:
         """The schedules that fit into that share of one tuning's time."""
         with self._turn():
-            fitting = share * self._seconds / self._dispatcher.seconds_a_schedule
+            fitting = share * self._seconds / self._judge.seconds_a_schedule
         return int(min(max(fitting, _LEAST_TRIES * share), _MOST_TRIES * share))
+
+    def value_of(self, score: float) -> float:
+        """As the user reads it."""
+        return self.shop.value_of(score)
 
     def scores(self, rules: Sequence[Rule]) -> Array:
         with self._turn():
-            return self._dispatcher.costs(rules)
+            return self._judge.costs(rules)
 
     def tune(self, rule: Rule, seed: int, bar: float) -> tuple[float, Tuned]:
         """The rule's score as it is, and the best that tuning finds."""
         tries = self.tries()
         with self._turn():
-            tried = tune(rule, self._dispatcher, tries, np.random.default_rng(seed), bar)
+            tried = tune(rule, self._judge, tries, np.random.default_rng(seed), bar)
         return tried[0].cost, min(tried, key=lambda each: each.cost)
 
     def close(self) -> None:

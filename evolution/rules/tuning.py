@@ -5,18 +5,27 @@ quarter of each round, and not the single best.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from evolution.kernels.compiled import Array
-from evolution.rules.dispatcher import Dispatcher
 from evolution.rules.program import Rule
 
 _FIRST_STEP, _LAST_STEP = 0.6, 0.15
 _ROUND = 16
 _GRACE, _HOPELESS = 0.25, 1.2  # the share of its tries that every rule gets, and how far above the bar it may be then
 _LEAST, _MOST = 0.001, 99_900  # a number outside would read as a guard, and never be tuned again
+
+
+class Judge(Protocol):
+    """Whoever scores rules: one shop's dispatcher, or several shops together."""
+
+    @property
+    def seconds_a_schedule(self) -> float: ...
+
+    def costs(self, rules: Sequence[Rule]) -> Array: ...
 
 
 class Tuned(NamedTuple):
@@ -26,11 +35,9 @@ class Tuned(NamedTuple):
     cost: float
 
 
-def tune(
-    rule: Rule, dispatcher: Dispatcher, tries: int, random: np.random.Generator, bar: float = math.inf
-) -> list[Tuned]:
+def tune(rule: Rule, judge: Judge, tries: int, random: np.random.Generator, bar: float = math.inf) -> list[Tuned]:
     """All that were tried, the untuned rule first. It gives up on one that gains nothing, or stays far above `bar`."""
-    tried = [Tuned(rule, float(dispatcher.costs([rule])[0]))]
+    tried = [Tuned(rule, float(judge.costs([rule])[0]))]
     size = min(_ROUND, tries) // 2 * 2
     if not (rule.parameters and size):
         return tried
@@ -42,7 +49,7 @@ def tune(
         half = step * random.normal(size=(size // 2, len(centre)))
         points = centre + np.vstack((half, -half))
         rules = [with_logarithms(rule, point) for point in points]
-        costs = dispatcher.costs(rules)
+        costs = judge.costs(rules)
         tried += map(Tuned, rules, costs.tolist())
         best = min(each.cost for each in tried)
         if len(tried) > tries * _GRACE and (best > _HOPELESS * bar or best == tried[0].cost):

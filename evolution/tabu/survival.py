@@ -23,10 +23,10 @@ class Siblings:
         rows = random.permutation(population.size)
         return np.append(rows, rows[: population.size % 2])
 
-    def successes(self, parents: Solutions, children: Solutions) -> Array:
+    def successes(self, parents: Array, children: Array) -> Array:
         """The share of its siblings that a child beats. Beating a parent is too rare here to tell operators apart."""
-        ordered = np.sort(children.cost)
-        better, no_worse = (np.searchsorted(ordered, children.cost, side) for side in ("left", "right"))
+        ordered = np.sort(children)
+        better, no_worse = (np.searchsorted(ordered, children, side) for side in ("left", "right"))
         return 1 - (better + no_worse - 1) / (2 * (children.size - 1))
 
 

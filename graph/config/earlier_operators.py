@@ -1,6 +1,7 @@
 """The pool with which an earlier run ended. Its code is read from the trace, and runs only in the sandbox."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from evolution.operators.operator import Operator
@@ -14,11 +15,12 @@ def earlier_operators(previous: str, first_number: int) -> list[Operator]:
     folder = Path(previous) if Path(previous).is_dir() else Path(previous).parent
     if not (folder / TRACE).is_file():
         return []
-    written, pool = {}, dict[str, tuple[str, str]]()
+    written, pool = {}, dict[str, Operator]()
     try:
         for event in current_events(read_events(folder)):
             if event["event"] == "operator":
-                written[event["operator"]] = str(event["thought"]), str(event["source"])
+                texts = str(event["thought"]), str(event["source"])
+                written[event["operator"]] = Operator("", *texts, author=str(event.get("author", "")))
             elif event["event"] == "swap":
                 pool.pop(event["replaced"], None)
                 pool[str(event["operator"])] = written[event["operator"]]
@@ -29,4 +31,4 @@ def earlier_operators(previous: str, first_number: int) -> list[Operator]:
         return []
     names = (re.sub(r"^initial-\d+-|[^\w-]", "", name, flags=re.ASCII)[:60] for name in pool)
     numbered = zip(range(first_number, 65), names, pool.values(), strict=False)
-    return [Operator(f"initial-{number}-{name}", *parts) for number, name, parts in numbered]
+    return [replace(operator, name=f"initial-{number}-{name}") for number, name, operator in numbered]

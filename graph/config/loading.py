@@ -8,6 +8,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from agents.library import library_files
 from agents.offline.heuristics import BUILT_IN
 from fjsp.benchmarks.catalogue import is_benchmark_name
 from fjsp.errors import InputError, quoted
@@ -64,6 +65,8 @@ def _anchored(key: Key, value: Any, base: Path) -> Any:
             return value
         case ("instance",) | ("out",) | ("previous",):
             return anchor(value, base)
+        case ("operators", "initial", _) if library_files(value) and not os.path.exists(anchor(value, base)):
+            return value
         case ("operators", "initial", _) if value not in BUILT_IN:
             return anchor(value, base)
         case ("roles", _, "prompt") if not is_inline(value):

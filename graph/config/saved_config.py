@@ -6,11 +6,13 @@ from pathlib import Path
 from fjsp.errors import InputError
 from graph.config.loading import Overrides, load_config
 from graph.config.schema import Config
-from traces.folder import CONFIG, INSTANCE
+from traces.folder import CONFIG, INSTANCE, SCORES
 
 
 def saved_config(folder: Path, overrides: Overrides, flag: str, changeable: Sequence[str]) -> Config:
     """Its instance and earlier plan are the folder's own copy, and its operators are in the trace or checkpoint."""
+    if (folder / SCORES).exists():
+        raise InputError(f"{folder}: operators were learnt here; to go on, run `python -m graph.learn` again")
     overrides = list(overrides)
     for key, _ in overrides:
         if not any(key == allowed or key.startswith(f"{allowed}.") for allowed in changeable):

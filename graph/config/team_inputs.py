@@ -31,6 +31,10 @@ class TeamInputs:
     models: dict[str, ModelSettings] = field(default_factory=dict)  # of the roles that a model plays
 
     @property
+    def is_offline(self) -> bool:
+        return not (self.models or self.python_roles)
+
+    @property
     def offline_roles(self) -> set[str]:
         return set(self.team.roles) - set(self.models) - set(self.python_roles)
 
@@ -101,9 +105,7 @@ def check_model(model: ModelSettings, has_cost_limit: bool) -> None:
     if not has_cost_limit or model.price or endpoint_of(model).host == "openrouter.ai":  # which reports each cost
         return
     if endpoint_of(model).is_local:
-        warn(
-            f"max_cost: {model.model} is local, and so costs nothing; if it is a gateway to a paid one, give llm.price"
-        )
+        warn(f"max_cost: {model.model} is local, and so costs nothing; if that is a gateway, give llm.price")
     elif cost_of(model, Usage(1, 1)) is None:
         raise InputError(f"max_cost: the price of {model.model} is unknown; give llm.price, or limit calls instead")
 

@@ -9,6 +9,7 @@ from functools import partial
 import anyio
 import anyio.to_thread
 
+from agents.authors import author_of
 from agents.prompting import Briefing, repair_request
 from agents.reply_parsing import Unusable, answer_text, parse_candidate
 from agents.role import Log, Message, NoReply, Reply, Role, Turn
@@ -65,7 +66,7 @@ class Conversations:
     async def _converse(self, name: str, slot: int, cycle: Cycle, replies: dict[str, str]) -> str:
         inputs, facts = self.inputs, cycle.snapshot.facts
         writes_operator = inputs.team.roles[name].output == "operator"
-        variables = Briefing(facts, self.settings, cycle.number).variables(replies, slot)
+        variables = Briefing(facts, self.settings, cycle.number, self.validator.seconds_a_call).variables(replies, slot)
         messages: tuple[Message, ...] = ()
         for attempt in range(1, inputs.attempts + 1):
             log = partial(self.log, cycle=cycle.number, role=name, slot=slot, attempt=attempt)
@@ -95,7 +96,7 @@ class Conversations:
             try:
                 text = answer_text(reply)
                 if writes_operator:
-                    await self._judge(name, slot, cycle, text, log)
+                    await self._judge(name, slot, cycle, text, author_of(reply, name in inputs.offline_roles), log)
                 return text
             except Unusable as problem:
                 detail = hide(problem.detail, self.secrets)
@@ -106,7 +107,7 @@ class Conversations:
                 messages += (Message("assistant", text or "(no usable answer)"), Message("user", repair))
         return ""
 
-    async def _judge(self, name: str, slot: int, cycle: Cycle, text: str, log: Log) -> None:
+    async def _judge(self, name: str, slot: int, cycle: Cycle, text: str, author: str, log: Log) -> None:
         thought, source = parse_candidate(text)
         team, snapshot = self.inputs.team, cycle.snapshot
         is_draft = name not in team.authors(team.roles[name].when)
@@ -114,7 +115,7 @@ class Conversations:
         async with self._judging:  # so that two alike candidates cannot both pass
             operator = await anyio.to_thread.run_sync(
                 self.validator.validate,
-                Operator(label, thought, source, cycle.number),
+                Operator(label, thought, source, cycle.number, author=author),
                 snapshot.sample,
                 [*snapshot.operators, *self.accepted],
                 is_draft,

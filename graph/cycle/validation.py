@@ -30,13 +30,20 @@ _PHASE_SHARE = 0.4  # of the sandbox's deadline, were one operator to steer a wh
 class Validator:
     """Decides whether a candidate may enter the pool, and tells its author why not."""
 
-    def __init__(self, workers: SandboxedOperators, reader: FeatureReader, settings: Settings, seconds: float) -> None:
+    def __init__(
+        self,
+        workers: SandboxedOperators,
+        reader: FeatureReader,
+        settings: Settings,
+        seconds: float,
+        bench: Bench | None = None,
+    ) -> None:
         self._workers, self._reader, self._capacity = workers, reader, settings.pool
-        self.bench = Bench(reader.shop, settings.threads, settings.tuning_seconds)
+        self.bench = bench or Bench(reader.shop, settings.threads, settings.tuning_seconds)
         self._rules = RuleTrial(workers, self.bench, settings.seed)
         self._kinds = ENGINES[settings.local_search].kinds
         genes = max(output.length(reader.shop) for kind in self._kinds for output in kind.outputs)
-        self._seconds_a_call = min(0.02, _PHASE_SHARE * seconds / settings.population) + 1.5e-6 * genes
+        self.seconds_a_call = min(0.02, _PHASE_SHARE * seconds / settings.population) + 1.5e-6 * genes
         self._one_at_a_time = threading.Lock()
 
     def validate(
@@ -114,11 +121,11 @@ class Validator:
             began = time.perf_counter()
             self._try(candidate, sample)
             took = (time.perf_counter() - began) / sample.size
-            if took <= self._seconds_a_call:
+            if took <= self.seconds_a_call:
                 return
         raise Unusable(
             "slow",
-            f"one call takes {1000 * took:.1f} ms, and the limit is {1000 * self._seconds_a_call:.1f} ms; "
+            f"one call takes {1000 * took:.1f} ms, and the limit is {1000 * self.seconds_a_call:.1f} ms; "
             "use whole-array operations, not loops",
         )
 
@@ -143,10 +150,10 @@ class Validator:
         scores = [rival.score for rival in rivals if rival.score is not None]
         if candidate.score is not None and scores and candidate.score >= max(scores):
             untuned, tuned, best, worst = map(
-                self._reader.shop.value_of, (candidate.untuned_score or 0, candidate.score, min(scores), max(scores))
+                self.bench.value_of, (candidate.untuned_score or 0, candidate.score, min(scores), max(scores))
             )
             raise Unusable(
                 "no_gain",
-                f"its schedule costs {untuned} as written and {tuned} with tuned numbers, while the pool's rules "
+                f"its score is {untuned} as written and {tuned} with tuned numbers, while the pool's rules "
                 f"reach {best} to {worst}; change its form, since the numbers are tuned for you",
             )

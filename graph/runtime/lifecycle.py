@@ -40,7 +40,7 @@ from graph.runtime.warm_up import warm_up
 from graph.saving.advice import advice_on
 from graph.saving.output import RunOutput, Subject
 from sandbox.box import Box, Limits
-from sandbox.launcher import shared_launcher
+from sandbox.launcher import Launcher, shared_launcher
 from sandbox.level import level_of, shortfall
 from traces.folder import RunFolder
 from traces.writing import Listener, hide
@@ -73,10 +73,7 @@ class Run:
         trials = SandboxedOperators(launcher, limits)
         self._validator = Validator(trials, self.search.reader, inputs.settings, limits.seconds)
         resources.callback(self._validator.close)
-        with contextlib.closing(Box(launcher, limits)) as probe:
-            self._guards = probe.guards
-        if inputs.config.sandbox.require and level_of(self._guards) != "full":
-            raise InputError(f"sandbox.require: this system cannot confine generated code: {shortfall(self._guards)}")
+        self._guards = guards_of(launcher, limits, inputs.config.sandbox.require)
         self.begin()
         if inputs.agents.team.roles:  # a replay has none, and vouches for nothing
             remember(inputs.config)
@@ -146,7 +143,7 @@ class Run:
             evolves=inputs.evolves,
             waits=inputs.config.operators.swap == "blocking",
             epsilon=inputs.epsilon,
-            shares_cores=not (inputs.agents.models or inputs.agents.python_roles),
+            shares_cores=inputs.agents.is_offline,
             is_one_walk=self.search.parts.is_one_walk,
             wants_rules=inputs.settings.dispatches,
             seed=inputs.settings.seed,
@@ -154,6 +151,7 @@ class Run:
             horizon=inputs.config.stop.horizon,
         )
         snapshot = partial(take_snapshot, inputs.instance, inputs.objective, self.search, self.lower_bound)
+        snapshot = partial(snapshot, is_read=not inputs.agents.is_offline)
         return LiveDirector(policy, agents, self.output.recorder, snapshot, self.output.tally.cycles)
 
     async def execute(self) -> Result:
@@ -176,7 +174,7 @@ class Run:
                 group.start_soon(self._run_search, self.director(agents), group.cancel_scope)
         except BaseExceptionGroup as failures:
             self._reason = "error"
-            raise _first(failures) from None
+            raise first_of(failures) from None
         finally:
             mailbox.close()
             notes = advice_on(
@@ -240,5 +238,14 @@ class Run:
             listener({"event": "compiling"})
 
 
-def _first(error: BaseException) -> BaseException:
-    return _first(error.exceptions[0]) if isinstance(error, BaseExceptionGroup) else error
+def guards_of(launcher: Launcher, limits: Limits, is_required: bool) -> list[str]:
+    """Those that confine generated code on this system."""
+    with contextlib.closing(Box(launcher, limits)) as probe:
+        guards = probe.guards
+    if is_required and level_of(guards) != "full":
+        raise InputError(f"sandbox.require: this system cannot confine generated code: {shortfall(guards)}")
+    return guards
+
+
+def first_of(error: BaseException) -> BaseException:
+    return first_of(error.exceptions[0]) if isinstance(error, BaseExceptionGroup) else error

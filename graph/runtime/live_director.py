@@ -38,7 +38,7 @@ class Policy:
 
     @property
     def makes_way(self) -> bool:
-        return self.shares_cores and self.is_one_walk
+        return self.shares_cores and self.is_one_walk and not self.waits
 
 
 @dataclass

@@ -121,11 +121,12 @@ class ReplayedRun(Run):
         name, thought, source = event["operator"], event["thought"], event["source"]
         if not re.fullmatch(r"[\w-]+", name):
             raise ValueError(name)
+        author = str(event.get("author", ""))
         reply, unit = self._reply_of.pop(name, None), self.inputs.shop.costs_per_unit  # an initial operator has none
         scores = {key: event[key] * unit for key in ("score", "untuned_score") if key in event}
         if reply and not scores:  # a rule's reply lacks the tuned numbers
             thought, source = parse_candidate(answer_text(Reply(reply["text"], reply["author"])))
-        self._operators[name] = Operator(name, thought, source, event["cycle"], **scores)
+        self._operators[name] = Operator(name, thought, source, event["cycle"], **scores, author=author)
         self.output.keep(self._operators[name])
 
     def _diverged(self, how: str) -> RunError:

@@ -91,9 +91,9 @@ class RunOutput:
         return self._saved[1]
 
     def keep(self, operator: Operator) -> None:
-        self.folder.write_operator(operator.name, operator.thought, operator.source)
+        self.folder.write_operator(operator.name, operator.thought, operator.source, operator.author)
         about = {"cycle": operator.cycle, "thought": operator.thought, "source": operator.source}
-        self.log("operator", operator=operator.name, **about, **self.recorder.scores(operator))
+        self.log("operator", operator=operator.name, **about, author=operator.author, **self.recorder.scores(operator))
 
     def finish(self, state: SearchState, reason: str, notes: list[str], plotly_url: str | None) -> Result:
         self.recorder.standing(state)

@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import signal
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
@@ -28,6 +29,9 @@ class Executor(Protocol):
         """How many runs to have under way."""
 
     def submit(self, task: "Task", destination: Path) -> Future[Any]: ...
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        """Any other work. It takes a slot, as a run does."""
 
     def close(self) -> None: ...
 
@@ -53,11 +57,14 @@ class LocalProcesses:
     def submit(self, task: "Task", destination: Path) -> Future[Any]:
         from graph.studies.worker import run_task
 
+        return self.call(run_task, task, destination)
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         slot, last = next((slot, work) for slot, work in enumerate(self._work) if not work or work.done())
         if last and last.exception():
             self._pools[slot][0].shutdown()
             self._pools[slot] = self._new_pool()
-        self._work[slot] = future = self._pools[slot][0].submit(run_task, task, destination)
+        self._work[slot] = future = self._pools[slot][0].submit(function, *arguments)
         return future
 
     def close(self) -> None:
@@ -116,7 +123,10 @@ class DaskCluster:
     def submit(self, task: "Task", destination: Path) -> Future[Any]:
         from graph.studies.worker import run_task
 
-        future: Future[Any] = self._executor.submit(run_task, task, None)
+        return self.call(run_task, task, None)
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        future: Future[Any] = self._executor.submit(function, *arguments)
         return future
 
     def close(self) -> None:

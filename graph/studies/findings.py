@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from agents import authors
 from graph.studies.comparisons import Comparison, Verdict
 from graph.studies.spec import Study
 from graph.studies.statistics import Run, accepted_share, records_of, rejected_runs
@@ -26,11 +27,23 @@ def findings(study: Study, runs: list[Run], comparisons: list[Comparison]) -> It
                 f"{variant}: in {count} of {len(records)} runs every candidate of the model was rejected "
                 f"({accepted_share(records):.1f}% accepted in all). Those runs are left out of the figures."
             )
-    if offline := [name for name, config in study.variants.items() if config.designer in ("gp", "gep")]:
-        yield f"The offline team, not a model, wrote the operators of: {', '.join(offline)}."
+    yield from _authorship(study, runs)
     if missing := Counter(record.status for _, record in runs if not record.status.is_final):
         counts = ", ".join(f"{count} {status}" for status, count in missing.items())
         yield f"Left out of the figures: {counts}, of {len(runs)} runs. Run the study again to do them."
+
+
+def _authorship(study: Study, runs: list[Run]) -> Iterator[str]:
+    offline = []
+    for name, config in study.variants.items():
+        found = {author for record in records_of(name, runs) for author in record.authors} - {authors.BUILT_IN}
+        if found - set(authors.OFFLINE.values()):
+            listing = "; ".join(each or "no author named" for each in sorted(found))
+            yield f"Who wrote the operators of {name}: {listing}."
+        elif found or (config.designer in authors.OFFLINE and not config.operators.initial):
+            offline.append(name)
+    if offline:
+        yield f"The offline team, not a model, wrote the operators of: {', '.join(offline)}."
 
 
 def _sentence(comparison: Comparison) -> str:

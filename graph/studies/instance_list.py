@@ -24,6 +24,23 @@ def find_instances(entries: Sequence[str], folder: Path, place: str) -> dict[str
     return _labelled(list(dict.fromkeys(found)))
 
 
+def with_held_out(
+    instances: dict[str, str], entries: Sequence[str] | None, folder: Path, place: str
+) -> tuple[dict[str, str], frozenset[str]]:
+    """All instances, and the labels of those that nothing is learnt on: by default the last quarter.
+
+    An entry is the label of one of the instances, or is found as they are.
+    """
+    sources = list(instances.values())
+    held = sources[max(1, 3 * len(sources) // 4) :] if entries is None else []
+    for entry in entries or ():
+        held += [instances[entry]] if entry in instances else find_instances([entry], folder, place).values()
+    if set(sources) <= set(held):
+        raise InputError(f"{place}: held_out leaves no instance to learn on")
+    every = _labelled(list(dict.fromkeys(sources + held)))
+    return every, frozenset(label for label, source in every.items() if source in held)
+
+
 def _matching(entry: str, folder: Path) -> list[str]:
     if os.path.isfile(path := anchor(entry, folder)) or holds_one_shop(Path(path)):
         return [path]

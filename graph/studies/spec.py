@@ -12,9 +12,9 @@ from pydantic import Field, field_validator
 from agents.llm.settings import Section
 from fjsp.errors import InputError, warn
 from graph.config.loading import Overrides, anchor, apply_overrides, config_document, validated
-from graph.config.schema import Amount, Config, Count
+from graph.config.schema import Amount, Config, Count, has_stop_rule
 from graph.config.yaml_file import Document, read_document
-from graph.studies.instance_list import find_instances
+from graph.studies.instance_list import find_instances, with_held_out
 
 _DEFAULT_SEEDS = 10
 
@@ -31,11 +31,18 @@ class StudyFile(Section):
     workers: Count | None = Field(default=None, ge=1)
     max_calls: Count | None = Field(default=5000, ge=0)
     max_cost: Amount | None = Field(default=None, ge=0)
+    held_out: list[str] | None = None  # this and the next are for learning
+    trial_generations: Count | None = Field(default=None, ge=1)
 
     @field_validator("base", "instances", "skip", mode="before")
     @classmethod
     def _one_or_many(cls, given: object) -> object:
         return [] if given is None else given if isinstance(given, list) else [given]
+
+    @field_validator("held_out", mode="before")
+    @classmethod
+    def _one_many_or_unsaid(cls, given: object) -> object:
+        return [given] if isinstance(given, str) else given
 
     @field_validator("base")
     @classmethod
@@ -64,6 +71,8 @@ class Study:
     out: Path
     instances: dict[str, str]  # each one's label, and its path or benchmark name
     variants: dict[str, Config]  # the first is the baseline
+    without_stop_rule: frozenset[str] = frozenset()  # the variants that have the default one
+    held_out: frozenset[str] = frozenset()  # of the instances' labels, for learning
 
     @property
     def size(self) -> str:
@@ -71,10 +80,13 @@ class Study:
         return " × ".join(f"{count} {name}{'s' * (count != 1)}" for name, count in counts.items())
 
 
-def load_study(path: Path, overrides: Overrides = ()) -> Study:
-    """An override of a key that is not the study's own goes to the base config."""
+def load_study(path: Path, overrides: Overrides = (), to_learn: bool = False) -> Study:
+    """An override of a key that is not the study's own goes to the base config.
+
+    A study `to_learn` from needs no variants, and its instances include those that are held out.
+    """
     document, here, for_base = read_document(path), path.absolute().parent, {}
-    folder_of = dict.fromkeys(("base", "instances", "out"), here)
+    folder_of = dict.fromkeys(("base", "instances", "held_out", "out"), here)
     for_variants = {}
     for key, value in overrides:
         if not _is_for_study(key):
@@ -84,24 +96,32 @@ def load_study(path: Path, overrides: Overrides = ()) -> Study:
         else:
             document.set(key, value, "--set")
             folder_of[key] = Path.cwd()
+    if to_learn and not document.data.get("variants"):
+        document.data["variants"] = {"team": None}
     file = validated(StudyFile, document)
     if set(file.skip) - set(file.variants) or not set(file.variants) - set(file.skip):
         raise InputError(f"{document.place(('skip',))}: skip should name some, not all, of {', '.join(file.variants)}")
     instances = find_instances(file.instances, folder_of["instances"], document.place(("instances",)))
+    held_out: frozenset[str] = frozenset()
+    if to_learn:
+        instances, held_out = with_held_out(
+            instances, file.held_out, folder_of["held_out"], document.place(("held_out",))
+        )
     base = _base(file.base, folder_of["base"], document)
     _change(base, for_base, Path.cwd(), "--set")
     base.data |= {"instance": next(iter(instances.values())), "out": None}
-    variants = {}
+    variants, unlimited = {}, set[str]()
     for name, given in _by_variant(for_variants, list(file.variants)).items():
         if name not in file.skip:
             variant, place = deepcopy(base), f"{document.place(('variants', name))}, variant {name}"
             _change(variant, file.variants.get(name) or {}, here, place)
             _change(variant, given, Path.cwd(), f"--set variants.{name}")
             variants[name] = validated(Config, variant)
+            unlimited |= set() if has_stop_rule(variant.data) else {name}
             for key in [key for key in for_base if variant.place(tuple(key.split("."))) == place]:
                 warn(f"--set {key}: variant {name} keeps its own value; --set variants.{name}.{key} changes that")
-    out = Path(anchor(file.out, folder_of["out"]) if file.out else f"runs/{path.stem}").absolute()
-    return Study(path.stem, file, out, instances, variants)
+    out = Path(anchor(file.out, folder_of["out"]) if file.out else f"runs/{path.stem}{'-learnt' * to_learn}").absolute()
+    return Study(path.stem, file, out, instances, variants, frozenset(unlimited), held_out)
 
 
 def _is_for_study(key: str) -> bool:

@@ -50,6 +50,7 @@ class Record:
     format: int = FORMAT
     accepted: int = 0  # candidates; in a team with a model, only the model's
     rejected: int = 0
+    authors: list[str] = field(default_factory=list)  # of its operators
 
     @property
     def objective(self) -> float:
@@ -120,6 +121,7 @@ class Store:
         events = _events_in(folder)
         record = _from_trace(events)
         record.cores = outcome.cores
+        record.authors = sorted({each["author"] for each in _of_kind("operator", events)})
         record.accepted, record.rejected = _count_candidates(task, events)
         if outcome.error or not record.result:
             record.status, record.error = Status.FAILED, outcome.error

@@ -91,7 +91,9 @@ def _task(variant: str, label: str, inputs: RunInputs, is_timed: bool, bound_tic
     if inputs.agents.models and HIDDEN in yaml.safe_dump([config["llm"], config["roles"]], width=10**6):
         raise InputError(f"variant {variant}: a study stores its configs, so give secrets as ${{VARIABLE}} in headers")
     files = {INSTANCE: format_json(instance)}
-    files |= {f"operators/{each.name}.py": operator_file(each.thought, each.source) for each in inputs.initial}
+    files |= {
+        f"operators/{each.name}.py": operator_file(each.thought, each.source, each.author) for each in inputs.initial
+    }
     for role in inputs.agents.team.roles.values():
         if file := role_file(role.python_class):
             files |= {f"{role_folder(file)}/{name}": source for name, source in local_sources(file).items()}

@@ -20,11 +20,11 @@ from graph.solving import run_to_end
 from graph.studies.code_version import code_version
 from graph.studies.core_lease import leased_cores
 from graph.studies.tasks import Task, role_file, role_folder
-from sandbox.launcher import shared_launcher
+from sandbox.launcher import Launcher, shared_launcher
 from traces.folder import INSTANCE
 from traces.view.html import PLOTLY_FILE
 
-_one_at_a_time = threading.Lock()  # a Dask worker may have several threads, which would share the GIL
+one_at_a_time = threading.Lock()  # a Dask worker may have several threads, which would share the GIL
 
 
 @dataclass
@@ -37,19 +37,19 @@ class Outcome:
 
 
 @cache
-def _keep_launcher() -> None:
+def keep_launcher() -> Launcher:
     """Start-up is paid once for each worker."""
     held = contextlib.ExitStack()
-    held.enter_context(shared_launcher())
     atexit.register(held.close)
+    return held.enter_context(shared_launcher())
 
 
 def run_task(task: Task, destination: Path | None) -> Outcome:
     if task.code != code_version(with_prompts=task.calls_model):
         return Outcome("its worker's copy of llm4eo, or of the built-in prompts, is not the one that planned the study")
     outcome = Outcome()
-    with _one_at_a_time, tempfile.TemporaryDirectory() as scratch:
-        _keep_launcher()
+    with one_at_a_time, tempfile.TemporaryDirectory() as scratch:
+        keep_launcher()
         out = destination or Path(scratch, "run")
         try:
             with leased_cores(task.cores) as outcome.cores:

@@ -4,8 +4,9 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from fjsp.errors import InputError
 from fjsp.schedule import Schedule
-from traces.folder import REPORT, write_atomically
+from traces.folder import REPORT, SCORES, write_atomically
 from traces.reading import Event
 from traces.view import wording
 from traces.view.gantt import gantt_data
@@ -22,6 +23,8 @@ _TURN_FIELDS = "event role slot attempt seconds took text reasoning author accep
 
 def write_report(folder: Path, schedule: Schedule | None = None, plotly_url: str | None = None) -> Path:
     story = Story(folder)
+    if "learning" in story.about:
+        raise InputError(f"{folder}: operators were learnt here, so there is no schedule to draw; see {SCORES}")
     schedule = schedule or saved_schedule(folder)
     cycles, result = _shown(list(story.cycles.values())), story.result
     numbers, best = {None, *(cycle.number for cycle in cycles)}, story.best_rule.name

@@ -60,6 +60,9 @@ class OperatorStory:
     improvement: float = 0  # of the best objective, by those new bests
     score: float | None = None  # of the schedule that its rule builds alone
     untuned_score: float | None = None
+    author: str = ""
+    scores: dict[str, float] = field(default_factory=dict)  # by shop, where the team learns across several
+    held_out_score: float | None = None
     best_score_before: float | None = None  # of the rules that entered earlier
 
     @property
@@ -75,7 +78,7 @@ class OperatorStory:
             lines.append(score_text(self.score, self.untuned_score))
             if self.best_score_before is not None:
                 lines.append(f"{change_text(self.score, self.best_score_before)} against the best rule before it")
-        if not self.is_only_a_rule:
+        if not (self.is_only_a_rule or self.scores):
             lines.append(f"its children improved the best objective by {self.improvement}")
         return lines
 
@@ -150,8 +153,9 @@ class Story:
             case "operator":
                 name = event["operator"]
                 cycle_number = None if name.startswith("initial-") else event["cycle"]
-                scores: Event = {key: event.get(key) for key in ("score", "untuned_score")}
-                self.operators[name] = OperatorStory(name, event["thought"], event["source"], cycle_number, **scores)
+                scores: Event = {key: event.get(key) for key in ("score", "untuned_score", "held_out_score")}
+                more: Event = {key: event[key] for key in ("author", "scores") if key in event} | scores
+                self.operators[name] = OperatorStory(name, event["thought"], event["source"], cycle_number, **more)
             case "swap":
                 self._swap(event)
             case "operator_dropped":

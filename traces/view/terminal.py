@@ -11,6 +11,7 @@ from fjsp.errors import printable
 from traces.reading import Event
 from traces.tally import Usage
 from traces.view.jobs import JobRow, dated_jobs
+from traces.view.learnt import score_table
 from traces.view.story import OperatorStory, Story
 from traces.view.wording import (
     NO_GAIN,
@@ -54,6 +55,15 @@ class Terminal:
             for c in story.cycles.values()
         )
         self.table(("cycle", "generation", "trigger", "outcome", "rejected", "seconds", "tokens", "cost"), cycles)
+        self.scores(story) if "learning" in result else self._operators(story)
+        if story.cycles:
+            self.say("\nMore: --cycle N, --role NAME, --operator NAME, --rejected, --all", "dim")
+
+    def scores(self, story: Story) -> None:
+        """Of the pool that was learnt across shops."""
+        self.table(*score_table(story))
+
+    def _operators(self, story: Story) -> None:
         operators = (
             (each.name, lifetime_text(each.entered, each.left), each.uses, rate_text(each.success_rate))
             + (each.new_bests, each.thought)
@@ -62,14 +72,13 @@ class Terminal:
         )
         self.table(("operator", "generations", "uses", "success", "new bests", "thought"), operators)
         self._rules(story)
-        if story.cycles:
-            self.say("\nMore: --cycle N, --role NAME, --operator NAME, --rejected, --all", "dim")
 
     def operator(self, operator: OperatorStory) -> None:
         self.say(f"{operator.name}: {operator.thought}", "bold")
+        self.say(f"author: {operator.author or 'not named'}")
         replaced = f"; took the place of {operator.replaced}" if operator.replaced else ""
         self.say(f"generations {lifetime_text(operator.entered, operator.left)}; {operator.fate}{replaced}")
-        if not operator.is_only_a_rule:
+        if not (operator.is_only_a_rule or operator.scores):
             self.say(
                 f"uses {operator.uses}, success {rate_text(operator.success_rate)}, new bests {operator.new_bests}"
             )

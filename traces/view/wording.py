@@ -11,6 +11,7 @@ STOP_REASONS = {
     "lower_bound": "the lower bound, so it is optimal",
     "interrupted": "an interrupt",
     "model_refused": "the model's refusal",
+    "agents_stopped": "the agents' stop",
     "error": "an error",
 }
 _TERMS_OF_TRAIT = {
@@ -43,6 +44,8 @@ def score_text(score: float, untuned: float | None) -> str:
 def trigger_text(started: dict[str, Any]) -> str:
     if started["trigger"] == "start":
         return "first pool"
+    if started["trigger"] == "learning":
+        return f"best score {started['best']}"
     cause = f"stalled {started['stalled']}" if started["stalled"] else "slow progress"
     return f"{cause} at {started['best']}"
 
@@ -130,6 +133,15 @@ def plan_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
     return rows
 
 
+def _learning_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
+    rows = []
+    if best := result.get("best"):
+        held_out = "no shop was held out" if best["held_out_score"] is None else f"{best['held_out_score']} held out"
+        rows.append(("best", f"{best['operator']} scores {best['score']} where it learnt, and {held_out}"))
+    score = f"{result['minimised']} in per cent of {result['learning']['baseline']}; lower is better"
+    return [*rows, ("a score is", score), ("learning", search_text(result).replace("generations", "cycles", 1))]
+
+
 def _verdicts_text(candidates: dict[str, Any]) -> str:
     """A sound rule that beats none in the pool is no fault, so it is counted apart."""
     faults = dict(candidates["rejected"])
@@ -139,17 +151,15 @@ def _verdicts_text(candidates: dict[str, Any]) -> str:
 
 def result_rows(result: dict[str, Any], best_rule: str | None = None) -> list[tuple[str, str]]:
     """The summary of a result, as labels and values. The first row is what the run minimised."""
-    rows = [
-        _objective_row(result),
-        *_terms_rows(result),
-        *plan_rows(result),
-        ("search", search_text(result)),
-        ("designer", designer_text(result)),
-    ]
+    if "learning" in result:
+        rows = _learning_rows(result)
+    else:
+        rows = [_objective_row(result), *_terms_rows(result), *plan_rows(result), ("search", search_text(result))]
+    rows.append(("designer", designer_text(result)))
     if result["designer"] != "uniform":
         verdicts = _verdicts_text(result["candidates"])
         rows.append(("operators", f"{result['operators_swapped']} swapped in; candidates: {verdicts}"))
-    if best_rule:
+    if best_rule and "learning" not in result:
         rows.append(("best rule", best_rule))
     if result["calls"]:
         used = f"{tokens_text(result['tokens'])} tokens, cost {cost_text(result['cost'])}"

@@ -12,6 +12,7 @@ KEY = "sk-canary-0123456789"
 async def ask(server, prompt="hello", **given):
     """The reply or None, and the failures that were logged."""
     settings, failures = LlmSettings(**{"model": "scripted", "base_url": server.url} | given), []
+    turn = Turn((Message("user", prompt),), {}, 0)
     async with new_http_client() as client:
         role = ModelRole("analyst", ChatModel(settings, client), Budget(settings), lambda: None)
         try:

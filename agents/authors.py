@@ -1,0 +1,12 @@
+"""Who wrote an operator, in the words that its file and the trace use."""
+
+from agents.role import Reply
+
+BUILT_IN = "built-in"
+OFFLINE = {name: f"offline team ({name})" for name in ("gp", "gep")}
+
+
+def author_of(reply: Reply, is_offline: bool) -> str:
+    if is_offline:
+        return OFFLINE[reply.author]
+    return f"{'model-written' if reply.from_model else 'Python role'} ({reply.author})"

@@ -1,0 +1,30 @@
+"""What the pool's success rates are worth: the same measure for uniform selection, at the same stage of the search."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evolution.search import Search
+from evolution.state import SearchState
+
+_ENOUGH_CHILDREN = 50  # a generation of so many is a cheap one, and may be tried several times
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """A template's `uniform`."""
+
+    children: int = 100  # on each side
+    success_rate: float = 0.1
+    pool_success_rate: float = 0.1  # in the last generations
+
+
+def try_uniform(search: Search, state: SearchState) -> Yardstick | None:
+    """Breeds children that are thrown away. No operator is called, so the run goes on as it would have."""
+    ours = list(search.last_broods)[0 if state.population.size >= _ENOUGH_CHILDREN else -1 :]
+    if not (ours and state.pool.members):
+        return None
+    theirs = [search.uniform_brood(state, number) for number in range(len(ours))]
+    parents, children = (np.concatenate(costs) for costs in zip(*theirs, *ours, strict=True))
+    uniform, pool = np.split(search.parts.survival.successes(parents, children), 2)
+    return Yardstick(len(uniform), float(uniform.mean()), float(pool.mean()))

@@ -1,0 +1,135 @@
+"""Score operators on many shops at once, on a study's executor.
+
+A score is 100 where the baseline's cost is met. The baseline is the best textbook rule, tuned on that shop, or a
+search with no operator.
+"""
+
+import threading
+import uuid
+from collections import Counter, deque
+from collections.abc import Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from agents.reply_parsing import Unusable
+from evolution.kernels.compiled import Array
+from evolution.operators.operator import Operator
+from evolution.rules.bench import Bench, Closed
+from evolution.rules.program import Rule
+from evolution.rules.tuning import Judge
+from evolution.snapshot import Facts
+from graph.learning.course import Cases, Course
+from graph.learning.worker import Errand, Failed, Workshop, run_errand
+from graph.studies.executors import Executor
+from traces.command import RunError
+
+_ATTEMPTS = 3  # for an errand whose worker dies
+_TUNING_SECONDS = 2.0  # of one core for each worker, and one rule
+
+
+class Jury:
+    """Any thread may ask it. Once it is closed, they get Closed."""
+
+    def __init__(self, cases: Cases, executor: Executor) -> None:
+        self.cases, self.executor, self._key = cases, executor, uuid.uuid4().hex
+        self._one_at_a_time, self._is_closed = threading.Lock(), False
+        self._baselines: dict[str, tuple[float, float]] = {}  # the cost, and what a difference to it is measured by
+        self._known: dict[tuple[str, str], float] = {}
+
+    def prepare(self) -> None:
+        labels = list(self.cases.by_label)
+        costs = self._each(Workshop.textbook_cost, labels) if self.cases.wants_rules else self._searched([], labels)
+        for label, cost, least in zip(labels, costs, self._each(Workshop.least_scale, labels), strict=True):
+            self._baselines[label] = cost, max(cost, least)
+
+    @cached_property
+    def seconds_a_schedule(self) -> float:
+        return float(sum(self._each(Workshop.seconds_a_schedule, self.cases.learnt_on)))
+
+    def costs(self, rules: Sequence[Rule]) -> Array:
+        """Each rule's mean score where the team learns."""
+        labels, size = self.cases.learnt_on, -(-len(rules) // self.executor.slots)
+        shares = (rules[first : first + size] for first in range(0, len(rules), size))
+        by_shop = np.hstack(self._run([Errand(Workshop.rule_costs, labels, (share,)) for share in shares]))
+        return np.mean([self._score(label, costs) for label, costs in zip(labels, by_shop, strict=True)], axis=0)
+
+    def scores(self, operator: Operator, labels: Sequence[str]) -> dict[str, float]:
+        """By shop. Raises Unusable if it fails on one."""
+        if missing := [label for label in labels if (operator.source, label) not in self._known]:
+            if self.cases.wants_rules:
+                costs = [each[0] for each in self._each(Workshop.rule_costs, missing, [operator.rule])]
+            else:
+                costs = self._searched([operator], missing)
+            for label, cost in zip(missing, costs, strict=True):
+                self._known[operator.source, label] = float(self._score(label, cost))
+        return {label: self._known[operator.source, label] for label in labels}
+
+    def facts(self, label: str, pool: Sequence[Operator], is_read: bool) -> Facts:
+        facts: Facts = self._each(Workshop.facts, [label], pool, is_read)[0]
+        return facts
+
+    def close(self) -> None:
+        self._is_closed = True
+
+    def _score(self, label: str, cost: Any) -> Any:
+        baseline, scale = self._baselines[label]
+        return 100 + 100 * (cost - baseline) / scale
+
+    def _searched(self, operators: list[Operator], labels: Sequence[str]) -> list[float]:
+        seeds = self.cases.seeds
+        found = self._run(
+            [Errand(Workshop.search_cost, [each], (operators, seed)) for each in labels for seed in seeds]
+        )
+        for (cost,) in found:
+            if isinstance(cost, Failed):
+                raise Unusable(*cost)
+        return list(np.reshape(found, (len(labels), len(seeds))).mean(axis=1))
+
+    def _each(self, method: Any, labels: Sequence[str], *arguments: Any) -> list[Any]:
+        return [result for (result,) in self._run([Errand(method, [label], arguments) for label in labels])]
+
+    def _run(self, errands: list[Errand]) -> list[Any]:
+        results: list[Any] = [None] * len(errands)
+        waiting: deque[tuple[int, Cases | None]] = deque((index, None) for index in range(len(errands)))
+        running, failures = dict[Future[Any], int](), Counter[int]()
+        with self._one_at_a_time:
+            slots = self.executor.slots
+            while waiting or running:
+                if self._is_closed:
+                    raise Closed
+                while waiting and len(running) < slots:
+                    index, cases = waiting.popleft()
+                    running[self.executor.call(run_errand, self._key, cases, errands[index])] = index
+                for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
+                    index = running.pop(future)
+                    try:
+                        results[index] = future.result()
+                    except Exception as error:
+                        failures[index] += 1
+                        if failures[index] == _ATTEMPTS:
+                            raise RunError(f"a worker keeps failing: {type(error).__name__}: {error}") from None
+                    if results[index] is None:
+                        waiting.appendleft((index, self.cases))
+        return results
+
+
+class JuryBench(Bench):
+    """Breeds and tunes rules for all shops together."""
+
+    def __init__(self, course: Course, jury: Jury) -> None:
+        super().__init__(course.home.shop, 1, _TUNING_SECONDS * jury.executor.slots)
+        self._jury = jury
+
+    @cached_property
+    def _judge(self) -> Judge:
+        return self._jury
+
+    def value_of(self, score: float) -> float:
+        return rounded(score)
+
+
+def rounded(score: float) -> float:
+    return round(score, 2)

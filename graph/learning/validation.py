@@ -1,0 +1,46 @@
+"""A candidate passes as in a run, and must then earn its place on all shops."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import fmean
+
+from agents.reply_parsing import Unusable
+from evolution.kernels.solutions import Solutions
+from evolution.operators.feature_values import FeatureReader
+from evolution.operators.kinds import PICKING
+from evolution.operators.operator import Operator
+from graph.cycle.sandboxed_operators import SandboxedOperators
+from graph.cycle.validation import Validator
+from graph.learning.course import Course
+from graph.learning.jury import Jury, JuryBench
+
+
+class JuryValidator(Validator):
+    """Every operator that it passes has a score. The shops that are held out have no say."""
+
+    def __init__(self, workers: SandboxedOperators, reader: FeatureReader, course: Course, jury: Jury) -> None:
+        super().__init__(workers, reader, course.home.settings, course.cases.limits.seconds, JuryBench(course, jury))
+        self._jury = jury
+
+    def validate(
+        self, candidate: Operator, sample: Solutions, rivals: Sequence[Operator] = (), is_draft: bool = False
+    ) -> Operator:
+        if self._jury.cases.wants_rules:
+            return self._scored(super().validate(candidate, sample, rivals, is_draft))
+        unscored = [replace(each, score=None) for each in rivals]
+        candidate = self._scored(super().validate(candidate, sample, unscored, is_draft))
+        scores = [each.score or 0 for each in rivals]
+        if len(rivals) >= self._capacity and not is_draft and (candidate.score or 0) >= max(scores):
+            reach = f"{min(scores):.2f} to {max(scores):.2f}"
+            raise Unusable("no_gain", f"it scores {candidate.score:.2f}, and the pool {reach}; try another idea")
+        return candidate
+
+    def reload(self, operator: Operator) -> Operator:
+        return self._scored(super().reload(operator))
+
+    def _scored(self, operator: Operator) -> Operator:
+        cases = self._jury.cases
+        if cases.wants_rules and not operator.rule:
+            raise Unusable("no_code", f"these shops are scored by a rule, so define {PICKING.signature}")
+        score = fmean(self._jury.scores(operator, cases.learnt_on).values())
+        return replace(operator, score=score, untuned_score=operator.untuned_score if cases.wants_rules else None)

@@ -1,0 +1,137 @@
+"""What a worker does for a team that learns, on this machine or on a cluster."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evolution.engines import ENGINES
+from evolution.kernels.compiled import Array
+from evolution.kernels.cores import Cores
+from evolution.kernels.shop import flatten
+from evolution.operators.kinds import Kind
+from evolution.operators.operator import Operator, OperatorFailure
+from evolution.pace import in_steps
+from evolution.rules.dispatcher import Dispatcher
+from evolution.rules.program import Rule
+from evolution.rules.textbook import TEXTBOOK
+from evolution.rules.tuning import tune
+from evolution.search import Search
+from evolution.snapshot import Facts, take_snapshot
+from evolution.state import SearchState
+from fjsp.bounds import lower_bound_ticks
+from graph.cycle.sandboxed_operators import SandboxedOperators
+from graph.learning.course import Case, Cases
+from graph.studies.code_version import code_version
+from graph.studies.worker import keep_launcher, one_at_a_time
+from sandbox.box import Limits
+from traces.command import RunError
+
+_TEXTBOOK_TRIES, _TEXTBOOK_SECONDS = 400, 1.0
+_MOST_KEPT = 4  # sets of shops, since a cluster may serve several people
+_kept: dict[str, dict[str, "Workshop"]] = {}
+
+
+class Failed(NamedTuple):
+    """An operator's failure in a trial, in a form that can travel."""
+
+    reason: str
+    detail: str
+
+
+class Workshop:
+    """One shop, ready for trials."""
+
+    def __init__(self, case: Case, limits: Limits) -> None:
+        self._case, self._limits = case, limits
+        self._shop = flatten(case.instance, case.objective)
+
+    @cached_property
+    def _dispatcher(self) -> Dispatcher:
+        return Dispatcher(self._shop, Cores(self._shop, 1), np.zeros(1, np.uint8))
+
+    @cached_property
+    def _bound(self) -> int:
+        return lower_bound_ticks(self._case.instance)
+
+    def rule_costs(self, rules: Sequence[Rule]) -> Array:
+        return self._dispatcher.costs(rules)
+
+    def seconds_a_schedule(self) -> float:
+        return self._dispatcher.seconds_a_schedule
+
+    def least_scale(self) -> float:
+        """For a shop in which the baseline costs next to nothing: the cost of a hundredth of its work."""
+        return 0.01 * float(self._shop.min_duration.sum()) * self._shop.costs_per_unit / self._shop.ticks_per_unit or 1
+
+    def textbook_cost(self) -> float:
+        tries = int(min(_TEXTBOOK_TRIES, _TEXTBOOK_SECONDS / self.seconds_a_schedule()))
+        rules = (TEXTBOOK[name].formula.rule for name in self._case.settings.textbook)
+        return min(
+            each.cost for rule in rules for each in tune(rule, self._dispatcher, tries, np.random.default_rng(0))
+        )
+
+    def search_cost(self, operators: Sequence[Operator], seed: int) -> float | Failed:
+        try:
+            with self._searched(operators, seed, self._case.generations) as (_, state):
+                return float(state.cost)
+        except OperatorFailure as failure:
+            return Failed(failure.reason, f"on {self._case.instance.name}, {failure.detail}")
+
+    def facts(self, operators: Sequence[Operator], is_read: bool) -> Facts:
+        """As after a trial with all of them. The offline team needs no search for that."""
+        instance, objective, *_, generations = self._case
+        try:
+            with self._searched(operators, 0, generations * is_read) as (search, state):
+                return take_snapshot(instance, objective, search, self._bound, state).facts
+        except OperatorFailure:  # it has passed its own trials, and the others can still be reported
+            return self.facts(operators, is_read=False)
+
+    @contextlib.contextmanager
+    def _searched(
+        self, operators: Sequence[Operator], seed: int, generations: int
+    ) -> Iterator[tuple[Search, SearchState]]:
+        settings, boxes = replace(self._case.settings, seed=seed), SandboxedOperators(keep_launcher(), self._limits)
+        engine = ENGINES[settings.local_search]
+        with contextlib.closing(Search(self._shop, settings, boxes, self._bound)) as search:
+            try:
+                state = search.first_state()
+                for operator in operators:
+                    state.pool.swap(self._fitted(operator, engine.kinds), None, 0)
+                for generation in range(generations):
+                    state.progress = in_steps(engine.pace(generation)) if engine.pace else 0
+                    search.step(state)
+                yield search, state
+            finally:
+                boxes.keep_only(())
+
+    def _fitted(self, operator: Operator, kinds: Sequence[Kind]) -> Operator:
+        """With its rule's cost on this shop, which is what a search takes for its score."""
+        functions = tuple(kind.name for kind in kinds if kind.name in operator.functions)
+        score = float(self.rule_costs([operator.rule])[0]) if operator.rule else None
+        return replace(operator, functions=functions, score=score, untuned_score=None)
+
+
+class Errand(NamedTuple):
+    """One method of Workshop, to be called for some shops."""
+
+    method: Callable[..., Any]
+    labels: Sequence[str]
+    arguments: tuple[Any, ...] = ()
+
+
+def run_errand(key: str, cases: Cases | None, errand: Errand) -> list[Any] | None:
+    """A result for each shop. None asks for the cases, which travel only to a worker that lacks them."""
+    with one_at_a_time:
+        if cases:
+            if cases.code != code_version(with_prompts=False):
+                raise RunError("a worker's copy of llm4eo is not the one that planned this")
+            _kept[key] = {label: Workshop(case, cases.limits) for label, case in cases.by_label.items()}
+            for old in list(_kept)[:-_MOST_KEPT]:
+                del _kept[old]
+        return (
+            [errand.method(_kept[key][label], *errand.arguments) for label in errand.labels] if key in _kept else None
+        )
