@@ -16,8 +16,6 @@ async def ask(server, prompt="hello", **given):
     async with new_http_client() as client:
         role = ModelRole("analyst", ChatModel(settings, client), Budget(settings), lambda: None)
         try:
-            return await role.answer(
-                Turn((Message("user", prompt),), {}, 0), lambda event, **fields: failures.append(fields)
-            ), failures
+            return await role.answer(turn, lambda event, **fields: failures.append(fields)), failures
         except NoReply:
             return None, failures
