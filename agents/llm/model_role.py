@@ -38,7 +38,7 @@ class ModelRole:
             self.budget.calls += 1
             log_failure, reply = partial(_log_failure, log, time.monotonic()), None
             try:
-                reply, failure = await self.model.ask(turn.messages)
+                reply, flaw = await self.model.ask(turn.messages)
             except anyio.get_cancelled_exc_class():
                 log_failure(Failure("cancelled", "the search ended first"))
                 raise
@@ -46,9 +46,10 @@ class ModelRole:
                 failure = classify(error, settings.timeout)
             else:
                 reply = replace(reply, charged=self._charge(turn, reply), warning=self._warning(turn, reply))
-                self.budget.note_reply(reply.charged, is_whole=not failure)
-                if not failure:
+                self.budget.note_reply(reply.charged, is_whole=not flaw)
+                if not flaw:
                     return reply
+                failure = flaw
             if not failure.is_worth_retrying or retry == settings.retries:
                 log_failure(failure, reply)
                 break

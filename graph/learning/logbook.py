@@ -95,7 +95,8 @@ class Logbook:
                     file.unlink()
         story = Story(self.folder.path)
         header, rows = score_table(story)
-        cells = ([as_text_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in (header, *rows))
+        rows.insert(0, [*header])
+        cells = ([as_text_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
         self.folder.write(SCORES, format_csv(cells))
         result = {
             **self._about(),
