@@ -72,6 +72,8 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3, help="of the two baselines")
     parser.add_argument("--model-seeds", type=int, default=1)
     given = parser.parse_args()
+    if missing := [shop for shop in given.shops if not Path(path_of(shop)).exists()]:
+        parser.error(f"{missing[0]}: is no file, and no benchmark such as brandimarte/mk10")
     llm = {"llm": {"model": given.model, "base_url": given.base_url, "timeout": 3600}}
     arms = {
         "uniform": ({"operators.designer": "uniform"}, given.seeds),
