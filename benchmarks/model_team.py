@@ -19,6 +19,7 @@ from traces import read_events
 
 # With this epsilon, each pause between cycles is twice the last. So a run has five cycles, and more while they pay.
 PLANT = {"objective": "tardiness", "stop.generations": 60, "operators.swap": "blocking", "operators.epsilon": 0.5}
+PLANT |= {"operators.tuning_seconds": 3}
 BRANDIMARTE = {"stop.generations": 200}
 
 
@@ -69,7 +70,7 @@ def main() -> None:
     parser.add_argument("shops", nargs="+", help="plants in JSON, and benchmarks by name for the paper's preset")
     parser.add_argument("--model", required=True)
     parser.add_argument("--base-url")
-    parser.add_argument("--seeds", type=int, default=3, help="of the two baselines")
+    parser.add_argument("--seeds", type=int, default=2, help="of the two baselines")
     parser.add_argument("--model-seeds", type=int, default=1)
     given = parser.parse_args()
     llm = {"llm": {"model": given.model, "base_url": given.base_url, "timeout": 3600}}

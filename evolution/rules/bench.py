@@ -15,6 +15,7 @@ from evolution.rules.program import Rule
 from evolution.rules.tuning import Judge, Tuned, tune
 
 _LEAST_TRIES, _MOST_TRIES = 4, 400
+_MOST_TRIES_A_SECOND = 320  # in a long run, where that is more
 
 
 class Closed(Exception):
@@ -38,7 +39,8 @@ class Bench:
         """The schedules that fit into that share of one tuning's time."""
         with self._turn():
             fitting = share * self._seconds / self._judge.seconds_a_schedule
-        return int(min(max(fitting, _LEAST_TRIES * share), _MOST_TRIES * share))
+        most = max(_MOST_TRIES, _MOST_TRIES_A_SECOND * self._seconds)
+        return int(min(max(fitting, _LEAST_TRIES * share), most * share))
 
     def value_of(self, score: float) -> float:
         """As the user reads it."""

@@ -13,10 +13,22 @@ import numpy as np
 from evolution.kernels.compiled import Array
 from evolution.rules.program import Rule
 
-_FIRST_STEP, _LAST_STEP = 0.6, 0.15
-_ROUND = 16
+_FEW_TRIES = 400
 _GRACE, _HOPELESS = 0.25, 1.2  # the share of its tries that every rule gets, and how far above the bar it may be then
 _LEAST, _MOST = 0.001, 99_900  # a number outside would read as a guard, and never be tuned again
+
+
+class Strategy(NamedTuple):
+    """How the tries are spent."""
+
+    round_size: int
+    first_step: float
+    last_step: float
+    is_patient: bool  # with a rule that tuning has not improved yet
+
+
+_BRIEF = Strategy(round_size=16, first_step=0.6, last_step=0.15, is_patient=False)
+_THOROUGH = Strategy(round_size=32, first_step=0.4, last_step=0.08, is_patient=True)  # for a model's 20 to 40 numbers
 
 
 class Judge(Protocol):
@@ -38,21 +50,23 @@ class Tuned(NamedTuple):
 def tune(rule: Rule, judge: Judge, tries: int, random: np.random.Generator, bar: float = math.inf) -> list[Tuned]:
     """All that were tried, the untuned rule first. It gives up on one that gains nothing, or stays far above `bar`."""
     tried = [Tuned(rule, float(judge.costs([rule])[0]))]
-    size = min(_ROUND, tries) // 2 * 2
+    strategy = _THOROUGH if tries > _FEW_TRIES else _BRIEF
+    size = min(strategy.round_size, tries) // 2 * 2
     if not (rule.parameters and size):
         return tried
     centre, weights = (
         np.log(list(rule.parameters.values())),
         np.log(size // 4 + 1.5) - np.log(np.arange(1, size // 4 + 2)),
     )
-    for step in np.geomspace(_FIRST_STEP, _LAST_STEP, tries // size):
+    for step in np.geomspace(strategy.first_step, strategy.last_step, tries // size):
         half = step * random.normal(size=(size // 2, len(centre)))
         points = centre + np.vstack((half, -half))
         rules = [with_logarithms(rule, point) for point in points]
         costs = judge.costs(rules)
         tried += map(Tuned, rules, costs.tolist())
         best = min(each.cost for each in tried)
-        if len(tried) > tries * _GRACE and (best > _HOPELESS * bar or best == tried[0].cost):
+        is_stuck = best == tried[0].cost and not strategy.is_patient
+        if len(tried) > tries * _GRACE and (best > _HOPELESS * bar or is_stuck):
             break
         centre = (weights[:, None] * points[costs.argsort(kind="stable")[: len(weights)]]).sum(axis=0) / weights.sum()
     return tried

@@ -92,6 +92,7 @@ def _instance(config: Config, given: Instance | None) -> Instance:
 def _settings(config: Config, engine: LocalSearchName, shop: Shop, traits: Traits, initial: int) -> Settings:
     search, threads = config.search, config.search.threads or usable_cores()
     effort = ENGINES[engine].plan_effort(shop, Allowance(config.stop.horizon, threads, search.population))
+    usual_tuning = min((config.stop.horizon or DEFAULT_SECONDS) * _TUNING_SHARE, _MOST_TUNING_SECONDS)
     return Settings(
         seed=config.seed,
         local_search=engine,
@@ -104,7 +105,7 @@ def _settings(config: Config, engine: LocalSearchName, shop: Shop, traits: Trait
         pool=max(config.operators.pool, initial),
         traits=traits,
         textbook=tuple(textbook_for(shop)),
-        tuning_seconds=min((config.stop.horizon or DEFAULT_SECONDS) * _TUNING_SHARE, _MOST_TUNING_SECONDS),
+        tuning_seconds=config.operators.tuning_seconds or usual_tuning,
         dispatches=ENGINES[engine].dispatches(shop),
     )
 

@@ -95,6 +95,7 @@ class Operators(Section):
     epsilon: Amount | None = Field(default=None, gt=0)
     swap: Literal["async", "blocking"] = "async"
     attempts: Count = Field(default=3, ge=1, le=20)
+    tuning_seconds: Amount | None = Field(default=None, gt=0, le=600)
 
 
 class SandboxSection(Section):

@@ -120,7 +120,8 @@ class JuryBench(Bench):
     """Breeds and tunes rules for all shops together."""
 
     def __init__(self, course: Course, jury: Jury) -> None:
-        super().__init__(course.home.shop, 1, _TUNING_SECONDS * jury.executor.slots)
+        seconds = course.config.operators.tuning_seconds or _TUNING_SECONDS * jury.executor.slots
+        super().__init__(course.home.shop, 1, seconds)
         self._jury = jury
 
     @cached_property
