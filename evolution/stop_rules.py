@@ -53,12 +53,12 @@ class CostTarget:
 class ProvenBest:
     """Stop once the makespan is at its lower bound, and no other term costs anything."""
 
-    makespan: int
-    cost: int
+    bound: Callable[[], int]  # which may rise as the run goes on
+    weight: float  # of the makespan in the cost
     reason: str = "lower_bound"
 
     def is_met(self, state: SearchState) -> bool:
-        return state.makespan <= self.makespan and int(state.cost) <= self.cost
+        return state.makespan <= self.bound() and int(state.cost) <= int(self.bound() * self.weight)
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from evolution.rules.tuning import tune
 from evolution.search import Search
 from evolution.snapshot import Facts, take_snapshot
 from evolution.state import SearchState
-from fjsp.bounds import lower_bound_ticks
+from fjsp.bounds import quick_bound
 from graph.cycle.sandboxed_operators import SandboxedOperators
 from graph.learning.course import Case, Cases
 from graph.studies.code_version import code_version
@@ -55,7 +55,7 @@ class Workshop:
 
     @cached_property
     def _bound(self) -> int:
-        return lower_bound_ticks(self._case.instance)
+        return quick_bound(self._case.instance)
 
     def rule_costs(self, rules: Sequence[Rule]) -> Array:
         return self._dispatcher.costs(rules)

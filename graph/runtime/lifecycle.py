@@ -17,11 +17,10 @@ from evolution.earlier_starts import earlier_starts
 from evolution.kernels.solutions import Solutions
 from evolution.operators.operator import Operator
 from evolution.search import Search
-from evolution.snapshot import take_snapshot
+from evolution.snapshot import Snapshot, take_snapshot
 from evolution.state import SearchState
 from evolution.stop_rules import CostTarget, GenerationLimit, MakespanTarget, ProvenBest, StopRule, TimeLimit
 from fjsp.benchmarks.catalogue import recognise
-from fjsp.bounds import lower_bound_ticks
 from fjsp.errors import InputError, warn
 from fjsp.times import to_number
 from graph.config.run_inputs import RunInputs, resolved_config
@@ -35,6 +34,7 @@ from graph.result import Result
 from graph.runtime.clock import Clock
 from graph.runtime.director import Director, Swap
 from graph.runtime.live_director import LiveDirector, Policy
+from graph.runtime.rising_bound import RisingBound
 from graph.runtime.search_loop import SearchLoop
 from graph.runtime.warm_up import warm_up
 from graph.saving.advice import advice_on
@@ -50,11 +50,11 @@ class Run:
     """`prepare` does all that can fail on bad input, `execute` searches, and `close` frees everything."""
 
     def __init__(self, inputs: RunInputs, listeners: Sequence[Listener] = (), lower_bound: int | None = None) -> None:
-        """A study passes the `lower_bound`, in ticks, that it has found already."""
+        """A study passes the quick `lower_bound`, in ticks, that it has found already."""
         self.inputs, self.listeners, self._secrets = inputs, listeners, secrets_in(inputs.config)
         self.clock, self.budget = Clock(), Budget(inputs.config.llm)
         self.resources = contextlib.ExitStack()
-        self.lower_bound = lower_bound_ticks(inputs.instance) if lower_bound is None else lower_bound
+        self.bound = RisingBound(inputs.instance, lower_bound)
         self.has_schedule = False
         self.plotly_url: str | None = None  # set by a study, whose reports share one copy
         self._reason = "error"
@@ -68,7 +68,7 @@ class Run:
         resources.callback(self._workers.keep_only, ())
         has_rules = inputs.settings.dispatches or any(defines_rule(each.source) for each in inputs.initial)
         warm_up(replace(inputs.settings, dispatches=has_rules), inputs.shop, self._announce_compilation)
-        self.search = Search(inputs.shop, inputs.settings, self._workers, self.lower_bound)
+        self.search = Search(inputs.shop, inputs.settings, self._workers, self.bound.quick)
         resources.callback(self.search.close)
         trials = SandboxedOperators(launcher, limits)
         self._validator = Validator(trials, self.search.reader, inputs.settings, limits.seconds)
@@ -78,9 +78,11 @@ class Run:
         if inputs.agents.team.roles:  # a replay has none, and vouches for nothing
             remember(inputs.config)
         self.has_schedule = True
-        self.loop.save_if_due()
+        self.loop.do_chores()
         if not self.loop.stop_reason():
             load_libraries(inputs.agents)
+        if self.loop.state.makespan > self.bound.quick:
+            self.bound.prepare()
 
     def begin(self) -> None:
         """Make the first state, and open the folder."""
@@ -110,8 +112,8 @@ class Run:
         subject = Subject(inputs.instance, inputs.objective, inputs.shop, inputs.config.operators.swap)
         self.output = RunOutput(folder, subject, self._about(), self.clock, self._secrets, self.listeners)
         self.resources.callback(self.output.close)
-        recorder, save = self.output.recorder, partial(self.output.save_if_due, state)
-        self.loop = SearchLoop(self.search, state, self._workers, recorder, self.stop_rules(), save)
+        recorder, chores = self.output.recorder, partial(self._do_chores, state)
+        self.loop = SearchLoop(self.search, state, self._workers, recorder, self.stop_rules(), chores)
 
     def vetted(self, operator: Operator, origin: str, sample: Solutions | None = None) -> Operator:
         """An operator from a file or a run folder, once it has been through the sandbox."""
@@ -123,9 +125,7 @@ class Run:
     def stop_rules(self) -> list[StopRule]:
         stop = self.inputs.config.stop
         shop = self.inputs.shop
-        rules: list[StopRule] = [
-            ProvenBest(self.lower_bound, int(self.lower_bound * (shop.extras.goal.makespan if shop.extras else 1)))
-        ]
+        rules: list[StopRule] = [ProvenBest(lambda: self.bound.value, shop.extras.goal.makespan if shop.extras else 1)]
         if stop.objective is not None:
             rules.append(CostTarget(int(Decimal(str(stop.objective)) * int(shop.costs_per_unit))))
         if stop.makespan is not None:
@@ -150,8 +150,11 @@ class Run:
             pace=self.search.engine.pace,
             horizon=inputs.config.stop.horizon,
         )
-        snapshot = partial(take_snapshot, inputs.instance, inputs.objective, self.search, self.lower_bound)
-        snapshot = partial(snapshot, is_read=not inputs.agents.is_offline)
+
+        def snapshot(state: SearchState) -> Snapshot:
+            is_read = not inputs.agents.is_offline
+            return take_snapshot(inputs.instance, inputs.objective, self.search, self.bound.value, state, is_read)
+
         return LiveDirector(policy, agents, self.output.recorder, snapshot, self.output.tally.cycles)
 
     async def execute(self) -> Result:
@@ -177,6 +180,7 @@ class Run:
             raise first_of(failures) from None
         finally:
             mailbox.close()
+            self.bound.collect(self._announce_bound, waits=True)
             notes = advice_on(
                 output.tally, self.loop.state, self._reason, bool(self.inputs.agents.team.roles), self.inputs.evolves
             )
@@ -203,6 +207,8 @@ class Run:
         limit = self.inputs.config.stop.seconds
         timer = threading.Timer((limit or 0) - self.clock(), self.loop.halt, ["seconds"])
         self.clock.start()
+        if self.loop.state.makespan > self.bound.quick:
+            self.bound.start()
         if limit:
             timer.start()
         try:
@@ -211,6 +217,15 @@ class Run:
             timer.cancel()
             self.clock.stop()
         everything.cancel()
+
+    def _do_chores(self, state: SearchState) -> None:
+        """A run that does not plan by the clock must repeat, so it waits for the bound."""
+        self.bound.collect(self._announce_bound, waits=not self.inputs.config.stop.horizon)
+        self.output.save_if_due(state)
+
+    def _announce_bound(self, ticks: int) -> None:
+        self.output.about["lower_bound"] = bound = to_number(ticks, self.inputs.instance.decimals)
+        self.output.log("bound", lower_bound=bound)
 
     def _about(self) -> dict[str, Any]:
         """What the first event and the result both say of the run."""
@@ -223,7 +238,7 @@ class Run:
             "local_search": self.inputs.settings.local_search,
             "designer": config.designer,
             "model": config.llm.model if config.designer == "llm" else None,
-            "lower_bound": to_number(self.lower_bound, instance.decimals),
+            "lower_bound": to_number(self.bound.value, instance.decimals),
             "best_known": known.best_known if (known := recognise(instance)) else None,
             "sandbox": level_of(self._guards),
             "sandbox_lacks": shortfall(self._guards) or None,

@@ -56,6 +56,8 @@ class LiveStatus:
                 self._busy, self._agents = {}, "waiting for progress to slow"
             case "agents_stopped":
                 self._agents = "stopped"
+            case "bound":
+                self._bound = event["lower_bound"]
             case "run_finished":
                 self.close()
                 self.say("")

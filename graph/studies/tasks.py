@@ -12,7 +12,7 @@ import yaml
 
 from agents.role_modules import local_sources
 from fjsp.benchmarks.catalogue import recognise
-from fjsp.bounds import lower_bound_ticks
+from fjsp.bounds import quick_bound, relaxed_bound
 from fjsp.errors import InputError
 from fjsp.formats.json_format import format_json
 from fjsp.formats.reading import read_instance
@@ -42,7 +42,7 @@ class Task:
     model_roles: frozenset[str]
     writers: frozenset[str]  # the roles that write operators
     cores: int  # to keep for itself; 0 if no run of the study is timed
-    bound_ticks: int  # our own bound, at which a run stops
+    bound_ticks: int  # the quick bound, which a run starts with
     lower_bound: float  # the best known one of the makespan, for reports only
     best_known: float | None
 
@@ -55,7 +55,7 @@ def plan_tasks(study: Study, is_local: bool) -> list[Task]:
     """Every variant is checked on every instance before anything runs. Variants take turns, for fairness."""
     is_timed = any(config.stop.seconds for config in study.variants.values())
     read: dict[tuple[str, str], Instance] = {}
-    bounds: dict[tuple[object, ...], int] = {}
+    bounds: dict[tuple[object, ...], tuple[int, int]] = {}
     firsts = []
     for label, source in study.instances.items():
         for name, config in study.variants.items():
@@ -68,8 +68,8 @@ def plan_tasks(study: Study, is_local: bool) -> list[Task]:
             except InputError as error:
                 raise InputError(f"variant {name}: {error}") from None
             if (shop := (*key, config.factories, config.previous, repr(config.now))) not in bounds:
-                bounds[shop] = lower_bound_ticks(inputs.instance)
-            firsts.append(_task(name, label, inputs, is_timed, bounds[shop]))
+                bounds[shop] = quick_bound(inputs.instance), relaxed_bound(inputs.instance)
+            firsts.append(_task(name, label, inputs, is_timed, *bounds[shop]))
     return [
         replace(task, seed=seed, config=task.config | {"seed": seed}, folder=f"{task.folder}/seed-{seed}")
         for seed in study.file.seeds
@@ -86,7 +86,7 @@ def _inputs(config: Config, instance: Instance, study: Study, needs_keys: bool) 
     return inputs
 
 
-def _task(variant: str, label: str, inputs: RunInputs, is_timed: bool, bound_ticks: int) -> Task:
+def _task(variant: str, label: str, inputs: RunInputs, is_timed: bool, bound_ticks: int, relaxed: int) -> Task:
     config, instance = portable_config(inputs) | {"seed": 0}, inputs.instance
     if inputs.agents.models and HIDDEN in yaml.safe_dump([config["llm"], config["roles"]], width=10**6):
         raise InputError(f"variant {variant}: a study stores its configs, so give secrets as ${{VARIABLE}} in headers")
@@ -100,7 +100,7 @@ def _task(variant: str, label: str, inputs: RunInputs, is_timed: bool, bound_tic
     code = code_version(with_prompts=bool(inputs.agents.models))
     # With the names, since two of them may share a slug.
     digest = hashlib.sha256(json.dumps([variant, label, config, files, code], sort_keys=True).encode()).hexdigest()
-    known, bound = recognise(instance), to_number(bound_ticks, instance.decimals)
+    known, bound = recognise(instance), to_number(max(bound_ticks, relaxed), instance.decimals)
     return Task(
         *(variant, label, 0, config, files),
         folder=f"runs/{_slug(variant)}/{_slug(label)}-{digest[:8]}",

@@ -47,9 +47,10 @@ def _objective_tiles(story: Story) -> list[Tile]:
     name, known = result["minimised"], result.get("best_known")
     against = f"lower bound {bound}" + (f"; {wording.known_text(makespan, known)}" if known else "")
     if name == "makespan":
+        caveat = "an upper limit; " * wording.is_bound_weak(result)
         return [
             Tile("Makespan", makespan, progress),
-            Tile("Gap to the bound", wording.gap_text(makespan, bound), against),
+            Tile("Gap to the bound", wording.gap_text(makespan, bound), caveat + against),
         ]
     label, caption = (_title(name, story), progress) if name in TERMS else ("Objective", f"{name}; {progress}")
     return [Tile(label, result["objective"], caption), Tile("Makespan", makespan, against)]

@@ -3,6 +3,7 @@
 from typing import Any
 
 NO_GAIN = "no_gain"
+_WEAK_BOUND = 1.02  # the makespan over the bound
 STOP_REASONS = {
     "seconds": "the time limit",
     "generations": "the generation limit",
@@ -109,6 +110,15 @@ def _objective_row(result: dict[str, Any]) -> tuple[str, str]:
     return "makespan", f"{makespan}, {gap_text(makespan, bound)} above the lower bound of {bound}{known}"
 
 
+def is_bound_weak(result: dict[str, Any]) -> bool:
+    """Whether a reader would take the gap for a fault of the schedule, where it may well be the bound's."""
+    return bool(result["minimised"] == "makespan" and result["makespan"] > _WEAK_BOUND * result["lower_bound"])
+
+
+def _weak_bound_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
+    return [("", "that gap is an upper limit: the optimum may lie well above the bound")] * is_bound_weak(result)
+
+
 def _terms_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
     """Three terms to a row, which fits 80 columns."""
     remarks = {"late_jobs": " (by weight)"} if "weights" in result.get("traits", ()) else {}
@@ -154,7 +164,8 @@ def result_rows(result: dict[str, Any], best_rule: str | None = None) -> list[tu
     if "learning" in result:
         rows = _learning_rows(result)
     else:
-        rows = [_objective_row(result), *_terms_rows(result), *plan_rows(result), ("search", search_text(result))]
+        rows = [_objective_row(result), *_weak_bound_rows(result), *_terms_rows(result), *plan_rows(result)]
+        rows.append(("search", search_text(result)))
     rows.append(("designer", designer_text(result)))
     if result["designer"] != "uniform":
         verdicts = _verdicts_text(result["candidates"])

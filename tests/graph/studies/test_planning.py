@@ -116,7 +116,7 @@ def test_the_code_version_covers_all_code_but_that_which_shows_results(monkeypat
 
 def test_the_lower_bound_is_found_once_for_each_instance_and_factory_count(monkeypatch):
     asked = []
-    monkeypatch.setattr(tasks, "lower_bound_ticks", lambda shop: asked.append(shop.factories) or shop.factories)
+    monkeypatch.setattr(tasks, "quick_bound", lambda shop: asked.append(shop.factories) or shop.factories)
     variants = {"a": {}, "b": {"factories": 2}, "c": {"operators.pool": 2}, "d": {"factories": 2}}
     assert [task.bound_ticks for task in plan_tasks(study_of(variants=variants), is_local=False)] == [1, 2, 1, 2]
     assert asked == [1, 2]
