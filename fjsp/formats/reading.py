@@ -1,5 +1,8 @@
 """Read an instance from any file or folder that holds one. The format is told from the content."""
 
+import contextlib
+import gc
+from collections.abc import Iterator
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -27,12 +30,25 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
     """
     file, given = locate(path), ReadOptions(**options)
     start = given.start_date
-    shop = second_look(_read_folder(file, given) if file.is_dir() else _read(file, given), file, given)
+    with _without_collecting():
+        shop = second_look(_read_folder(file, given) if file.is_dir() else _read(file, given), file, given)
     if start and not shop.clock:
         if not given.unit:
             raise InputError(f"{file}: its times name no unit, so read.start needs read.unit as well")
         return replace(shop, clock=Clock(start, given.unit))
     return shop
+
+
+@contextlib.contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A large file makes a million objects and no cycle. Searching them for one again and again slows it down."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 # The readers of tables are imported late, since they take longer to load than a small text file takes to read.
