@@ -81,6 +81,7 @@ class Parts:
     crossovers: tuple[int, ...] = ()
     mutations: tuple[int, ...] = ()
     widest_window: int = 0  # operations
+    breeds_from: float = 0  # the run's progress before which children are mere copies
     is_one_walk: bool = False  # whether all children are copies of one solution, which are neither crossed nor mutated
     good_starts: Callable[[np.random.Generator], Solutions] | None = None  # they replace part of the first population
 

@@ -5,11 +5,13 @@ from evolution.engine import Engine
 from evolution.genetic.engine import CRITICAL_SWAP, NO_LOCAL_SEARCH
 from evolution.kernels.shop import Shop
 from evolution.settings import LocalSearchName
+from evolution.sweep.engine import SWEEP
 from evolution.tabu.engine import TABU
 
 ENGINES: dict[LocalSearchName, Engine] = {
     "tabu": TABU,
     "anneal": ANNEAL,
+    "sweep": SWEEP,
     "critical_swap": CRITICAL_SWAP,
     "none": NO_LOCAL_SEARCH,
 }

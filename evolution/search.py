@@ -79,7 +79,7 @@ class Search:
         drawn = pool.draw(parents.size, random, survival.pressure)
         steering = Steering([member.operator for member in pool.active], drawn, self.reader, self._runner, random)
 
-        children = self._breed(parents, steering, streams, random)
+        children = self._breed(parents, steering, streams, random, state.progress)
         lineage = self._rebuild(children, state, random)
         unwalked = children.best()  # a hot walk may leave a better schedule than it finds
         self.parts.local_search.improve(
@@ -112,14 +112,16 @@ class Search:
         parents = state.population.take(self.parts.survival.select(state.population, random))
         streams = child_streams(random, parents.size)
         steering = Steering([UNIFORM], np.zeros(parents.size, np.int64), self.reader, self._runner, random)
-        children = self._breed(parents, steering, streams, random)
+        children = self._breed(parents, steering, streams, random, state.progress)
         stage = Stage(state.lineage.progress(state.progress), state.best)
         self.parts.local_search.improve(children, steering, streams, stage)
         return parents.cost, children.cost
 
-    def _breed(self, parents: Solutions, steering: Steering, streams: Array, random: np.random.Generator) -> Solutions:
+    def _breed(
+        self, parents: Solutions, steering: Steering, streams: Array, random: np.random.Generator, progress: float
+    ) -> Solutions:
         children = parents.take(np.arange(parents.size))
-        if not self.parts.is_one_walk:
+        if not self.parts.is_one_walk and progress >= self.parts.breeds_from:
             self._cross(parents, children, steering, streams, random)
             self._mutate(children, steering, streams, random)
         return children

@@ -6,7 +6,7 @@ from typing import Literal
 
 from evolution.operators.features import FeatureSet
 
-LocalSearchName = Literal["tabu", "anneal", "critical_swap", "none"]
+LocalSearchName = Literal["tabu", "anneal", "sweep", "critical_swap", "none"]
 
 
 @dataclass(frozen=True)

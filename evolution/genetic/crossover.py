@@ -1,6 +1,7 @@
 """Crossovers. Rows 2k and 2k + 1 are a pair, and each takes its selected genes from the other."""
 
-from evolution.genetic.move_kinds import FACTORY, MACHINES, SEQUENCE
+from evolution.genetic.move_kinds import FACTORY, MACHINES, RELINKING, SEQUENCE
+from evolution.genetic.relinking import relink
 from evolution.kernels.compiled import Array, inner, kernel
 from evolution.kernels.decoder import Scratch
 from evolution.kernels.random_streams import below
@@ -25,6 +26,9 @@ def cross_rows(
     selected = scratch.spare  # by operation
     for row in rows:
         kind, stream = kinds[row], streams[row]
+        if kind in RELINKING:
+            relink(scratch, shop, parents, children, row, kind, gamma, stream)
+            continue
         sequence, choice, mate_choice = children.sequence[row], children.choice[row], parents.choice[row ^ 1]
         if kind in (SEQUENCE, FACTORY):
             for job in range(len(shop.first_operation) - 1):

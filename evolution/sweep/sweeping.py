@@ -47,12 +47,9 @@ class _Front(NamedTuple):
 
 @kernel
 def anneal_in_sweeps(
-    chains: Chains, shop: Shop, sequence: Array, choice: Array, course: Course, stream: Array, flexible: bool | None
+    chains: Chains, shop: Shop, sequence: Array, choice: Array, course: Course, stream: Array, flexible: bool
 ) -> int:
-    """Leave the walk's last solution in `sequence` and `choice`. Returns the number of moves that it judged.
-
-    `flexible` is None where no operation has a choice, which lets Numba leave that move out.
-    """
+    """Leave the walk's last solution in `sequence` and `choice`. Returns the number of moves that it judged."""
     load(chains, shop, sequence, choice)
     heat, judged = course.heat, 0
     for number in range(2 * course.laps + 2):  # the first has no lengths ahead of it, so it only measures
@@ -74,13 +71,13 @@ def anneal_in_sweeps(
 
 @inner
 def _sweep(
-    chains: Chains, shop: Shop, front: _Front, course: Course, number: int, heat: int, dice: int, flexible: bool | None
+    chains: Chains, shop: Shop, front: _Front, course: Course, number: int, heat: int, dice: int, flexible: bool
 ) -> int:
     """Returns the number of moves that were judged."""
     machine_before, machine_after = chains.machine_before[front.way], chains.machine_before[front.way ^ 1]
     placed_in, count, filled, judged = chains.placed_in, len(chains.agenda), 0, 0
     placed_in[count] = number
-    if flexible is not None:
+    if flexible:
         for machine in range(len(chains.last_placed)):
             chains.last_placed[machine] = ring_of(chains, machine)
     for operation in chains.agenda:
@@ -100,7 +97,7 @@ def _sweep(
             link(chains, front.way, operation, after)
             _place(chains, front, before, rival, number, filled, flexible)
             filled += 1
-        if flexible is not None and number and shop.flexibility[operation] > 1:
+        if flexible and number and shop.flexibility[operation] > 1:
             dice, judged = dice * _MULTIPLIER + _INCREMENT, judged + 1
             _offer_other_machine(chains, shop, front, course.cost, operation, _allowance(own_heat, dice), dice)
         _place(chains, front, machine_before[operation], operation, number, filled, flexible)
@@ -121,11 +118,11 @@ def _allowance(own_heat: int, dice: int) -> int:
 
 @inner
 def _place(
-    chains: Chains, front: _Front, before: int, operation: int, number: int, place: int, flexible: bool | None
+    chains: Chains, front: _Front, before: int, operation: int, number: int, place: int, flexible: bool
 ) -> None:
     front.behind[operation] = _end(front, operation, front.behind[before], chains.duration[operation])
     chains.placed_in[operation], chains.placed[unsigned(place)] = number, operation
-    if flexible is not None:
+    if flexible:
         chains.last_placed[chains.machine[operation]] = operation
 
 

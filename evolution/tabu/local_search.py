@@ -25,8 +25,13 @@ class TabuSearch:
         self.moves_made = 0
 
     def improve(self, children: Solutions, steering: Steering, streams: Array, stage: Stage) -> None:
-        costs, made = steering.option_costs(children), np.zeros(children.size, np.int64)
+        costs = steering.option_costs(children)
         patiences = steering.random.choice(self._patiences, children.size).tolist()
+        self.walk_all(children, costs, patiences, streams, self._reach.moves)
+
+    def walk_all(self, children: Solutions, costs: Array, patiences: list[int], streams: Array, moves: int) -> None:
+        """It needs only a valid order of each child, and leaves it decoded."""
+        made = np.zeros(children.size, np.int64)
         factories = self._shop.factories if self._shop.factories > 1 else None
 
         def work(thread: int, row: int) -> None:
@@ -34,7 +39,7 @@ class TabuSearch:
             sequence, choice, reach = (
                 children.sequence[row],
                 children.choice[row],
-                self._reach._replace(patience=patiences[row]),
+                self._reach._replace(moves=moves, patience=patiences[row]),
             )
             made[row] = walk(
                 graph,

@@ -1,0 +1,57 @@
+"""The sweep engine."""
+
+from functools import partial
+
+import numpy as np
+
+from evolution.anneal.survival import OneWalk
+from evolution.engine import Engine, Parts, Workplace
+from evolution.genetic.move_kinds import BETWEEN, JOB_TIMES, SEQUENCE, SPLICE
+from evolution.kernels.solutions import Solutions
+from evolution.operators.kinds import OPTION_COST, PRIORITY
+from evolution.pace import share_of_epoch
+from evolution.sweep.effort import COOLED_AT, is_one_walk, one_walk, plan_effort, population_climate
+from evolution.sweep.local_search import SweepSearch
+from evolution.sweep.survival import CooledFirst
+from evolution.tabu.dispatching import dispatched
+from evolution.tabu.local_search import compile_walk
+from evolution.tabu.survival import SIBLINGS
+
+_SPACING = 0.4
+_MUTATIONS = (SEQUENCE,)
+
+
+def _assemble(place: Workplace) -> Parts:
+    shop, population, moves = place.shop, place.settings.population, place.settings.moves
+    if is_one_walk(shop, population, moves):
+        return Parts(
+            local_search=SweepSearch(place, one_walk(shop, moves)),
+            survival=OneWalk(),
+            is_one_walk=True,
+            good_starts=partial(_copies_of_the_best, place),
+        )
+    return Parts(
+        local_search=SweepSearch(place, population_climate()),
+        survival=CooledFirst(spacing=_SPACING, cooled_at=COOLED_AT),
+        breeds_from=COOLED_AT,
+        crossovers=(BETWEEN, JOB_TIMES, SPLICE),
+        mutations=_MUTATIONS,
+        good_starts=partial(dispatched, shop, population // 2, cores=place.cores),
+    )
+
+
+def _copies_of_the_best(place: Workplace, random: np.random.Generator) -> Solutions:
+    return dispatched(place.shop, 1, random, place.cores).take([0] * place.settings.population)
+
+
+SWEEP = Engine(
+    kinds=(PRIORITY, OPTION_COST),
+    epsilon=0.3,
+    suits=lambda shop: shop.extras is None and shop.factories == 1,
+    dispatches=lambda shop: False,
+    pace=partial(share_of_epoch, first=32, ends_at_one=True),
+    rivals=SIBLINGS,
+    plan_effort=plan_effort,
+    assemble=_assemble,
+    compile_walk=compile_walk,
+)
