@@ -22,7 +22,7 @@ class Progress:
         self._bar = rich.progress.Progress(
             *columns, console=self._console, transient=True, disable=not self._console.is_terminal
         )
-        self._row = self._bar.add_task("scoring the baseline", total=None)
+        self._row = self._bar.add_task("taking the first scores", total=None)
 
     def __call__(self, event: Event) -> None:
         if event["event"] == "cycle_started":
