@@ -1,5 +1,7 @@
 """The engines, by their name in the config."""
 
+from typing import Literal
+
 from evolution.anneal.engine import ANNEAL
 from evolution.engine import Engine
 from evolution.genetic.engine import CRITICAL_SWAP, NO_LOCAL_SEARCH
@@ -17,6 +19,7 @@ ENGINES: dict[LocalSearchName, Engine] = {
 }
 
 
-def engine_for(wanted: LocalSearchName, shop: Shop) -> LocalSearchName:
-    """The one that was asked for, or else the first that can search this shop."""
-    return next(name for name in (wanted, *ENGINES) if ENGINES[name].suits(shop))
+def engine_for(wanted: LocalSearchName | Literal["auto"], shop: Shop) -> LocalSearchName:
+    """The one that was asked for or is best, or else the first that can search this shop."""
+    liked = [name for name, engine in ENGINES.items() if engine.is_best_for(shop)] if wanted == "auto" else [wanted]
+    return next(name for name in (*liked, *ENGINES) if ENGINES[name].suits(shop))

@@ -8,13 +8,15 @@ from evolution.kernels.decoder import decode_rows
 from evolution.kernels.solutions import Solutions
 from evolution.operators.steering import Steering
 from evolution.sweep.chains import new_chains, scale_of
-from evolution.sweep.effort import MOVES_A_LAP, Climate
+from evolution.sweep.climate import Climate, Weather
+from evolution.sweep.effort import MOVES_A_LAP
 from evolution.sweep.sweeping import ONE, Course, anneal_in_sweeps
 from evolution.tabu.local_search import TabuSearch
 from evolution.tabu.walk import Reach
 
 _SOFTNESS = 3.2
 _SWAY = 0.4  # how much of its heat an operation can gain or lose, from the lowest priority to the highest
+_WORTH_OF_TIME = 0.5  # an option's cost for each tick that it takes, since other work must wait for it
 _MOST_COST = 2**28
 
 
@@ -31,23 +33,25 @@ class SweepSearch:
 
     def improve(self, children: Solutions, steering: Steering, streams: Array, stage: Stage) -> None:
         place, rows, weather = self._place, np.arange(children.size), self._climate.at(stage.progress)
-        costs, laps = steering.option_costs(children), round(weather.sweeping * place.settings.moves / MOVES_A_LAP)
-        if laps:
-            restlessness = ONE * (1 + _SWAY * (steering.gamma(children, rows).operation - 0.5))
-            heat, cooling = weather.first_heat * self._unit, (weather.last_heat / weather.first_heat) ** (1 / laps)
-            scaled = (costs * self._scale).clip(-_MOST_COST, _MOST_COST).astype(np.int32)
-            self._sweep(
-                children,
-                [
-                    Course(laps, heat, cooling, _SOFTNESS, own.astype(np.int32), cost, place.halted)
-                    for own, cost in zip(restlessness, scaled, strict=True)
-                ],
-                streams,
-            )
+        is_flexible = place.shop.is_flexible  # or else no cost can matter, and asking for one takes time
+        costs = steering.option_costs(children) if is_flexible else np.zeros((children.size, len(place.shop.machine)))
+        if weather.sweeping:
+            courses = self._courses(weather, steering.gamma(children, rows).operation, costs)
+            self._sweep(children, courses, streams)
         if moves := round((1 - weather.sweeping) * place.settings.moves):
             self._tabu.walk_all(children, costs, [moves] * children.size, streams, moves)
         elif not place.halted[0]:
             place.cores.run(decode_rows, rows, children)
+
+    def _courses(self, weather: Weather, chances: Array, costs: Array) -> list[Course]:
+        laps = max(1, round(weather.sweeping * self._place.settings.moves / MOVES_A_LAP))
+        heat, cooling = weather.first_heat * self._unit, (weather.last_heat / weather.first_heat) ** (1 / laps)
+        restlessness = (ONE * (1 + _SWAY * (chances - 0.5))).astype(np.int32)
+        priced = (costs + _WORTH_OF_TIME * self._place.shop.duration) * self._scale
+        return [
+            Course(laps, heat, cooling, _SOFTNESS, own, cost, self._place.halted)
+            for own, cost in zip(restlessness, priced.clip(-_MOST_COST, _MOST_COST).astype(np.int32), strict=True)
+        ]
 
     def _sweep(self, children: Solutions, courses: list[Course], streams: Array) -> None:
         shop, judged = self._place.shop.bare, np.zeros(children.size, np.int64)

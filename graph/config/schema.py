@@ -76,7 +76,7 @@ class Read(Section):
 class SearchSection(Section):
     """The `search` keys."""
 
-    local_search: LocalSearchName = "tabu"
+    local_search: Literal["auto", LocalSearchName] = "auto"
     population: Count | None = Field(default=None, ge=2, le=5000)
     moves: Count | None = Field(default=None, ge=1, le=10**9)
     crossover: Amount = Field(default=0.9, ge=0, le=1)

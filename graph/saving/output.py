@@ -1,5 +1,6 @@
 """What a run writes to its folder, and when."""
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple
@@ -25,6 +26,7 @@ from traces.view.report import write_report
 from traces.writing import Listener, TraceWriter
 
 _SAVE_SECONDS = 2.0
+_SAVING_SHARE = 0.1  # of the run's time at most; a huge shop's schedule takes seconds to write
 
 
 class Subject(NamedTuple):
@@ -81,13 +83,14 @@ class RunOutput:
 
     def _save(self, state: SearchState) -> Schedule:
         """The checkpoint goes first, so that a resumed run is never worse than the schedule on disk."""
-        self._next_save = self._clock() + _SAVE_SECONDS
+        began = time.monotonic()
         checkpoint = Checkpoint(state, self._clock(), self._trace.flush())
         self.folder.write(CHECKPOINT, dump_checkpoint(checkpoint), durable=True)
         if not self._saved or self._saved[0] != state.cost:
             schedule = to_schedule(self._subject.instance, self._subject.shop, state.best)
             self.folder.write_schedule(schedule)
             self._saved = state.cost, schedule
+        self._next_save = self._clock() + max(_SAVE_SECONDS, (time.monotonic() - began) / _SAVING_SHARE)
         return self._saved[1]
 
     def keep(self, operator: Operator) -> None:
