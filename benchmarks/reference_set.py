@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 import fjsp
-from benchmarks.harness import best_known, keep_if_record, path_of, print_table, run
+from benchmarks.harness import best_known, path_of, print_table, run
 
 REFERENCE = [
     *(f"brandimarte/mk{number:02}" for number in (6, 7, 10, 13, 15)),
@@ -19,10 +19,7 @@ VARIANTS = {"default": {}, "uniform": {"operators.designer": "uniform"}, "no-evo
 
 def makespan(solver: str, name: str, seconds: float, seed: int) -> float:
     if solver != "cp-sat":
-        settings = {"stop.seconds": seconds, "seed": seed, **VARIANTS[solver]}
-        result = run(name, settings)
-        keep_if_record(name, settings, result)
-        return result.makespan
+        return run(name, {"stop.seconds": seconds, "seed": seed, **VARIANTS[solver]}).makespan
     from benchmarks.cp_sat import cp_sat_makespan
 
     return min(cp_sat_makespan(fjsp.read_instance(path_of(name)), seconds, workers, seed) for workers in (2, 8))

@@ -10,3 +10,4 @@ if __name__ == "__main__":
             for factories in (1, 2):
                 shop = flatten(Needs(engine, factories, has_extras, dispatches=True).instance)
                 warm_up(Settings(local_search=engine, dispatches=True), shop, announce=lambda: None)
+    warm_up(Settings(local_search="sweep"), flatten(Needs("sweep", 1, False, False).instance), announce=lambda: None)

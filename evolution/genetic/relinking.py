@@ -19,7 +19,14 @@ _WHOLE = 64  # the mate's share is a whole number, up to this
 
 @inner
 def relink(
-    scratch: Scratch, shop: Shop, parents: Solutions, children: Solutions, row: int, kind: int, gamma: Gamma, stream: Array
+    scratch: Scratch,
+    shop: Shop,
+    parents: Solutions,
+    children: Solutions,
+    row: int,
+    kind: int,
+    gamma: Gamma,
+    stream: Array,
 ) -> None:
     """For shops with one factory."""
     own, mates, share = parents.start[row], parents.start[row ^ 1], scratch.positions

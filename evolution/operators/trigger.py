@@ -12,7 +12,7 @@ def is_stagnant(stalled: int, epsilon: float, seed: int, generation: int) -> boo
 
 
 def is_slow(generations: int, gain: float, idle_cycles: int, epsilon: float) -> bool:
-    """For shops in which rules matter. There the search gains a little all the time, and would never count as stalled.
+    """For rules and for one long walk. There the search gains a little all the time, and never counts as stalled.
 
     `generations` and `gain` count from the last cycle. Cycles follow each other at once while they find clearly
     better rules. After each one that does not, the pause is 1/ε times as long, which leaves the cores to the search.

@@ -11,7 +11,7 @@ _OPEN_ENDED = Allowance(seconds=10, threads=2)  # assumed when the run has no ti
 _GENERATIONS, _FEWEST_GENERATIONS, _LONGEST_GENERATION = 70, 20, 2.0  # the last in seconds
 _LAPS_A_GENERATION = 15  # with fewer, all else that a generation does would take as long
 _MOVES_AN_OPERATION = 7  # that a child needs
-_LEAST_CHILDREN, _USUAL_POPULATION, _MOST_POPULATION = 2.5, 8, 64
+_LEAST_CHILDREN, _USUAL_POPULATION, _MOST_POPULATION = 6, 8, 64
 _LEAST_JOB_SHOP, _LEAST_FLEXIBLE_SHOP = 300, 1500  # operations
 _JOB_SHOP_FLEXIBILITY = 1.05
 

@@ -16,7 +16,7 @@ from evolution.tabu.walk import Reach
 
 _SOFTNESS = 3.2
 _SWAY = 0.4  # how much of its heat an operation can gain or lose, from the lowest priority to the highest
-_WORTH_OF_TIME = 0.5  # an option's cost for each tick that it takes, since other work must wait for it
+_WORTH_OF_TIME = 1.2  # an option's cost for each tick that it takes, since other work must wait for it
 _MOST_COST = 2**28
 
 

@@ -117,9 +117,7 @@ def _allowance(own_heat: int, dice: int) -> int:
 
 
 @inner
-def _place(
-    chains: Chains, front: _Front, before: int, operation: int, number: int, place: int, flexible: bool
-) -> None:
+def _place(chains: Chains, front: _Front, before: int, operation: int, number: int, place: int, flexible: bool) -> None:
     front.behind[operation] = _end(front, operation, front.behind[before], chains.duration[operation])
     chains.placed_in[operation], chains.placed[unsigned(place)] = number, operation
     if flexible:
@@ -164,7 +162,9 @@ def _offer_other_machine(
     new_before = chains.last_placed[unsigned(shop.machine[other])]
     new_after = machine_after[new_before]
     here = _through(front, operation, _end(front, operation, front.behind[before], chains.duration[operation]), after)
-    there = _through(front, operation, _end(front, operation, front.behind[new_before], chains.scaled[other]), new_after)
+    there = _through(
+        front, operation, _end(front, operation, front.behind[new_before], chains.scaled[other]), new_after
+    )
     now = soft_max(here, front.behind[new_before] + front.ahead[new_after], front.softness)
     then = soft_max(there, front.behind[before] + front.ahead[after], front.softness)
     if then - now + cost[other] - cost[present] < allowance:

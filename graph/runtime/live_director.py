@@ -38,7 +38,7 @@ class Policy:
 
     @property
     def makes_way(self) -> bool:
-        return self.shares_cores and self.is_one_walk and not self.waits
+        return self.shares_cores and self.is_one_walk and self.wants_rules and not self.waits
 
 
 @dataclass
@@ -80,7 +80,7 @@ class LiveDirector:
 
     def _is_stalled(self, state: SearchState) -> bool:
         policy = self.policy
-        if policy.wants_rules:
+        if policy.wants_rules or policy.is_one_walk:
             waited = state.generation - state.marked_at
             if policy.shares_cores and not policy.waits and self._is_past_help(state):
                 return False

@@ -96,6 +96,7 @@ def warm_up(settings: Settings, shop: Shop, announce: Callable[[], None]) -> Non
         for helper in helpers:
             helper.wait()
         state.pool.swap(Operator("zeros", "", "", functions=tuple(kind.name for kind in engine.kinds)), None, 0)
+        state.progress = 0.5  # by when an engine uses all its parts
         search.step(state)
     _warmed.add(needs)
 

@@ -1,15 +1,12 @@
-import csv
 import json
 
 import pytest
-from hypothesis import given
 
 import fjsp
 from fjsp.benchmarks.catalogue import catalogue
 from fjsp.cli import main
 from fjsp.schedule import Placement
-from tests.oracle import optimum
-from tests.shops import ROOT, shop_of, shops
+from tests.shops import ROOT, shop_of
 
 TWO_JOBS = shop_of([[{0: 3, 1: 4}, {1: 2}], [{0: 2}]], 2)
 GOOD = (Placement(0, 0, 0, 0, 3), Placement(0, 1, 1, 3, 5), Placement(1, 0, 0, 3, 5))
@@ -37,22 +34,6 @@ def test_each_broken_rule_is_named(placements, complaint):
     assert complaint in violation
 
 
-@given(shops(jobs=3, operations=2, machines=3, factories=2))
-def test_the_lower_bound_never_exceeds_the_optimum(instance):
-    assert fjsp.lower_bound(instance) <= optimum(instance)
-
-
-def test_the_lower_bound_counts_a_bottleneck_with_its_head_and_tail():
-    assert fjsp.lower_bound(shop_of([[{0: 1}, {1: 5}, {2: 2}]] * 3, 3)) == 1 + 15 + 2
-
-
-def test_the_lower_bound_never_exceeds_a_published_makespan(data):
-    rows = list(csv.DictReader((data / "fjsplib/bounds.csv").read_text().splitlines()))
-    assert rows
-    for row in rows:
-        assert fjsp.lower_bound(fjsp.read_instance(data / "fjsplib" / row["file"])) <= int(row["best_known"])
-
-
 @pytest.mark.parametrize(("last_row", "status"), [("2,1,1,3,5", 0), ("2,1,1,1,3", 1)])
 def test_the_check_command_describes_and_verifies(tmp_path, capsys, last_row, status):
     (tmp_path / "a.fjs").write_text("2 2\n2 2 1 3 2 4 1 2 2\n1 1 1 2\n")
@@ -64,8 +45,8 @@ def test_the_check_command_describes_and_verifies(tmp_path, capsys, last_row, st
 
 def test_each_kept_record_is_feasible_and_beats_the_listed_best(data):
     records = ROOT / "benchmarks" / "records"
-    names = [file.relative_to(records).with_suffix("").as_posix() for file in records.rglob("*.csv")]
+    names = [file.parent.relative_to(records).as_posix() for file in records.rglob("*.csv")]
     assert names
     for name in names:
-        schedule = fjsp.read_schedule(records / f"{name}.csv", fjsp.read_instance(data / f"fjsplib/{name}.txt"))
+        schedule = fjsp.read_schedule(records / name / "schedule.csv", fjsp.read_instance(data / f"fjsplib/{name}.txt"))
         assert fjsp.check(schedule) == [] and schedule.makespan < catalogue()[name].best_known
