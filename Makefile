@@ -7,6 +7,8 @@ run: .venv/.run
 	$(BIN)/python -m graph.run config.yaml
 
 test: lint
+	@# Ahead, since PYTHONDONTWRITEBYTECODE would have each of the tests' many processes do it again.
+	$(BIN)/python -m compileall -q agents evolution fjsp graph sandbox traces
 	$(BIN)/python -m tests.compile_kernels
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 

@@ -98,6 +98,6 @@ class Engine:
     rivals: str  # whom a child must beat to count as a success, in words
     plan_effort: Callable[[Shop, Allowance], Effort]
     assemble: Callable[[Workplace], Parts]
-    is_best_for: Callable[[Shop], bool] = lambda shop: False  # of those that it suits; `auto` then takes it
+    is_best_for: Callable[[Shop], bool] = lambda shop: False  # given a time to plan by; `auto` then takes it
     needs_steering: bool = True  # whether the offline team writes those functions where it also writes rules
     compile_walk: Callable[[Shop], None] | None = None  # runs its largest kernel alone, on a shop of chains

@@ -19,7 +19,8 @@ ENGINES: dict[LocalSearchName, Engine] = {
 }
 
 
-def engine_for(wanted: LocalSearchName | Literal["auto"], shop: Shop) -> LocalSearchName:
+def engine_for(wanted: LocalSearchName | Literal["auto"], shop: Shop, is_timed: bool = False) -> LocalSearchName:
     """The one that was asked for or is best, or else the first that can search this shop."""
-    liked = [name for name, engine in ENGINES.items() if engine.is_best_for(shop)] if wanted == "auto" else [wanted]
+    best = [name for name, engine in ENGINES.items() if is_timed and engine.is_best_for(shop)]
+    liked = best if wanted == "auto" else [wanted]
     return next(name for name in (*liked, *ENGINES) if ENGINES[name].suits(shop))

@@ -53,9 +53,8 @@ def _show_graph(arguments: argparse.Namespace) -> int:
     run = arguments.resume or arguments.replay
     source = f"{run}/config.yaml" if run else arguments.config or {"instance": "unused"}
     config = load_config(source, parse_assignments(arguments.set))
-    team, _ = team_and_prompts(
-        config, Settings(local_search=config.search.local_search, features=config.operators.features)
-    )
+    engine = "tabu" if config.search.local_search == "auto" else config.search.local_search  # no shop is read
+    team, _ = team_and_prompts(config, Settings(local_search=engine, features=config.operators.features))
     print(draw_flow(team))
     return 0
 

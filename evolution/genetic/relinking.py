@@ -1,7 +1,7 @@
 """Path relinking: a child on the way from its parent to the mate.
 
 Each operation is given a time between its two starts, and the child runs them in the order of those times. With one
-share for all, every order on which the parents agree is kept, as on the paths of Peng, Lü and Cheng (2015).
+share for all, every order on which the parents agree is kept.
 """
 
 from evolution.genetic.move_kinds import BETWEEN, JOB_TIMES

@@ -50,7 +50,7 @@ SWEEP = Engine(
     suits=lambda shop: shop.extras is None and shop.factories == 1,
     is_best_for=beats_tabu,
     dispatches=lambda shop: False,
-    pace=partial(share_of_epoch, first=32, ends_at_one=True),
+    pace=partial(share_of_epoch, first=32),
     rivals=SIBLINGS,
     plan_effort=plan_effort,
     assemble=_assemble,

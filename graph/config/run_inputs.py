@@ -60,7 +60,7 @@ def read_inputs(
     inherits = config.previous and config.designer != "uniform"
     inherited = earlier_operators(str(config.previous), len(initial) + 1) if inherits else []
     initial += inherited
-    engine = engine_for(config.search.local_search, shop)
+    engine = engine_for(config.search.local_search, shop, is_timed=config.stop.horizon is not None)
     if config.designer == "uniform" and ENGINES[engine].dispatches(shop) and not initial:
         initial = initial_operators(textbook_for(shop))
     settings = _settings(config, engine, shop, traits_of(instance), len(initial))

@@ -27,14 +27,16 @@ def generated(jobs, operations, machines, most_options=1):
 )
 def test_auto_takes_sweeps_for_larger_job_shops_and_for_large_shops(size, engine):
     shop = flatten(generated(*size))
-    assert (engine_for("auto", shop), engine_for("tabu", shop)) == (engine, "tabu")
+    assert (engine_for("auto", shop, is_timed=True), engine_for("tabu", shop, is_timed=True)) == (engine, "tabu")
+    assert engine_for("auto", shop, is_timed=False) == "tabu"
 
 
 @pytest.mark.parametrize(("wanted", "factories", "release"), [("sweep", 2, 0), ("sweep", 1, 5), ("auto", 2, 0)])
 def test_tabu_stands_in_where_sweeps_cannot_run(wanted, factories, release):
     instance = shop_of([[{0: 1}, {1: 2}]] * 200, 2, factories)
     late = (instance.jobs[0]._replace(release=release), *instance.jobs[1:])
-    assert engine_for(wanted, flatten(fjsp.Instance("x", late, instance.machines, factories=factories))) == "tabu"
+    shop = flatten(fjsp.Instance("x", late, instance.machines, factories=factories))
+    assert engine_for(wanted, shop, is_timed=True) == "tabu"
 
 
 def test_a_shop_too_large_for_its_time_gets_one_walk():
@@ -58,8 +60,8 @@ def test_a_run_repeats_on_any_threads_resumes_and_replays(population, moves, mos
 
 def test_the_agents_are_called_in_one_long_walk_though_it_never_stalls():
     generated(100, 20, 20, 3)
-    search = {"population": 2, "moves": 100}
+    search = {"local_search": "sweep", "population": 2, "moves": 100}
     result = graph.solve(
         {"instance": "shop.fjs", "search": search, "stop": {"generations": 8}}, {"operators.swap": "blocking"}
     )
-    assert result_json(result.folder)["local_search"] == "sweep" and result.operators_swapped >= 1
+    assert result.operators_swapped >= 1
