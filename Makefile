@@ -1,16 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint kernels
 
 run: .venv/.run
 	$(BIN)/python -m graph.run config.yaml
 
-test: lint
+test: .venv/.dev
+	$(MAKE) --no-print-directory -j2 lint kernels
+	$(BIN)/python -m pytest -n 3 --dist loadfile
+
+kernels: .venv/.dev
 	@# Ahead, since PYTHONDONTWRITEBYTECODE would have each of the tests' many processes do it again.
 	$(BIN)/python -m compileall -q agents evolution fjsp graph sandbox traces
 	$(BIN)/python -m tests.compile_kernels
-	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

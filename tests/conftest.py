@@ -8,7 +8,10 @@ from sandbox.launcher import shared_launcher
 from tests.model_server import ModelServer
 from tests.runs import STARTED
 from tests.shops import SHOP
+from traces.command import collect_less_garbage
 
+collect_less_garbage()
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, in each of the tests' many processes
 settings.register_profile(
     "quick", max_examples=60, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -1,6 +1,8 @@
 """What the commands share: --set, signals and exit statuses."""
 
 import argparse
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -21,8 +23,15 @@ def add_set_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=help_text)
 
 
+def collect_less_garbage() -> None:
+    """Our libraries make a million lasting objects. Searching them, also at exit, takes a fifth of a brief command."""
+    gc.set_threshold(50_000, 20, 20)
+    atexit.register(gc.freeze)
+
+
 def exit_status(command: Callable[[], int]) -> int:
     set_up_output()
+    collect_less_garbage()
     before = {name: signal.signal(name, signal.default_int_handler) for name in (signal.SIGINT, signal.SIGTERM)}
     try:
         return command()

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from evolution.settings import usable_cores
 from fjsp.errors import InputError, warn
-from traces.command import RunError
+from traces.command import RunError, collect_less_garbage
 
 if TYPE_CHECKING:
     from graph.studies.spec import Study
@@ -91,6 +91,7 @@ def _settle_in() -> int:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the study to handle
     threading.Thread(target=die_with_parent, daemon=True).start()
+    collect_less_garbage()
     return os.getpid()
 
 

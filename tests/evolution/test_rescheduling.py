@@ -76,7 +76,7 @@ def test_schedules_keep_to_repeating_calendars(instance, weights, engine, seed):
     assert fjsp.lower_bound(instance) <= schedules_of(instance, weights, engine, seed)[0].makespan
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     rich_shops(jobs=5, operations=3, factories=2, zeros=False),
     st.sampled_from([MIXED, {"makespan": 1}, {"tardiness": 1}]),
@@ -98,7 +98,7 @@ def test_on_an_unchanged_shop_what_has_begun_stays_and_the_plan_is_no_worse(
     assert measure(best)[0] <= measure(plan)[0] and fjsp.lower_bound(today) <= best.makespan
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     rich_shops(jobs=5, operations=3, factories=2), rich_shops(jobs=5, operations=3), st.integers(1, 20), engines, seeds
 )

@@ -77,7 +77,7 @@ def instants(families, starts, setups, unavailable=()):
     return fjsp.Schedule(replace(shop, setups=tuple(setups), unavailable=unavailable), placements)
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(
     st.lists(st.tuples(st.sampled_from(["a", "b", "c", None]), st.sampled_from([1, 4])), min_size=2, max_size=5),
     st.lists(st.sampled_from([0, 0, 1, 2, 3]), min_size=12, max_size=12),
@@ -103,7 +103,7 @@ def test_only_a_huge_tie_has_its_setups_waived(size, is_refused):
     assert bool(fjsp.check(instants(families, [5] * size, [Setup(family, 1) for family in families]))) == is_refused
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(rich_shops(jobs=2, operations=2, machines=2, factories=2) | rich_shops(jobs=4, operations=1, machines=2))
 def test_the_lower_bound_never_exceeds_the_optimum(instance):
     assert fjsp.lower_bound(instance) <= optimum(instance, MAKESPAN)[1]

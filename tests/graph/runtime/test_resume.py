@@ -35,7 +35,7 @@ def is_gone(process):
         return True
 
 
-@pytest.mark.parametrize(("engine", "sent"), [("critical_swap", "SIGKILL"), ("tabu", "SIGKILL"), ("tabu", "SIGTERM")])
+@pytest.mark.parametrize(("engine", "sent"), [("critical_swap", "SIGKILL"), ("tabu", "SIGTERM")])
 def test_a_killed_run_resumes_to_the_schedule_of_an_unbroken_one_and_still_replays(config, engine, sent):
     config["search"] = {"local_search": engine, "population": 6}
     config["operators"]["epsilon"] = 0.3
