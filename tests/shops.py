@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import openpyxl
 from hypothesis import strategies as st
 
 from fjsp.instance import Instance, Job, Operation, Option
@@ -20,6 +21,16 @@ def shop_of(jobs, machines, factories=1):
         for j, job in enumerate(jobs, 1)
     )
     return Instance("test", built, tuple(str(m + 1) for m in range(machines)), factories=factories)
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save("shop.xlsx")
+    return "shop.xlsx"
 
 
 @st.composite

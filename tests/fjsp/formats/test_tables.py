@@ -2,13 +2,13 @@ import warnings
 import zipfile
 from pathlib import Path
 
-import openpyxl
 import pytest
 import yaml
 
 import fjsp
 import graph
 from tests.runs import saved_makespan
+from tests.shops import workbook
 
 LONG = "job,operation,machine,time\nTür,1,M1,3.5\nTür,1,M2,4\nTür,2,M2,2\nLid,1,M1,1\n"
 WIDE = "job,operation,M1,M2\nTür,1,3.5,4\nTür,2,-,2\nLid,1,1,\n"
@@ -19,16 +19,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::fjsp.errors.InputWarning")
 def read(content, **options):
     Path("shop.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
     return fjsp.read_instance("shop.csv", **options)
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save("shop.xlsx")
-    return "shop.xlsx"
 
 
 SAVINGS = {

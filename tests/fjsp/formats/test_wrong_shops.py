@@ -6,13 +6,13 @@ import shlex
 import warnings
 from pathlib import Path
 
-import openpyxl
 import pytest
 import yaml
 
 import fjsp
 from fjsp.cli import main
 from tests.planner_shop import TABLES, write_tables
+from tests.shops import workbook
 
 CASES = Path(__file__).parent / "cases"
 
@@ -26,16 +26,6 @@ def read(source, **options):
         shop = fjsp.read_instance(source, **options)
     size = len(shop.jobs), len(shop.machines), len(shop.operations), shop.min_work
     return size, "\n".join(str(each.message) for each in caught)
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save("shop.xlsx")
-    return "shop.xlsx"
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,13 @@
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
 
 import graph
 from fjsp import InputError
+from fjsp.formats.read_options import ReadOptions
 from graph.config.loading import load_config
+from graph.config.schema import Read
 from graph.config.yaml_file import parse_assignments
 from tests.runs import command
 from tests.shops import SHOP
@@ -93,3 +96,7 @@ def test_a_config_pasted_with_no_break_spaces_reads_the_same():
     Path("pasted.yaml").write_text("instance:\xa0a\xa0b.fjs\nstop:\n\xa0\xa0seconds:\xa03\n", "utf-8")
     config = load_config("pasted.yaml")
     assert (Path(config.instance).name, config.stop.seconds) == ("a\xa0b.fjs", 3)
+
+
+def test_the_config_offers_every_option_of_the_readers():
+    assert set(Read.model_fields) == {option.name for option in fields(ReadOptions)}
