@@ -4,17 +4,17 @@ objective: makespan
 previous: null
 now: null
 factories: 1
-seed: 1
+seed: 0
 out: null
 stop:
-  seconds: 10.0
+  seconds: 400.0
   generations: null
   makespan: null
   objective: null
 search:
   local_search: tabu
-  population: 24
-  moves: 1970
+  population: 64
+  moves: 7389
   crossover: 0.9
   mutation: 0.9
   threads: null
