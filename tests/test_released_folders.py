@@ -16,6 +16,12 @@ from tests.runs import events, result_json, saved_makespan
 from traces.cli import main
 from traces.folder import FORMAT
 
+NOW = 34 * 60  # of format-2, in minutes
+
+
+def rows_of(folder):
+    return list(fjsp.read_schedule(folder / "schedule.csv", fjsp.read_instance(folder / "instance.json")).rows())
+
 
 @pytest.mark.parametrize(
     "released", sorted(Path(__file__).parent.glob("released/format-*")), ids=lambda path: path.name
@@ -28,7 +34,12 @@ def test_it_is_read_reported_and_resumed(released, capsys):
     assert {each["name"] for each in summary["operators"]} == {file.stem for file in folder.glob("operators/*.py")}
     assert [main(["run", option]) for option in ("--all", "--html")] == [0, 0]
     resumed = run_to_end(ResumedRun("run", [("stop.generations", written["generations"] + 2)]))
-    assert resumed.generations == written["generations"] + 2 and resumed.makespan <= written["makespan"]
+    assert resumed.generations == written["generations"] + 2
+    assert resumed.objective <= summary["result"]["objective"]
+
+
+def test_the_latest_format_has_a_folder():
+    assert result_json(Path(__file__).parent / f"released/format-{FORMAT}")["format"] == FORMAT
 
 
 def test_format_1_is_migrated_whole():
@@ -48,3 +59,14 @@ def test_format_1_is_migrated_whole():
     run_to_end(ResumedRun("run", [("stop.generations", 9)]))
     assert (events(folder, "resumed")[0]["format"], result_json(folder)["format"]) == (FORMAT, FORMAT)
     assert main(["run"]) == 0
+
+
+def test_format_2_keeps_its_dates_its_rules_and_the_plan_that_it_changed():
+    folder = shutil.copytree(Path(__file__).parent / "released/format-2", Path("run"))
+    written, rules = result_json(folder), {file.name: file.read_text() for file in folder.glob("operators/*.py")}
+    begun = [row for row in rows_of(folder) if row.start < NOW]
+    resumed = run_to_end(ResumedRun("run", [("stop.generations", written["generations"] + 1)]))
+    assert begun and begun == [row for row in rows_of(folder) if row.start < NOW]
+    assert resumed.objective == resumed.terms["tardiness"] + 30 * resumed.terms["changes"] > 0
+    assert result_json(folder)["plan"]["start"] == written["plan"]["start"]
+    assert rules and all((folder / "operators" / name).read_text() == source for name, source in rules.items())
