@@ -25,11 +25,15 @@ def result_json(run):
     return json.loads((Path(getattr(run, "folder", run)) / "result.json").read_text())
 
 
-def saved_makespan(folder, instance=SHOP):
-    """The makespan of schedule.csv, which must be feasible."""
+def saved_schedule(folder, instance=SHOP):
+    """The folder's schedule.csv, which must be feasible."""
     schedule = fjsp.read_schedule(Path(folder) / "schedule.csv", fjsp.read_instance(instance))
     assert fjsp.check(schedule) == []
-    return schedule.makespan
+    return schedule
+
+
+def saved_makespan(folder, instance=SHOP):
+    return saved_schedule(folder, instance).makespan
 
 
 def config_file(config, name="config.yaml"):

@@ -23,14 +23,14 @@ def shop_of(jobs, machines, factories=1):
     return Instance("test", built, tuple(str(m + 1) for m in range(machines)), factories=factories)
 
 
-def workbook(**sheets):
+def workbook(file="shop.xlsx", /, **sheets):
     book = openpyxl.Workbook()
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         for row in rows:
             sheet.append(row)
-    book.save("shop.xlsx")
-    return "shop.xlsx"
+    book.save(file)
+    return file
 
 
 @st.composite

@@ -12,15 +12,15 @@ from evolution.kernels.shop import flatten
 from graph.runtime.resume import ResumedRun
 from graph.saving.checkpoint import load_checkpoint
 from graph.solving import run_to_end
-from tests.runs import events, result_json, saved_makespan
+from tests.runs import events, result_json, saved_makespan, saved_schedule
 from traces.cli import main
 from traces.folder import FORMAT
 
 NOW = 34 * 60  # of format-2, in minutes
 
 
-def rows_of(folder):
-    return list(fjsp.read_schedule(folder / "schedule.csv", fjsp.read_instance(folder / "instance.json")).rows())
+def begun_rows(folder):
+    return [row for row in saved_schedule(folder, folder / "instance.json").rows() if row.start < NOW]
 
 
 @pytest.mark.parametrize(
@@ -64,9 +64,9 @@ def test_format_1_is_migrated_whole():
 def test_format_2_keeps_its_dates_its_rules_and_the_plan_that_it_changed():
     folder = shutil.copytree(Path(__file__).parent / "released/format-2", Path("run"))
     written, rules = result_json(folder), {file.name: file.read_text() for file in folder.glob("operators/*.py")}
-    begun = [row for row in rows_of(folder) if row.start < NOW]
+    begun = begun_rows(folder)
     resumed = run_to_end(ResumedRun("run", [("stop.generations", written["generations"] + 1)]))
-    assert begun and begun == [row for row in rows_of(folder) if row.start < NOW]
+    assert begun and begun == begun_rows(folder)
     assert resumed.objective == resumed.terms["tardiness"] + 30 * resumed.terms["changes"] > 0
     assert result_json(folder)["plan"]["start"] == written["plan"]["start"]
     assert rules and all((folder / "operators" / name).read_text() == source for name, source in rules.items())

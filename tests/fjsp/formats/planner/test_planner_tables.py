@@ -7,7 +7,6 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
-import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -20,7 +19,7 @@ from fjsp.formats.json_format import as_object, format_json, parse_json
 from fjsp.formats.planner.example import example_workbook
 from fjsp.objective import objective_for
 from tests.planner_shop import TABLES, write_tables
-from tests.shops import ROOT
+from tests.shops import ROOT, workbook
 
 pytestmark = pytest.mark.filterwarnings("error::fjsp.errors.InputWarning")
 HOUR, DAY = 60, 1440
@@ -40,13 +39,8 @@ def typed(text):
 
 
 def workbook_of(tables, file="shop.xlsx"):
-    book = openpyxl.Workbook()
-    for name, text in tables.items():
-        sheet = book.create_sheet(name.capitalize())
-        for row in csv.reader(text.splitlines()):
-            sheet.append([*map(typed, row)])
-    book.save(file)
-    return file
+    rows = {name.capitalize(): csv.reader(text.splitlines()) for name, text in tables.items()}
+    return workbook(file, **{title: [[*map(typed, row)] for row in each] for title, each in rows.items()})
 
 
 def european(text):
