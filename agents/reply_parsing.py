@@ -4,6 +4,7 @@ import ast
 import re
 import textwrap
 import warnings
+from collections.abc import Collection
 from typing import NamedTuple
 
 from agents.role import Reply
@@ -37,6 +38,10 @@ class Candidate(NamedTuple):
 
 def answer_text(reply: Reply) -> str:
     """Return the reply without its reasoning, or raise Unusable if it holds no whole answer."""
+    if reply.fills_context:
+        used = f" after {reply.output_tokens:,} tokens, behind a prompt of {reply.input_tokens:,}"
+        cause = "since the server's context is full, or it has a limit of its own"
+        raise Unusable("cut_off", f"it was cut off{used if reply.input_tokens else ''}, {cause}")
     if reply.cut_off:
         raise Unusable("cut_off", "it was cut off at the token limit")
     # Some servers put the opening tag in the prompt, so only the closing one comes back.
@@ -49,6 +54,25 @@ def answer_text(reply: Reply) -> str:
     if len(text) > _MOST_CHARACTERS:
         raise Unusable("too_long", f"it is longer than {_MOST_CHARACTERS} characters")
     return text.replace("\r\n", "\n")
+
+
+def parse_choice(text: str, names: Collection[str]) -> str:
+    """Return the name that the reply chooses: the only one in its last line, its first line, or all of it."""
+    lines = text.splitlines()
+    for part in (lines[-1], lines[0], text):
+        named = [
+            name for name in names if re.search(rf"(?<![A-Za-z0-9]){re.escape(name)}(?![_-]?[A-Za-z0-9])", part, re.I)
+        ]
+        named = [name for name in named if not any(name != other and other.endswith(name) for other in named)]
+        if len(named) == 1:
+            return named[0]
+    raise Unusable("no_choice", f"its last line should hold exactly one of the names {', '.join(names)}")
+
+
+def draft_named_in(text: str) -> int | None:
+    """Return the number of the tried draft that a reply without code submits, if it names one."""
+    numbers = [] if defines_operator(text) else re.findall(r"\bdraft[ #]*(\d{1,4})\b", text, re.I)
+    return int(numbers[-1]) if numbers else None
 
 
 def defines_operator(text: str) -> bool:

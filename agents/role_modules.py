@@ -1,16 +1,33 @@
-"""Load the Python file of a user's role."""
+"""Load the Python file of a user's role or tool."""
 
 import ast
 import importlib
 import sys
 import tokenize
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from agents.reply_parsing import parse_python
 
+Finder = Callable[[str], Any]
+"""Returns the object that a reference such as `file.py:Name` or `module:Name` stands for."""
 
-def load_module(name_or_file: str) -> ModuleType:
+
+def new_finder() -> Finder:
+    """Return a finder that loads each file once, so that the roles and tools of one file share its globals."""
+    load = cache(_load_module)
+
+    def find(reference: str) -> Any:
+        module, _, name = reference.rpartition(":")
+        return getattr(load(module), name)
+
+    return find
+
+
+def _load_module(name_or_file: str) -> ModuleType:
     """Import a module by its name, or run a file. A file and its helpers are read anew for each run.
 
     Python's own cache goes by name, so it would hide an edit, or take one variant's file for another's.

@@ -15,7 +15,7 @@ from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
 from evolution.kernels.threads import KernelThreads
 from evolution.operators.feature_values import FeatureReader
-from evolution.operators.operator import UNIFORM, OperatorRunner
+from evolution.operators.operator import Operator, OperatorRunner
 from evolution.operators.pool import Member, OperatorPool
 from evolution.operators.steering import Steering
 from evolution.rebuilding import Rebuilding
@@ -92,12 +92,12 @@ class Search:
         # From now on, a rule is worth a new start only if it beats this.
         state.lineage = replace(state.lineage, start_cost=state.cost)
 
-    def uniform_generation(self, state: SearchState, number: int) -> tuple[Array, Array]:
-        """The costs of the parents and children of a generation with no operator. `state` stays as it is."""
+    def trial_generation(self, state: SearchState, operator: Operator, number: int) -> tuple[Array, Array]:
+        """The costs of the parents and children of a generation with one operator. `state` stays as it is."""
         random = generator(self.settings.seed, state.generation, _TRIAL + number)
         parents = self.strategy.parents(state, random)
         streams = child_streams(random, parents.size)
-        steering = Steering([UNIFORM], np.zeros(parents.size, np.int64), self.reader, self._runner, random)
+        steering = Steering([operator], np.zeros(parents.size, np.int64), self.reader, self._runner, random)
         children = self.strategy.breed(parents, steering, streams, state.progress)
         stage = Stage(state.lineage.progress(state.progress), state.best)
         self.local_search.improve(children, steering, streams, stage)

@@ -1,6 +1,6 @@
 """What the search tells the agents: plain figures, frozen at one generation."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -111,6 +111,7 @@ class Snapshot:
     operators: tuple[Operator, ...]
     sample: Solutions
     improver_task: ImproverTask | None = None  # set if the cycle asks for an improver
+    state: SearchState | None = None  # a copy, to try drafts on; learning has none
 
 
 def take_snapshot(
@@ -165,7 +166,9 @@ def take_snapshot(
         try_uniform(search, state) if is_read and not search.settings.dispatches else None,
     )
     rows = np.linspace(0, population.size - 1, min(_SAMPLE, population.size)).astype(np.int64)
-    return Snapshot(facts, tuple(member.operator for member in state.pool.members), population.take(rows))
+    copied = replace(state, population=population.take(np.arange(population.size)), core_share=1)
+    operators = tuple(member.operator for member in state.pool.members)
+    return Snapshot(facts, operators, population.take(rows), state=copied)
 
 
 def shop_facts(instance: Instance, shop: Shop) -> ShopFacts:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from evolution.operators.operator import UNIFORM
 from evolution.search import Search
 from evolution.state import SearchState
 
@@ -26,7 +27,7 @@ def try_uniform(search: Search, state: SearchState) -> UniformBaseline | None:
         ours = ours[-1:]
     if not (ours and state.pool.members):
         return None
-    theirs = [search.uniform_generation(state, number) for number in range(len(ours))]
+    theirs = [search.trial_generation(state, UNIFORM, number) for number in range(len(ours))]
     parents, children = (np.concatenate(costs) for costs in zip(*theirs, *ours, strict=True))
     uniform, pool = np.split(
         search.strategy.survival.successes(parents, children), [sum(len(costs) for costs, _ in theirs)]

@@ -53,6 +53,7 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _show_graph(arguments: argparse.Namespace) -> int:
+    from agents.workflow import Workflow
     from evolution.settings import Settings
     from graph.config.loading import load_config
     from graph.config.team_inputs import team_and_prompts
@@ -64,7 +65,7 @@ def _show_graph(arguments: argparse.Namespace) -> int:
     config = load_config(file or {"instance": "unused"}, parse_assignments(arguments.set))
     engine = "tabu" if config.search.local_search == "auto" else config.search.local_search  # no shop is read
     team, _ = team_and_prompts(config, Settings(local_search=engine, features=config.operators.features))
-    print(draw_flow(team))
+    print(draw_flow(Workflow.of(team)))
     return 0
 
 

@@ -1,9 +1,10 @@
 """`solve` and `asolve` run a config from Python, and return the result."""
 
 import contextlib
+import contextvars
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import anyio
 import anyio.to_thread
@@ -16,22 +17,31 @@ from graph.runtime.lifecycle import LifeCycle, Outcome
 from graph.runtime.search_run import Run
 from traces.writing import Listener
 
+if TYPE_CHECKING:
+    from langchain_core.callbacks import Callbacks
 
-def solve(config: Source, overrides: Mapping[str, Any] | None = None) -> Result:
+
+def solve(config: Source, overrides: Mapping[str, Any] | None = None, *, callbacks: "Callbacks" = None) -> Result:
     """Run a config: the path of a YAML file, or a mapping with the same keys.
 
     `overrides` works like --set: {"stop.seconds": 5}. `instance` may be an fjsp.Instance.
+    `callbacks` are LangChain's, and hear of each cycle, role, tool call and request to a model.
     Raises fjsp.InputError for bad input. Ctrl-C writes the run folder, then raises KeyboardInterrupt.
     """
-    result = run_to_end(new_run(config, (overrides or {}).items()))
+    run = new_run(config, (overrides or {}).items())
+    run.callbacks = callbacks
+    result = run_to_end(run)
     if result.stop_reason == "interrupted":
         raise KeyboardInterrupt
     return result
 
 
-async def asolve(config: Source, overrides: Mapping[str, Any] | None = None) -> Result:
+async def asolve(
+    config: Source, overrides: Mapping[str, Any] | None = None, *, callbacks: "Callbacks" = None
+) -> Result:
     """Do what `solve` does, on the running event loop. If it is cancelled, the run folder is still written."""
     run = await anyio.to_thread.run_sync(new_run, config, (overrides or {}).items())
+    run.callbacks = callbacks
     with contextlib.closing(run):
         async with anyio.create_task_group() as group:  # waits for the thread, even when cancelled
             failures: list[Exception] = []
@@ -72,7 +82,8 @@ def run_to_end(run: LifeCycle[Outcome]) -> Outcome:
             if not run.has_result:
                 raise
             run.interrupt()
-        running = thread.submit(anyio.run, run.execute)
+        context = contextvars.copy_context()  # so that the run's spans are children of the caller's
+        running = thread.submit(lambda: context.run(lambda: anyio.run(run.execute)))
         while not running.done():
             try:
                 wait([running], timeout=0.1)

@@ -3,6 +3,7 @@
 import json
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from fjsp.errors import InputError
 from traces.folder import RUNS, TRACE
@@ -51,6 +52,11 @@ def has_outdated_results(events: list[Event]) -> bool:
     """Whether the run was resumed and has not finished since. Its result.json, if any, is then from before that."""
     marks = [event["event"] for event in events if event["event"] in ("resumed", "run_finished")]
     return marks[-1:] == ["resumed"]
+
+
+def memory_in(events: list[Event]) -> dict[str, Any]:
+    """Return what the roles remembered when the trace ended."""
+    return {str(event.get("key")): event.get("value") for event in events if event["event"] == "remembered"}
 
 
 def last_pool(events: list[Event]) -> list[Event]:

@@ -49,7 +49,12 @@ class AgentTotals:
         self.dropped = 0  # operators that failed in use
         self.rejected: Counter[str] = Counter()
         self.failed_calls: Counter[str] = Counter()
+        self.given_up: Counter[str] = Counter()  # those failed calls that were not retried
+        self.skipped_cycles = 0
+        self.tool_calls: Counter[str] = Counter()  # by tool
+        self.skipped: Counter[str] = Counter()  # roles, by cause
         self.last_failure: str | None = None
+        self.replies_beyond_context = 0
         self.warning: str | None = None
         self.agents_stopped: str | None = None
 
@@ -59,15 +64,24 @@ class AgentTotals:
                 self.usage.add(event)
                 self.by_role[event["role"]].add(event)
                 self.warning = event.get("warning") or self.warning
+                self.replies_beyond_context += bool(event.get("fills_context"))
                 if event.get("cause", "cancelled") != "cancelled":
                     self.failed_calls[event["cause"]] += 1
                     self.last_failure = event["detail"]
+                    if event.get("retry_in") is None:
+                        self.given_up[event["cause"]] += 1
             case "validation" if event["accepted"]:
                 self.accepted += 1
             case "validation":
                 self.rejected[event["reason"]] += 1
+            case "tool_call":
+                self.tool_calls[event["tool"]] += 1
+            case "role_skipped":
+                self.skipped[event["cause"]] += 1
             case "cycle_started":
                 self.cycles = max(self.cycles, event["cycle"])
+            case "cycle_finished" if event["outcome"] == "skipped":
+                self.skipped_cycles += 1
             case "swap":
                 self.entered += 1
             case "operator_dropped":
@@ -87,6 +101,8 @@ class AgentTotals:
             "cycles": self.cycles,
             "candidates": {"accepted": self.accepted, "rejected": dict(self.rejected)},
             "failed_calls": dict(self.failed_calls),
+            "tool_calls": dict(self.tool_calls),
+            "skipped": dict(self.skipped),
             "operators_dropped": self.dropped,
             "agents_stopped": self.agents_stopped,
         }

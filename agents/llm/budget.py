@@ -2,7 +2,9 @@
 
 import time
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from agents.llm.concurrency import Concurrency
 from agents.llm.settings import LlmSettings
 
 _LONGEST_BACKOFF_SECONDS = 600
@@ -17,10 +19,20 @@ class Budget:
     cost: float = 0
     has_replied: bool = False
     refusals: dict[str, tuple[str, str]] = field(default_factory=dict)  # by role: the permanent cause and why
-    # By address and model: the stream fields that the server has refused, and that no role sends again.
+    callers: set[str] = field(default_factory=set)  # the roles that have sent a request
+    # By address and model: the optional fields that the server has refused, and that no role sends again.
     refused_fields: dict[tuple[str, str], set[str]] = field(default_factory=dict)
     _outages: int = 0
     _backoff_until: float = 0
+
+    @cached_property
+    def concurrency(self) -> Concurrency:
+        return Concurrency(self.limits.concurrency)
+
+    def why_not(self, role: str) -> str | None:
+        """Return why the role may send no request, or None if it may."""
+        obstacle = self.limit_reached or self.refusals.get(role)
+        return obstacle[1] if obstacle else None
 
     @property
     def limit_reached(self) -> tuple[str, str] | None:

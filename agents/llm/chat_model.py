@@ -1,12 +1,9 @@
 """Send one request to an OpenAI-compatible server, with the client's own retries and defaults switched off."""
 
-from collections.abc import Awaitable, Callable, Collection
-from functools import partial
+from collections.abc import Callable, Collection
 from typing import Any
 
 import openai
-from langchain_core.messages import AIMessage, BaseMessage
-from langchain_core.outputs import ChatGeneration, ChatResult
 from langchain_openai import AzureChatOpenAI, ChatOpenAI
 
 from agents.llm import credentials
@@ -15,37 +12,9 @@ from agents.llm.failures import Failure, classify
 from agents.llm.receiving import receive
 from agents.llm.reply_reader import ReplyReader
 from agents.llm.settings import ModelSettings
-from agents.role import Message
 
 CONNECT_SECONDS = 15.0
 _STREAM_FIELDS = {"stream": True, "stream_options": {"include_usage": True}}
-
-
-class _ReadsBytes:
-    """Lets ChatOpenAI build and send the request, and hands the response to `read` unparsed.
-
-    Its own streaming drops the reasoning and the reported cost, finds nothing in a reply that is not streamed, and
-    builds several models for each token while it holds the GIL.
-    """
-
-    async def _agenerate(
-        self: Any, messages: list[BaseMessage], stop: list[str] | None = None, run_manager: Any = None, **given: Any
-    ) -> ChatResult:
-        read: Callable[[Any], Awaitable[Failure | None]] = given["read"]
-        payload = self._get_request_payload(messages, stop=stop)
-        payload.pop("stream", None)
-        timeout = openai.Timeout(None, connect=CONNECT_SECONDS)  # `read` limits the rest
-        request = self.async_client.with_streaming_response.create(**payload, **given["fields"], timeout=timeout)
-        message = AIMessage("", response_metadata={"failure": await read(request)})
-        return ChatResult(generations=[ChatGeneration(message=message)])
-
-
-class _OpenAI(_ReadsBytes, ChatOpenAI):
-    """This is the client for OpenAI, and for servers that speak its protocol."""
-
-
-class _Azure(_ReadsBytes, AzureChatOpenAI):
-    """This is the client for an Azure deployment."""
 
 
 class ChatModel:
@@ -66,13 +35,15 @@ class ChatModel:
             "max_retries": 0,  # ModelRole retries
             "http_async_client": http_client,  # the default one is shared, and outlives its event loop
             "http_socket_options": (),
+            "openai_proxy": None,  # the HTTP client has the route
+            "client": object(),  # or an unused blocking client is made, which stumbles over the environment
         }
         self._client: ChatOpenAI | AzureChatOpenAI
         if endpoint.api_version:
             where: dict[str, Any] = {"azure_endpoint": endpoint.url, "azure_deployment": endpoint.deployment}
-            self._client = _Azure(api_version=endpoint.api_version, **where, **options)
+            self._client = AzureChatOpenAI(api_version=endpoint.api_version, **where, **options)
         else:
-            self._client = _OpenAI(base_url=endpoint.url, **options)
+            self._client = ChatOpenAI(base_url=endpoint.url, **options)
 
     def stream_fields(self, refused: Collection[str]) -> dict[str, Any]:
         """Return the fields that ask for a stream, as `extra_body` changes them and without those refused."""
@@ -84,24 +55,22 @@ class ChatModel:
         return fields
 
     async def ask(
-        self, messages: tuple[Message, ...], fields: dict[str, Any], reader: ReplyReader, on_text: Callable[[], None]
+        self, messages: list[dict[str, Any]], fields: dict[str, Any], reader: ReplyReader, on_text: Callable[[], None]
     ) -> Failure | None:
-        """Send the messages with these stream fields, and return the failure if there is one.
+        """Send the messages with these further fields, and return the failure if there is one.
 
-        The reply goes into the reader as it arrives, so that the caller has it even if this is cancelled.
+        The reply goes into the reader as it arrives, so that the caller has it even if this is cancelled. ChatOpenAI's
+        own reading drops the reasoning and the reported cost, finds nothing in a reply that is not streamed, and builds
+        several models for each token while it holds the GIL.
         """
-        read = partial(receive, reader=reader, timeout=self.settings.timeout, on_text=on_text)
-        pairs = [(speaker, text) for speaker, text in messages]
         try:
-            result = await self._client.ainvoke(pairs, fields=fields, read=read)
+            payload = self._client._get_request_payload([]) | {"messages": messages}
+            payload.pop("stream", None)
+            timeout = openai.Timeout(None, connect=CONNECT_SECONDS)  # `receive` limits the rest
+            request = self._client.async_client.with_streaming_response.create(**payload, **fields, timeout=timeout)
+            return await receive(request, reader, self.settings.timeout, on_text)
         except Exception as error:
             return classify(error)
-        failure: Failure | None = result.response_metadata["failure"]
-        return failure
-
-
-def new_http_client() -> Any:
-    return openai.DefaultAsyncHttpxClient()
 
 
 def _extra_body(settings: ModelSettings, endpoint: Endpoint) -> dict[str, Any] | None:

@@ -33,12 +33,13 @@ def variables_sent(settings: ModelSettings) -> list[str]:
     return sorted(name for name in named if os.environ.get(name))
 
 
-def secrets(settings: ModelSettings) -> set[str]:
+def secrets(settings: ModelSettings, proxy_password: str | None = None) -> set[str]:
     """Return every text in these settings that must not be written down."""
     url = urlsplit(base_url(settings) or "")
     found = {
         api_key(settings),
         url.password,
+        proxy_password,
         *_secret_values({**settings.extra_body, **dict(parse_qsl(url.query))}),
     }
     for name, text in settings.headers.items():

@@ -2,6 +2,7 @@
 
 import ipaddress
 import re
+import socket
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlsplit
 
@@ -30,6 +31,15 @@ class Endpoint(NamedTuple):
     def is_openai_or_azure(self) -> bool:
         """This is true if OpenAI or Azure runs the server."""
         return bool(self.api_version) or self.host.endswith((".openai.com", *_AZURE_HOSTS))
+
+    @property
+    def is_on_this_machine(self) -> bool:
+        try:
+            address = ipaddress.ip_address(self.host)
+        except ValueError:
+            name = self.host.rstrip(".")
+            return name in ("localhost", socket.gethostname().lower()) or name.endswith(".localhost")
+        return address.is_loopback or address.is_unspecified
 
     @property
     def is_local(self) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from agents.llm.endpoint import endpoint_of
-from agents.llm.settings import ModelSettings
+from agents.llm.settings import ModelSettings, Price
 
 
 class Usage(NamedTuple):
@@ -17,6 +17,7 @@ class Usage(NamedTuple):
     tier: str | None = None
     cost: float | None = None
     has_reasoning: bool = False
+    cache_writes: int = 0  # of those read, and not among the cached
 
 
 def read_usage(sent: Mapping[str, Any], tier: str | None) -> Usage:
@@ -29,9 +30,11 @@ def read_usage(sent: Mapping[str, Any], tier: str | None) -> Usage:
         return Usage(None, None, tier=tier, cost=cost)
     shown = int(_amount(sent, "completion_tokens") or 0)
     written = max(shown, int(_amount(sent, "total_tokens") or 0) - read)  # Gemini's thinking is only in the total
-    cached = _amount(sent.get("prompt_tokens_details"), "cached_tokens") or _amount(sent, "prompt_cache_hit_tokens")
+    details = sent.get("prompt_tokens_details")
+    cached = min(int(_amount(details, "cached_tokens") or _amount(sent, "prompt_cache_hit_tokens") or 0), read)
+    writes = _amount(details, "cache_write_tokens") or _amount(sent, "cache_creation_input_tokens")  # the last: LiteLLM
     has_reasoning = written > shown or bool(_amount(sent.get("completion_tokens_details"), "reasoning_tokens"))
-    return Usage(read, written, min(int(cached or 0), read), tier, cost, has_reasoning)
+    return Usage(read, written, cached, tier, cost, has_reasoning, min(int(writes or 0), read - cached))
 
 
 def _amount(table: object, name: str) -> float | None:
@@ -53,10 +56,11 @@ def cost_of(settings: ModelSettings, usage: Usage) -> float | None:
     if usage.read is None or usage.written is None:
         return None
     if settings.price:
-        return (usage.read * settings.price.input + usage.written * settings.price.output) / 1e6
+        return _at_price(settings.price, usage)
     import genai_prices
 
-    tokens = genai_prices.Usage(input_tokens=usage.read, output_tokens=usage.written, cache_read_tokens=usage.cached)
+    cache = {"cache_read_tokens": usage.cached, "cache_write_tokens": usage.cache_writes}
+    tokens = genai_prices.Usage(input_tokens=usage.read, output_tokens=usage.written, **cache)
     context = {"service_tier": usage.tier} if usage.tier else None
     for url in (endpoint.url, None):
         try:
@@ -65,3 +69,11 @@ def cost_of(settings: ModelSettings, usage: Usage) -> float | None:
             continue
         return float(price.total_price)
     return None
+
+
+def _at_price(price: Price, usage: Usage) -> float:
+    cost = (usage.read or 0) * price.input + (usage.written or 0) * price.output
+    for tokens, own_price in ((usage.cached, price.cache_read), (usage.cache_writes, price.cache_write)):
+        if own_price is not None:
+            cost += tokens * (own_price - price.input)
+    return cost / 1e6

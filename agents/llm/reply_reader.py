@@ -7,6 +7,7 @@ from typing import Any
 
 from agents.llm.failures import Failure, failure_in, failure_in_body
 from agents.llm.pricing import Usage, read_usage
+from agents.llm.tool_call_reader import ToolCallReader
 
 _MOST_CHARACTERS = 2_000_000  # far beyond any model's output limit, so only a server caught in a loop gets here
 
@@ -18,7 +19,8 @@ class ReplyReader:
     """
 
     def __init__(self) -> None:
-        self.answer_characters = 0
+        self.tools = ToolCallReader()
+        self._text_characters = 0
         self.reasoning_characters = 0
         self.finish_reason: str | None = None
         self.is_closed = False  # whether the reply has ended, so that further bytes mean nothing
@@ -38,6 +40,10 @@ class ReplyReader:
     @property
     def reasoning(self) -> str:
         return "".join(self._reasoning)
+
+    @property
+    def answer_characters(self) -> int:
+        return self._text_characters + self.tools.characters
 
     @property
     def characters(self) -> int:
@@ -126,7 +132,7 @@ class ReplyReader:
         """Read a whole completion or one chunk of it. Azure sends chunks with no choice, and choices with no delta."""
         choices = sent.get("choices") or []
         if self._is_one_body and choices:
-            self._read_choice(choices[0], choices[0]["message"])
+            self._read_choice(choices[0], choices[0].get("message") or {})
         else:
             for choice in choices:
                 if not choice.get("index"):
@@ -134,18 +140,19 @@ class ReplyReader:
         if isinstance(sent.get("usage"), dict):
             self._usage = sent["usage"]
         self._tier = sent.get("service_tier") or self._tier
-        if sent.get("error"):
-            self._error = failure_in_body(sent["error"])
+        if sent.get("error") or sent.get("object") == "error":  # the last is how an older vLLM says so
+            self._error = failure_in_body(sent.get("error") or sent)
         elif self._is_one_body and not choices:
             self._error = Failure("bad_response", "the reply has no choices")
 
     def _read_choice(self, choice: dict[str, Any], message: dict[str, Any]) -> None:
         answer, reasoning = _split_parts(message.get("content") or "")
         reasoning = str(message.get("reasoning_content") or message.get("reasoning") or reasoning)
+        self.tools.read(message)
         if answer or reasoning:
             self._answer.append(answer)
             self._reasoning.append(reasoning)
-            self.answer_characters += len(answer)
+            self._text_characters += len(answer)
             self.reasoning_characters += len(reasoning)
             self._usage = {}  # a count that came before this text leaves it out
         if choice.get("finish_reason") and not failure_in(self.finish_reason):

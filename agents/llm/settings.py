@@ -17,6 +17,8 @@ class Price(Section):
 
     input: float = Field(ge=0)
     output: float = Field(ge=0)
+    cache_read: float | None = Field(default=None, ge=0)  # this and the next default to `input`
+    cache_write: float | None = Field(default=None, ge=0)
 
 
 class ModelSettings(Section):
@@ -76,3 +78,4 @@ class LlmSettings(ModelSettings):
 
     max_calls: int | None = Field(default=200, ge=0)
     max_cost: float | None = Field(default=None, ge=0)
+    concurrency: int | None = Field(default=None, ge=1)

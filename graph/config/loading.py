@@ -61,7 +61,7 @@ def _with_absolute_paths(key: Key, value: Any, base: Path) -> Any:
         return {name: _with_absolute_paths((*key, name), item, base) for name, item in value.items()}
     is_text = isinstance(value, str | os.PathLike)
     match key:
-        case ("operators", "initial") | ("roles", _, "after") if is_text or isinstance(value, list | tuple):
+        case ("operators", "initial") | ("roles", _, "after" | "tools") if is_text or isinstance(value, list | tuple):
             return [_with_absolute_paths((*key, 0), item, base) for item in ([value] if is_text else value)]
         case ("improvers",) if value not in ("auto", "none") and (is_text or isinstance(value, list | tuple)):
             return [_with_absolute_paths((*key, 0), item, base) for item in ([value] if is_text else value)]
@@ -84,7 +84,7 @@ def _with_absolute_paths(key: Key, value: Any, base: Path) -> Any:
             )
         case ("roles", _, "prompt" | "improver_prompt") if not is_inline(value):
             return absolute_path(value, base)
-        case ("roles", _, "class"):
+        case ("roles", _, "class") | ("roles", _, "tools", _):
             module, _, name = value.rpartition(":")
             file = absolute_path(module if module.endswith(".py") else f"{module}.py", base)
             return f"{file}:{name}" if os.path.isfile(file) else value

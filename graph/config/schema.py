@@ -191,4 +191,10 @@ class Config(Section):
 
     @property
     def calls_model(self) -> bool:
-        return self.designer == "llm" or self.writes_improvers
+        has_python_role = any(role.python_class and role.enabled for role in self.roles.values())
+        may_ask = has_python_role and bool(self.llm.model) and self.designer != "uniform"
+        return self.designer == "llm" or self.writes_improvers or may_ask
+
+    @property
+    def remembering_roles(self) -> list[str]:
+        return [name for name, role in self.roles.items() if role.remember]

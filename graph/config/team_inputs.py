@@ -4,19 +4,26 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from agents.llm import credentials
+from agents.llm.connection import BadEnvironment, proxy_password, route_to
 from agents.llm.endpoint import endpoint_of
 from agents.llm.pricing import Usage, cost_of
 from agents.llm.settings import ModelSettings
 from agents.prompting import PROMPTS, Prompt
-from agents.python_role import PythonRole, load_python_roles
+from agents.python_role import PythonRole, load_python_role
+from agents.role_modules import Finder, new_finder
 from agents.team import DEFAULT_ROLES, IMPROVER_ROLES, RoleSpec, Team, TeamError
+from agents.workflow import Workflow
 from evolution.settings import Settings
 from fjsp.errors import InputError, warn
 from fjsp.formats.file_text import read_text
 from graph.config.loading import is_inline
 from graph.config.schema import Config
+
+if TYPE_CHECKING:
+    from agents.tools import Tool
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,12 @@ class TeamInputs:
     prompts: dict[str, Prompt] = field(default_factory=dict)
     python_roles: dict[str, PythonRole] = field(default_factory=dict)
     models: dict[str, ModelSettings] = field(default_factory=dict)  # of the roles that a model plays
+    consulted: dict[str, ModelSettings] = field(default_factory=dict)  # those that Python roles reach by `turn.ask`
+    tools: dict[str, dict[str, "Tool"]] = field(default_factory=dict)  # by role, and then by name
+
+    @property
+    def all_models(self) -> dict[str, ModelSettings]:
+        return self.models | self.consulted
 
     @property
     def is_offline(self) -> bool:
@@ -57,7 +70,14 @@ def read_improver_team(config: Config, settings: Settings, needs_keys: bool = Tr
             if role.when == "start" or config.operators.evolve
         }
         prompts = {
-            name: Prompt(name, role, template_of(name, role.improver_prompt, "improvers"), settings, for_improvers=True)
+            name: Prompt(
+                name,
+                role,
+                template_of(name, role.improver_prompt, "improvers"),
+                settings,
+                True,
+                config.remembering_roles,
+            )
             for name, role in roles.items()
         }
     models = {name: config.llm.with_overrides(role) for name, role in roles.items() if not role.python_class}
@@ -67,14 +87,31 @@ def read_improver_team(config: Config, settings: Settings, needs_keys: bool = Tr
 def _with_players(
     config: Config, team: Team, prompts: dict[str, Prompt], models: dict[str, ModelSettings], needs_keys: bool
 ) -> TeamInputs:
-    """Check the models, and load the Python classes."""
+    """Check the models, and load the Python classes and the tools."""
     for model in models.values():
         check_model(model, config.llm.max_cost is not None)
         if needs_keys:
             _check_keys(model)
+    python = {name: role for name, role in team.roles.items() if role.python_class}
+    consulted = {name: model for name, role in python.items() if (model := config.llm.with_overrides(role)).model}
+    find = new_finder()
     with _as_bad_input():
-        classes = load_python_roles({name: role.python_class for name, role in team.roles.items() if role.python_class})
-    return TeamInputs(team, config.designer, config.operators.attempts, prompts, classes, models)
+        for model in (models | consulted).values():
+            route_to(endpoint_of(model))
+        for model in consulted.values():
+            _headers_of(model)
+        classes = {name: load_python_role(name, str(role.python_class), find) for name, role in python.items()}
+        tools = {name: _tools_of(name, team.roles[name], find) for name in models}
+    return TeamInputs(team, config.designer, config.operators.attempts, prompts, classes, models, consulted, tools)
+
+
+def _tools_of(name: str, role: RoleSpec, find: Finder) -> dict[str, "Tool"]:
+    from agents.tools import load_tool  # it loads LangChain, which a run without agents does not need
+
+    tools = [load_tool(name, reference, find) for reference in dict.fromkeys(role.tools)]
+    if len({tool.name for tool in tools}) < len(tools):
+        raise TeamError(f"roles.{name}.tools: two of them have the same name")
+    return {tool.name: tool for tool in tools}
 
 
 def team_and_prompts(config: Config, settings: Settings) -> tuple[Team, dict[str, Prompt]]:
@@ -90,7 +127,11 @@ def team_and_prompts(config: Config, settings: Settings) -> tuple[Team, dict[str
         roles = {
             name: role for name, role in team.roles.items() if takes_place[role.when] and _writes_for_pool(name, role)
         }
-        prompts = {name: Prompt(name, role, template_of(name, role.prompt), settings) for name, role in roles.items()}
+        prompts = {
+            name: Prompt(name, role, template_of(name, role.prompt), settings, remembered=config.remembering_roles)
+            for name, role in roles.items()
+        }
+        Workflow.of(team)
     return Team(roles), prompts
 
 
@@ -102,14 +143,17 @@ def _writes_for_pool(name: str, role: RoleSpec) -> bool:
 def secrets_in(config: Config) -> set[str]:
     """Collect the keys and header values that must never be written or shown."""
     every = (config.llm, *(config.llm.with_overrides(role) for role in config.roles.values()))
-    return {secret for settings in every for secret in credentials.secrets(settings)}
+    found: set[str] = set()
+    for settings in every:
+        found |= credentials.secrets(settings, proxy_password(endpoint_of(settings)))
+    return found
 
 
 @contextlib.contextmanager
 def _as_bad_input() -> Iterator[None]:
     try:
         yield
-    except TeamError as error:
+    except (TeamError, BadEnvironment) as error:
         raise InputError(str(error)) from None
 
 
@@ -154,9 +198,13 @@ def _check_keys(model: ModelSettings) -> None:
             f"llm.api_key_env: the environment variable {model.api_key_env} is not set; "
             "set it, or give llm.base_url for a local server"
         )
-    try:
-        sent = [key or "", *credentials.headers(model).values()]
-    except KeyError as error:
-        raise InputError(f"llm.headers: the environment variable {error.args[0]} is not set") from None
+    sent = [key or "", *_headers_of(model).values()]
     if not all(text.isascii() and text.isprintable() for text in sent):
         raise InputError(f"llm: {model.api_key_env} or a header holds a character that HTTP cannot carry")
+
+
+def _headers_of(model: ModelSettings) -> dict[str, str]:
+    try:
+        return credentials.headers(model)
+    except KeyError as error:
+        raise InputError(f"llm.headers: the environment variable {error.args[0]} is not set") from None

@@ -11,6 +11,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from agents.llm import credentials
+from agents.team import TRY_OPERATOR
 from fjsp.errors import InputError
 from graph.config.loading import is_inline
 from graph.config.schema import Config
@@ -43,7 +44,10 @@ def _sensitive(config: Config) -> Iterator[tuple[str, str, str]]:
                 yield f"roles.{name}.{key}", prompt, "would put a file of yours into a prompt"
         if role.python_class:
             yield f"roles.{name}.class", role.python_class, "runs Python code outside the sandbox"
-        elif config.calls_model and model.base_url and (variables := credentials.variables_sent(model)):
+        if any(tool != TRY_OPERATOR for tool in role.tools):
+            yield f"roles.{name}.tools", f"[{','.join(role.tools)}]", "runs Python code outside the sandbox"
+        has_model = config.calls_model or (role.python_class and model.model)
+        if has_model and model.base_url and (variables := credentials.variables_sent(model)):
             section = f"roles.{name}" if role.base_url else "llm"
             yield f"{section}.base_url", model.base_url, f"would receive {', '.join(variables)}"
 

@@ -1,194 +1,227 @@
-"""Hold the conversations of one cycle. Each is a prompt, a reply, its validation, and a bounded number of repairs."""
+"""Hold one role's conversation: a prompt, tool calls, a reply, its validation, repairs, and reviews that come back."""
 
+import copy
 import time
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import AbstractAsyncContextManager
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property, partial
-from typing import Protocol
-
-import anyio
-import anyio.to_thread
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from agents.authors import author_of
-from agents.prompting import Briefing, repair_request
-from agents.reply_parsing import Unusable, answer_text, defines_improver, parse_candidate, without_improver
-from agents.role import Log, Message, NoReply, Reply, Role, Turn
-from evolution.kernels.solutions import Solutions
-from evolution.operators.operator import Operator
-from evolution.settings import Settings
+from agents.prompting import piece
+from agents.reply_parsing import Candidate, Unusable, answer_text, draft_named_in, parse_candidate, parse_choice
+from agents.role import Log, Message, NoReply, Reply, Role, Services, ToolUse, TrialReport, Turn
+from agents.team import RoleSpec
+from agents.tools import run_tool
 from graph.config.team_inputs import TeamInputs
-from graph.cycle.judging_order import ArrivalOrder, JudgingOrder, Rank, RankOrder
-from graph.cycle.mailbox import Cycle
-from graph.cycle.validation import Validator
-from sandbox.messages import SandboxError
-from sandbox.source_check import parse_source
+from graph.cycle.drafts import Draft, DraftJudge
 from traces.writing import hide
 
+if TYPE_CHECKING:
+    from agents.llm.model_role import ModelRole
 
-class ImproverGate(Protocol):
-    """Whoever lets the agents' improvers into a run."""
+InOrder = Callable[[], AbstractAsyncContextManager[None]]
+"""Waits until this conversation's reply may be judged."""
 
-    def validate(self, candidate: Operator, start: Solutions, is_draft: bool) -> None:
-        """Compile the improver and try it from that solution, or raise Unusable."""
+_NO_MORE_CALLS = "You have no tool calls left. Give your answer now."
 
-    def admit(self, operator: Operator) -> None: ...
+
+@dataclass(frozen=True, kw_only=True)
+class Cast:
+    """Holds who answers for each role, and what all their conversations share."""
+
+    inputs: TeamInputs
+    roles: Mapping[str, Role]
+    models: Mapping[str, "ModelRole"]  # also of the Python roles that may ask one
+    secrets: set[str]
+    warn: Callable[[str], None]
 
 
 @dataclass(kw_only=True)
-class Conversations:
-    """Asks the roles of one cycle, validates their operators, and delivers those that pass."""
+class Conversation:
+    """Keeps what one role has said in one slot of one cycle."""
 
-    cycle: Cycle
-    inputs: TeamInputs
-    settings: Settings
-    secrets: set[str]
-    roles: dict[str, Role]
-    validator: Validator
-    improvers: ImproverGate | None  # None in a run without improvers
-    is_blocking: bool  # if so, the order in which replies arrive must change nothing
-    can_ask: Callable[[str], bool]  # whether the budget allows a call of that role
-    log: Log
-    deliver: Callable[[Operator], None]
-    warn: Callable[[str], None]
-    accepted: list[Operator] = field(default_factory=list)  # for the pool
-    has_improver: bool = False
+    name: str
+    slot: int
+    cast: Cast
+    judge: DraftJudge
+    seed_text: str  # the same for the same conversation of the same seeded run
+    slot_log: Log
+    text: str = ""  # its last usable answer
+    draft: Draft | None = None  # the operator in that answer, or the one that it chooses
+    rounds: int = 0
+    _attempt: int = 1  # within the round
+    _messages: tuple[Message | ToolUse, ...] = ()
+    _tries: list[Candidate | None] = field(default_factory=list)  # those given to try_operator; None if it failed
 
-    async def ask(self, name: str, replies: dict[str, str]) -> str:
-        """Return the role's answer for later roles to read. It is empty if the role gave none that can be used."""
-        drafts = [text for other, text in replies.items() if self.inputs.team.roles[other].output == "operator"]
-        has_nothing_to_read = bool(drafts) and not any(drafts)
-        is_skipped = has_nothing_to_read or not self.can_ask(name)
-        answers: dict[int, str] = {}
+    @property
+    def _spec(self) -> RoleSpec:
+        return self.cast.inputs.team.roles[self.name]
 
-        async def fill(rank: Rank, slots: list[int]) -> None:
-            if not is_skipped:
-                for slot in slots:
-                    answers[slot] = await self._converse(name, slot, rank, replies)
-            self._orders[name].leave(rank)
+    def log(self, event: str, **fields: Any) -> None:
+        self.slot_log(event, round=max(self.rounds, 1), attempt=self._attempt, **fields)
 
-        async with anyio.create_task_group() as group:
-            for rank, slots in self._parallel_slots(name).items():
-                group.start_soon(fill, rank, slots)
-        return "\n\n".join(answers[slot] for slot in sorted(answers) if answers[slot])
+    def begin_round(self) -> None:
+        self.rounds += 1
+        self._attempt = 1
 
-    @cached_property
-    def _orders(self) -> dict[str, JudgingOrder]:
-        """For each role, the order that it shares with the roles that answer at the same time."""
-        team = self.inputs.team
-        names = [name for name, role in team.roles.items() if role.when == self.cycle.phase]
-        if not self.is_blocking:
-            return dict.fromkeys(names, ArrivalOrder())
-        # LangGraph runs a role one step after the last of those that it reads.
-        step_of: dict[str, int] = {}
-        for name in names:
-            step_of[name] = 1 + max((step_of[other] for other in team.reads(name)), default=0)
-        orders: dict[str, JudgingOrder] = {}
-        for step in set(step_of.values()):
-            together = [name for name in names if step_of[name] == step]
-            order = RankOrder(rank for name in together for rank in self._parallel_slots(name))
-            orders |= dict.fromkeys(together, order)
-        return orders
+    def open(self, prompt: str) -> None:
+        """Start afresh from this prompt."""
+        self._messages = (Message("user", prompt),)
+        self._tries = []
 
-    def _parallel_slots(self, name: str) -> dict[Rank, list[int]]:
-        """Split the role's slots into lists that are filled at the same time, each from its first slot to its last."""
-        if name in self.inputs.models:
-            return {(name, slot): [slot] for slot in self._slots(name)}
-        return {(name, 0): list(self._slots(name))}  # one after another, so that a seed gives one pool
+    def take_back(self, request: str) -> None:
+        """Go on from the last answer, with a request to revise it."""
+        self._messages += (Message("user", request),)
 
-    def _slots(self, name: str) -> range:
-        """The authors of the first pool share its free places between them. Any other role has one slot."""
-        authors = self.inputs.team.authors("start")
-        if name not in authors or self.cycle.snapshot.improver_task:
-            return range(1, 2)
-        free = self.settings.pool - len(self.cycle.snapshot.operators)
-        return range(1 + authors.index(name), free + 1, len(authors))
-
-    async def _converse(self, name: str, slot: int, rank: Rank, replies: dict[str, str]) -> str:
-        inputs, cycle = self.inputs, self.cycle
-        facts = cycle.snapshot.facts
-        log_slot = partial(self.log, cycle=cycle.number, role=name, slot=slot)
-        task = cycle.snapshot.improver_task
-        briefing = Briefing(facts, self.settings, cycle.number, self.validator.seconds_a_call, task)
-        variables = briefing.variables(replies, slot)
-        try:
-            messages: tuple[Message, ...] = (Message("user", inputs.prompts[name].render(variables)),)
-        except Exception as error:
-            detail = f"{inputs.prompts[name].place}: {error}"
-            log_slot("call_failed", attempt=1, cause="prompt_error", detail=detail, from_model=False)
-            return ""
-        for attempt in range(1, inputs.attempts + 1):
-            log = partial(log_slot, attempt=attempt)
-            seed = zlib.crc32(f"{self.settings.seed} {facts.search.generation} {name} {slot} {attempt}".encode())
+    async def answer(
+        self, variables: Mapping[str, Any], choices: Mapping[str, Draft], in_order: InOrder, **about_prompt: object
+    ) -> dict[str, Any] | None:
+        """Get a usable answer. Return the memory as the role leaves it, or None if it gave no such answer."""
+        inputs = self.cast.inputs
+        memory = copy.deepcopy(variables["memory"])
+        for self._attempt in range(1, inputs.attempts + 1):
+            later_round = f" {self.rounds}" if self.rounds > 1 else ""
+            seed = zlib.crc32(f"{self.seed_text} {self._attempt}{later_round}".encode())
+            turn = Turn(self._messages, variables, seed, memory, Services(self._ask_model, self._try_for_role))
+            self.log("prompt", text=self._last_request, **(about_prompt if self._attempt == 1 else {}))
             try:
-                reply = await self._reply_of(name, Turn(messages, variables, seed), log)
+                reply = await self._reply_after_tools(turn, in_order)
             except NoReply:
                 break
-            async with self._orders[name].turn(rank):
-                text, problem = await self._judge(name, slot, reply, log)
+            async with in_order():
+                text, problem = await self._judged(reply, choices)
             if not problem:
-                return text
-            if problem.reason == "no_gain" and name in inputs.offline_roles:
+                self._messages += (Message("assistant", text),)
+                return memory
+            if problem.reason == "no_gain" and self.name in inputs.offline_roles:
                 break  # it has tried hundreds of rules already, and reads no advice
-            writes_operator = inputs.team.roles[name].output == "operator"
-            repair = repair_request(hide(problem.detail, self.secrets), writes_operator)
-            messages += (Message("assistant", text or "(no usable answer)"), Message("user", repair))
-        return ""
+            if not reply.fills_context:  # or the repair would leave even less room, so the same is asked again
+                repair = piece("repair.md", detail=hide(problem.detail, self.cast.secrets), output=self._spec.output)
+                self._messages += (Message("assistant", text or "(no usable answer)"), Message("user", repair))
+        self._messages += (Message("assistant", self.text or "(no usable answer)"),)
+        return None
 
-    async def _reply_of(self, name: str, turn: Turn, log: Log) -> Reply:
-        log("prompt", text=turn.messages[-1].text)
+    @property
+    def _last_request(self) -> str:
+        return [each.text for each in self._messages if isinstance(each, Message)][-1]
+
+    async def _reply_after_tools(self, turn: Turn, in_order: InOrder) -> Reply:
+        """Ask the role, and run the tools that it calls until it answers or has no call left."""
+        tools = self.cast.inputs.tools.get(self.name)
+        if not tools:
+            return await self._on_record(partial(self.cast.roles[self.name].answer, turn, self.log))
+        turn = replace(turn, _services=Services(self._ask_model, self._try))
+        calls_left = self._spec.max_tool_calls
+        while True:
+            fields: dict[str, Any] = {"tools": [tool.definition for tool in tools.values()]}
+            if calls_left <= 0:
+                fields["tool_choice"] = "none"
+            turn = replace(turn, messages=self._messages)
+            reply = await self._on_record(partial(self.cast.models[self.name].answer, turn, self.log, fields))
+            if not reply.tool_calls or reply.cut_off or calls_left <= 0:
+                return reply
+            results = []
+            async with in_order():
+                for call in reply.tool_calls:
+                    began = time.monotonic()
+                    result, has_failed = await run_tool(call, tools, turn) if calls_left > 0 else (_NO_MORE_CALLS, True)
+                    calls_left -= 1
+                    if calls_left == 0:
+                        result += f"\n\n{_NO_MORE_CALLS}"
+                    arguments = call.parsed_arguments
+                    self._log_tool_call(
+                        call.name, call.arguments if arguments is None else arguments, result, has_failed, began
+                    )
+                    results.append(hide(result, self.cast.secrets))
+            self._messages += (ToolUse(reply, tuple(results)),)
+
+    async def _on_record(self, get_reply: Callable[[], Any], **more: object) -> Reply:
         began = time.monotonic()
-        reply = await self.roles[name].answer(turn, log)
-        reply = Reply(**hide(asdict(reply), self.secrets))  # a server may echo the key
-        log("reply", **asdict(reply), took=round(time.monotonic() - began, 3))
+        reply: Reply = await get_reply()
+        # A server may echo the key.
+        clean = partial(hide, secrets=self.cast.secrets)
+        calls = tuple(replace(call, arguments=clean(call.arguments)) for call in reply.tool_calls)
+        reply = replace(reply, text=clean(reply.text), reasoning=clean(reply.reasoning), tool_calls=calls)
+        fields = asdict(replace(reply, tool_calls=(), echo={})) | {"tool_calls": [call.name for call in calls]}
+        del fields["echo"]
+        self.log("reply", **fields, took=round(time.monotonic() - began, 3), **more)
         if reply.warning:
-            self.warn(reply.warning)
+            self.cast.warn(reply.warning)
         return reply
 
-    async def _judge(self, name: str, slot: int, reply: Reply, log: Log) -> tuple[str, Unusable | None]:
+    def _log_tool_call(self, tool: str, arguments: object, result: str, has_failed: bool, began: float) -> None:
+        took = round(time.monotonic() - began, 3)
+        self.log("tool_call", tool=tool, arguments=arguments, result=result, failed=has_failed, took=took)
+
+    async def _ask_model(self, text: str) -> str:
+        """This is `turn.ask`."""
+        if self.name not in self.cast.models:
+            raise ValueError("turn.ask needs a model; set llm.model")
+        if not (isinstance(text, str) and text.strip()):
+            raise ValueError("turn.ask needs a text that is not empty")
+        text = hide(text, self.cast.secrets)
+        self.log("prompt", text=text, from_code=True)
+        turn = Turn((Message("user", text),), {}, 0)
+        reply = await self._on_record(partial(self.cast.models[self.name].answer, turn, self.log), from_code=True)
+        try:
+            return answer_text(reply)
+        except Unusable as problem:
+            raise ValueError(f"the model's reply cannot be used: {problem.detail}") from None
+
+    async def _try_for_role(self, source: str) -> TrialReport:
+        """This is a Python role's `turn.try_operator`."""
+        began = time.monotonic()
+        report = await self._try(source)
+        self._log_tool_call("try_operator", {"source": source}, report, False, began)
+        return report
+
+    async def _try(self, source: str) -> TrialReport:
+        self._tries.append(None)
+        number = len(self._tries)
+        try:
+            candidate = parse_candidate(source if "```" in source else f"```python\n{source}\n```")
+            report = await self.judge.try_out(self.judge.operator_of(self.name, self.slot, candidate, ""))
+        except Unusable as problem:
+            detail = hide(problem.detail, self.cast.secrets)
+            return TrialReport.of(f"DRAFT {number} is rejected ({problem.reason}): {detail}")
+        self._tries[number - 1] = candidate
+        return TrialReport.of(f"DRAFT {number} passes. {report}", report.score)
+
+    async def _judged(self, reply: Reply, choices: Mapping[str, Draft]) -> tuple[str, Unusable | None]:
         """Return the reply's text, and the problem with it if there is one."""
         text = ""
         try:
+            if reply.tool_calls and not (reply.text.strip() or reply.cut_off):
+                raise Unusable("only_tool_calls", "it only called tools, where an answer was due")
             text = answer_text(reply)
-            if self.inputs.team.roles[name].output == "operator":
-                await self._validate(name, slot, text, author_of(reply, name in self.inputs.offline_roles), log)
+            if self._spec.output == "operator":
+                self.draft = await self._validated(text, author_of(reply, self.name in self.cast.inputs.offline_roles))
+                self.text = self.draft.text
+            elif self._spec.output == "choice":
+                self.draft = choices[parse_choice(text, choices)]
+                self.text = f"{text}\n\n{self.draft.text}"
+            else:
+                self.text = text
         except Unusable as problem:
-            log("validation", accepted=False, reason=problem.reason, detail=hide(problem.detail, self.secrets))
+            self.log("validation", accepted=False, reason=problem.reason, detail=problem.detail)
             return text, problem
         return text, None
 
-    async def _validate(self, name: str, slot: int, text: str, author: str, log: Log) -> None:
-        thought, source = parse_candidate(text)
-        cycle = self.cycle
-        is_draft = name not in self.inputs.team.authors(cycle.phase)
-        label = f"{cycle.number:03}-{name}" + (f"-{slot}" if cycle.number == 0 else "")
-        candidate = Operator(label, thought, source, cycle.number, author=author)
-        sample, wants_improver = cycle.snapshot.sample, cycle.snapshot.improver_task is not None
-        improvers = self.improvers if defines_improver(source) else None
-        if wants_improver and not improvers:
-            raise _why_no_improver(source)
-        for_pool = None
-        if not wants_improver and (without_improver(source) or not improvers):
-            rivals = [*cycle.snapshot.operators, *self.accepted]
-            pool_part = replace(candidate, source=without_improver(source))
-            validate = partial(self.validator.validate, pool_part, sample, rivals, is_draft)
-            for_pool = await anyio.to_thread.run_sync(validate, abandon_on_cancel=True)
-        if improvers:
-            await anyio.to_thread.run_sync(
-                improvers.validate, candidate, sample.best(), is_draft, abandon_on_cancel=True
-            )
-        log("validation", accepted=True, draft=is_draft, operator=label)
-        if improvers and not is_draft:
-            self.has_improver = True
-            improvers.admit(candidate)
-        if for_pool and not is_draft:
-            self.accepted.append(for_pool)
-            self.deliver(for_pool)
-
-
-def _why_no_improver(source: str) -> Unusable:
-    try:
-        parse_source(source)
-    except SandboxError as error:
-        return Unusable(error.reason, error.detail)
-    return Unusable("no_code", "the code does not define improve(shop, order, choice, seconds, seed) at the top level")
+    async def _validated(self, text: str, author: str) -> Draft:
+        """Validate the reply's operator. It enters at once, unless another role has a say in that."""
+        tried = {}
+        if (number := draft_named_in(text)) and (earlier := dict(enumerate(self._tries, 1)).get(number)):
+            text = f"{text}\n\n```python\n{earlier.source}```"
+            tried = {"tried": number}
+        team = self.cast.inputs.team
+        is_author = self.name in team.authors(self._spec.when)
+        operator = self.judge.operator_of(self.name, self.slot, parse_candidate(text), author)
+        draft = await self.judge.validate(self.name, self.slot, text, operator, must_gain=is_author)
+        is_held = not is_author or team.is_in_loop(self.name)
+        self.log("validation", accepted=True, draft=is_held, operator=draft.name, **tried)
+        if not is_held:
+            self.judge.enter(draft)
+        return draft

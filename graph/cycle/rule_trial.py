@@ -1,13 +1,14 @@
 """Try out a dispatching rule: trace it into a program, check that against the function, tune it and score it."""
 
 import zlib
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from agents.offline.rule_source import function_source
 from agents.reply_parsing import Unusable
+from agents.role import TrialReport
 from evolution.kernels.compiled import Array
 from evolution.operators.kinds import RULE_KINDS, RuleKind
 from evolution.operators.operator import Operator
@@ -72,6 +73,19 @@ class RuleTrial:
                     "argument, keep no state between calls, and use plain NumPy arithmetic",
                 )
         return program
+
+
+def report_on_score(draft: Operator, pool: Sequence[Operator], value_of: Callable[[float], float]) -> TrialReport:
+    """Say how a scored draft compares with the pool, and what tuning has made of its numbers."""
+    score = value_of(draft.score or 0)
+    text = f"Its score is {score}, and lower is better."
+    if draft.untuned_score is not None:
+        text = f"Its score is {value_of(draft.untuned_score)} as written and {score} once tuned; lower is better."
+    if rivals := sorted(value_of(each.score) for each in pool if each.score is not None):
+        text += f" The pool's scores are {', '.join(map(str, rivals))}."
+    if draft.untuned_score not in (None, draft.score):
+        text += f" This is the tuned code:\n```python\n{draft.source.rstrip()}\n```"
+    return TrialReport.of(text, score)
 
 
 def _sample_features(kind: RuleKind, count: int) -> Array:

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from agents.reply_parsing import Unusable
+from agents.role import TrialReport
 from evolution.engines.choice import ENGINES
 from evolution.kernels.compiled import Array
 from evolution.kernels.solutions import Solutions
@@ -19,8 +20,10 @@ from evolution.operators.operator import Operator, OperatorFailure
 from evolution.operators.steering import call_of
 from evolution.rules.scorer import RuleScorer
 from evolution.settings import Settings
-from graph.cycle.rule_trial import RuleTrial
+from evolution.snapshot import Snapshot
+from graph.cycle.rule_trial import RuleTrial, report_on_score
 from graph.cycle.sandboxed_operators import SandboxedOperators
+from graph.cycle.steering_trial import SteeringTrial
 from sandbox.messages import SandboxError
 from sandbox.source_check import check_source
 
@@ -45,18 +48,16 @@ class Validator:
         self._capacity = settings.pool
         self.scorer = scorer or RuleScorer(reader.shop, settings.threads, settings.tuning_seconds)
         self._rules = RuleTrial(workers, self.scorer, settings.seed)
+        self._steering = SteeringTrial(reader.shop, settings, workers)
         self._kinds = ENGINES[settings.local_search].kinds
         genes = max(output.length(reader.shop) for kind in self._kinds for output in kind.outputs)
         self.seconds_a_call = min(0.02, _DEADLINE_SHARE * seconds / settings.population) + 1.5e-6 * genes
         self._one_at_a_time = threading.Lock()
 
-    def validate(
-        self, candidate: Operator, sample: Solutions, rivals: Sequence[Operator] = (), is_draft: bool = False
-    ) -> Operator:
+    def validate(self, candidate: Operator, sample: Solutions, rivals: Sequence[Operator] = ()) -> Operator:
         """Return the candidate ready for the pool, or raise Unusable with what its author should change.
 
-        It is tried on the `sample` of solutions, and compared with its `rivals`, the operators in the pool. A draft
-        need not beat them.
+        It is tried on the `sample` of solutions, and must differ from its `rivals`, the operators in the pool.
         """
         with self._trial():
             candidate, rule_functions = self._load(candidate)
@@ -68,9 +69,16 @@ class Validator:
                 candidate = self._rules.tuned(candidate, rule_functions, best_score)
             for rival in rivals:
                 self._check_differs(candidate, results, rival, sample)
-            if len(rivals) >= self._capacity and not is_draft:
-                self._check_beats_worst(candidate, rivals)
         return candidate
+
+    def try_out(self, candidate: Operator, snapshot: Snapshot) -> TrialReport:
+        """Validate the candidate and say how well it does, or raise Unusable."""
+        candidate = self.validate(candidate, snapshot.sample, snapshot.operators)
+        if candidate.score is not None:
+            return report_on_score(candidate, snapshot.operators, self.scorer.value_of)
+        with self._trial():
+            self._workers.load(candidate)
+            return self._steering.report(candidate, snapshot)
 
     def reload(self, operator: Operator) -> Operator:
         """Load an operator that has passed before. It is not timed or tuned, so a slower machine can repeat a run."""
@@ -92,7 +100,9 @@ class Validator:
         """Cut a validation short, and wait for its workers to go."""
         self._workers.kill()
         self.scorer.close()
+        self._steering.halt()
         with self._one_at_a_time:
+            self._steering.close()
             self._workers.keep_only(())
 
     def _load(self, candidate: Operator) -> tuple[Operator, set[str]]:
@@ -151,8 +161,10 @@ class Validator:
             ):
                 raise Unusable("duplicate", f"it {behaviour} just as {rival.name} does; try another idea")
 
-    def _check_beats_worst(self, candidate: Operator, rivals: Sequence[Operator]) -> None:
-        """A rule enters a full pool only if it beats the worst rule there."""
+    def check_gain(self, candidate: Operator, rivals: Sequence[Operator]) -> None:
+        """A rule enters a full pool only if it beats the worst rule there. Raises Unusable if not."""
+        if len(rivals) < self._capacity:
+            return
         scores = [rival.score for rival in rivals if rival.score is not None]
         if candidate.score is not None and scores and candidate.score >= max(scores):
             untuned, tuned, best, worst = map(

@@ -1,13 +1,14 @@
 """Decide which improvers take part in a run: the given ones, the library's that suit, and those that agents send."""
 
 import contextlib
+import math
 import queue
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 
 from agents.reply_parsing import Unusable
-from agents.role import Log
+from agents.role import Log, TrialReport
 from evolution.improvers import predefined
 from evolution.improvers.checking import InvalidSolution
 from evolution.improvers.shop_view import improvers_view
@@ -132,6 +133,23 @@ class ImproverRoster:
             raise Unusable(error.reason, error.detail) from None
         if is_draft:
             self._workers.release(candidate)
+
+    def try_out(self, candidate: Operator, start: Solutions) -> TrialReport:
+        """Give an agent's draft a trial like any improver's, whose result is thrown away. Raises Unusable."""
+        self.validate(candidate, start, is_draft=False)
+        scheduler, value_of = self.scheduler, self._inputs.shop.value_of
+        start = scheduler.trial_start or start
+        seconds = scheduler.planner.trial_lengths[-1]
+        try:
+            reached = value_of(self._workers.run(candidate, start, seconds, scheduler.seed).solution.cost[0])
+        except SandboxError as error:
+            raise Unusable(error.reason, error.detail) from None
+        finally:
+            self._workers.release(candidate)
+        text = f"In {seconds:.1f} s it took the objective from {value_of(start.cost[0])} to {reached}."
+        if (best := min((each.trial_cost for each in list(scheduler.records)), default=math.inf)) < math.inf:
+            text += f" The best trial of any other improver reached {value_of(best)}."
+        return TrialReport.of(text, reached)
 
     def admit(self, operator: Operator) -> None:
         """Put a validated improver on record, and hand it to the search's thread."""

@@ -18,7 +18,6 @@ from graph.solving import run_to_end
 from graph.studies.executors import Executor
 from graph.studies.spec import Study
 from traces.command import INTERRUPTED, RunError
-from traces.totals import spent_in
 from traces.view.history import RunHistory
 
 _DEFAULT_SECONDS = 240
@@ -60,7 +59,7 @@ class LearningRun(LifeCycle[str]):
         self.resources.callback(self.output.close)
         if earlier := self.output.earlier:
             self.clock.seconds = earlier[-1]["seconds"]
-            self.budget.calls, self.budget.cost = spent_in(earlier)
+            self.carry_over(earlier)
         self.progress.introduce()
         super().prepare()
         self.time_limit = self._learning.seconds or self._default_time_limit()

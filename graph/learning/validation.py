@@ -30,18 +30,18 @@ class CrossShopValidator(Validator):
         )
         self._evaluator = evaluator
 
-    def validate(
-        self, candidate: Operator, sample: Solutions, rivals: Sequence[Operator] = (), is_draft: bool = False
-    ) -> Operator:
-        if self._evaluator.trials.wants_rules:
-            return self._scored(super().validate(candidate, sample, rivals, is_draft))
-        unscored = [replace(each, score=None) for each in rivals]
-        candidate = self._scored(super().validate(candidate, sample, unscored, is_draft))
+    def validate(self, candidate: Operator, sample: Solutions, rivals: Sequence[Operator] = ()) -> Operator:
+        if not self._evaluator.trials.wants_rules:
+            rivals = [replace(each, score=None) for each in rivals]
+        return self._scored(super().validate(candidate, sample, rivals))
+
+    def check_gain(self, candidate: Operator, rivals: Sequence[Operator]) -> None:
         scores = [each.score or 0 for each in rivals]
-        if len(rivals) >= self._capacity and not is_draft and (candidate.score or 0) >= max(scores):
+        if self._evaluator.trials.wants_rules:
+            super().check_gain(candidate, rivals)
+        elif len(rivals) >= self._capacity and (candidate.score or 0) >= max(scores):
             reach = f"{min(scores):.2f} to {max(scores):.2f}"
             raise Unusable("no_gain", f"it scores {candidate.score:.2f}, and the pool {reach}; try another idea")
-        return candidate
 
     def reload(self, operator: Operator) -> Operator:
         return self._scored(super().reload(operator))

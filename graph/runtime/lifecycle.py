@@ -5,7 +5,7 @@ import threading
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import anyio
 import anyio.to_thread
@@ -19,7 +19,7 @@ from fjsp.errors import InputError
 from graph.config.run_inputs import RunInputs
 from graph.config.team_inputs import TeamInputs, secrets_in
 from graph.cycle.agent_loop import AgentLoop, load_libraries
-from graph.cycle.conversation import ImproverGate
+from graph.cycle.drafts import ImproverGate
 from graph.cycle.mailbox import Mailbox
 from graph.cycle.validation import Validator
 from graph.runtime.clock import Clock
@@ -27,6 +27,8 @@ from graph.runtime.sandbox_setup import probe_sandbox
 from graph.runtime.warm_up import warm_up
 from sandbox.launcher import shared_launcher
 from sandbox.worker_handle import Limits
+from traces.reading import Event, memory_in
+from traces.totals import spent_in
 from traces.writing import Listener, hide
 
 Outcome = TypeVar("Outcome")
@@ -69,6 +71,8 @@ class LifeCycle(ABC, Generic[Outcome]):
         self.secrets = secrets_in(inputs.config)
         self.clock = Clock()
         self.budget = Budget(inputs.config.llm)
+        self.memory: dict[str, Any] = dict.fromkeys(inputs.config.remembering_roles, "")
+        self.callbacks: Any = None  # LangChain's
         self.resources = contextlib.ExitStack()
         self.time_limit = inputs.config.stop.seconds
         self.is_blocking = inputs.config.operators.swap == "blocking"
@@ -104,9 +108,9 @@ class LifeCycle(ABC, Generic[Outcome]):
         """Work until something stops it. Even if this is cancelled, the results so far are written."""
         loops = [self._agent_loop(team) for team in self.inputs.teams]
         try:
-            async with anyio.create_task_group() as group:
+            async with self._observed() as callbacks, anyio.create_task_group() as group:
                 for agents in loops:
-                    group.start_soon(self._run_agents, agents)
+                    group.start_soon(self._run_agents, agents, callbacks)
                 group.start_soon(self._run_main_loop, loops, group.cancel_scope)
         except BaseExceptionGroup as failures:
             self._stop_reason = "error"
@@ -118,6 +122,11 @@ class LifeCycle(ABC, Generic[Outcome]):
         if self._refusal:
             raise InputError(self._refusal)
         return outcome
+
+    def carry_over(self, earlier: list[Event]) -> None:
+        """Take what was spent and remembered from the trace, which also has what came after the last checkpoint."""
+        self.budget.calls, self.budget.cost = spent_in(earlier)
+        self.memory |= memory_in(earlier)
 
     def interrupt(self) -> None:
         self.loop.halt("interrupted")
@@ -146,6 +155,7 @@ class LifeCycle(ABC, Generic[Outcome]):
             validator=self.validator,
             improvers=self.improver_gate,
             budget=self.budget,
+            memory=self.memory,
             is_blocking=self.is_blocking,
             log=self.output.log,
             notify=self.notify,
@@ -156,10 +166,18 @@ class LifeCycle(ABC, Generic[Outcome]):
     def _needs(self, team: TeamInputs) -> bool:
         return bool(team.team.roles) and not self.loop.stop_reason()
 
-    async def _run_agents(self, agents: AgentLoop) -> None:
+    def _observed(self) -> contextlib.AbstractAsyncContextManager[Any]:
+        """Return the context that gives the agents their callbacks. A run without agents does not load LangChain."""
+        if not any(map(self._needs, self.inputs.teams)):
+            return contextlib.nullcontext()
+        from graph.cycle.callbacks import observed_run
+
+        return observed_run(self.callbacks, {"shop": self.inputs.instance.name, "seed": self.inputs.config.seed})
+
+    async def _run_agents(self, agents: AgentLoop, callbacks: Any) -> None:
         try:
             if self._needs(agents.inputs):
-                await agents.run()
+                await agents.run(callbacks)
             await anyio.sleep_forever()
         finally:
             self.interrupt()  # a thread cannot be cancelled, only asked to stop

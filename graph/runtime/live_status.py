@@ -77,7 +77,12 @@ class LiveStatus:
                 self._slices.remove((event["improver"], event["given"]))
             case "improvement":
                 self._best = event["objective"]
-            case "reply":
+            case "reply" if event.get("tool_calls"):
+                self._busy[turn] = f"is using {event['tool_calls'][0]}"
+                self._written.pop(turn[:2], None)
+            case "tool_call" if turn in self._busy:
+                self._busy[turn] = "is writing"
+            case "reply" | "role_skipped":
                 self._busy.pop(turn, None)
             case "call_failed":
                 self._busy[turn] = "is retrying" if event.get("retry_in") is not None else "gave up"

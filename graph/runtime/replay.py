@@ -37,6 +37,10 @@ _COPIED = (
     "reply",
     "call_failed",
     "validation",
+    "tool_call",
+    "role_skipped",
+    "draft_entered",
+    "remembered",
     "cycle_finished",
     "agents_stopped",
     "improver_started",
@@ -159,6 +163,8 @@ class ReplayedRun(Run):
             self._replies[turn] = event
         elif event["event"] == "validation" and event["accepted"]:
             self._reply_of[event["operator"]] = self._replies.pop(turn)
+            if "tried" in event:  # the reply only names a draft, so the `operator` event has its code
+                del self._reply_of[event["operator"]]
         fields = {name: value for name, value in event.items() if name not in ("event", "time", "seconds")}
         self.output.log(event["event"], **fields | {"replayed": True})
 

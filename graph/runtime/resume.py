@@ -15,7 +15,6 @@ from graph.runtime.search_run import Run
 from graph.saving.checkpoint import load_checkpoint
 from traces.folder import CHECKPOINT, CONFIG, RunFolder
 from traces.reading import current_events, find_run, read_events
-from traces.totals import spent_in
 from traces.writing import HIDDEN, Listener
 
 _CHANGEABLE = (
@@ -48,8 +47,7 @@ class ResumedRun(Run):
         for event in earlier:
             self.output.totals(event)
         self.output.recorder.cycles = self.output.totals.cycles
-        # From the trace, since calls made after the checkpoint were paid for too.
-        self.budget.calls, self.budget.cost = spent_in(earlier)
+        self.carry_over(earlier)
         self.output.resume(state, resolved_config(self.inputs), checkpoint.events)
         self.improvers.restore(current_events([*earlier, {"event": "resumed", "kept": checkpoint.events}]))
         if (reason := self.loop.stop_reason()) in ("seconds", "generations"):

@@ -126,7 +126,8 @@ class RunOutput:
         has_agents = bool(self._inputs.agents.team.roles) and not any(each["gain"] for each in improvers)
         notes = advice_on_lateness(schedule, self._inputs.objective)
         notes += advice_on_precision(self._inputs.shop, state)
-        notes += advice_on(self.totals, state, reason, has_agents, self._inputs.evolves)
+        is_blocking = self._inputs.config.operators.swap == "blocking"
+        notes += advice_on(self.totals, state, reason, has_agents, self._inputs.evolves, is_blocking)
         value, terms = self._inputs.objective.measure(schedule)
         result: dict[str, Any] = {
             "makespan": schedule.makespan,

@@ -131,7 +131,7 @@ class Store:
         if outcome.error or not record.result:
             record.status = Status.FAILED
             record.error = outcome.error
-        elif task.calls_model:
+        elif task.model_roles:
             record.status, record.error = _judge_model_run(record, events, study_limits)
         else:
             record.status = Status.DONE

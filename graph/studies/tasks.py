@@ -40,15 +40,12 @@ class Task:
     folder: str  # within the study's; its name changes with anything that could change the result
     code: str  # the version that its worker must have
     model_roles: frozenset[str]
+    calls_model: bool  # a Python role may, too
     writers: frozenset[str]  # the roles that write operators
     cores: int  # to keep for itself; 0 if no run of the study is timed
     bound_ticks: int  # the quick bound, which a run starts with
     lower_bound: float  # the best known one of the makespan, for reports only
     best_known: float | None
-
-    @property
-    def calls_model(self) -> bool:
-        return bool(self.model_roles)
 
 
 def plan_tasks(study: Study, is_local: bool) -> list[Task]:
@@ -92,7 +89,8 @@ def _task(variant: str, label: str, inputs: RunInputs, is_timed: bool, bound_tic
     config = portable_config(inputs) | {"seed": 0}
     instance = inputs.instance
     model_roles = frozenset(name for team in inputs.teams for name in team.models)
-    if model_roles and HIDDEN in yaml.safe_dump([config["llm"], config["roles"]], width=10**6):
+    calls_model = any(team.all_models for team in inputs.teams)
+    if calls_model and HIDDEN in yaml.safe_dump([config["llm"], config["roles"]], width=10**6):
         raise InputError(f"variant {variant}: a study stores its configs, so give secrets as ${{VARIABLE}} in headers")
     files = {INSTANCE: format_json(instance)}
     files |= {
@@ -100,9 +98,9 @@ def _task(variant: str, label: str, inputs: RunInputs, is_timed: bool, bound_tic
     }
     files |= inputs.improvers.files
     for role in (role for team in inputs.teams for role in team.team.roles.values()):
-        if file := role_file(role.python_class):
+        for file in filter(None, map(role_file, (role.python_class, *role.tools))):
             files |= {f"{role_folder(file)}/{name}": source for name, source in local_sources(file).items()}
-    code = code_version(with_prompts=bool(model_roles))
+    code = code_version(with_prompts=calls_model)
     # With the names, since two of them may share a slug.
     digest = hashlib.sha256(json.dumps([variant, label, config, files, code], sort_keys=True).encode()).hexdigest()
     known = recognise(instance)
@@ -116,6 +114,7 @@ def _task(variant: str, label: str, inputs: RunInputs, is_timed: bool, bound_tic
         folder=f"runs/{_slug(variant)}/{_slug(label)}-{digest[:8]}",
         code=code,
         model_roles=model_roles,
+        calls_model=calls_model,
         writers=frozenset(name for name, role in inputs.agents.team.roles.items() if role.output == "operator"),
         cores=inputs.settings.threads if is_timed else 0,
         bound_ticks=bound_ticks,
@@ -125,7 +124,7 @@ def _task(variant: str, label: str, inputs: RunInputs, is_timed: bool, bound_tic
 
 
 def role_file(reference: str | None) -> Path | None:
-    """Return the file of a Python role, or None if it comes from an installed module."""
+    """Return the file of a Python role or tool, or None if it comes from an installed module."""
     file = Path((reference or "").rpartition(":")[0])
     return file if file.suffix == ".py" else None
 

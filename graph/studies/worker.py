@@ -74,11 +74,21 @@ def _run(task: Task, scratch: Path, out: Path) -> Run:
         worker_launcher(with_numba=True)
         config["improvers"] = [scratch / name if name in task.files else name for name in config["improvers"]]
     for role in config["roles"].values():
-        if (file := role_file(role.get("class"))) and not _is_as_planned(file, task):
-            role["class"] = f"{scratch / role_folder(file) / file.name}:{role['class'].rpartition(':')[2]}"
+        if role.get("class"):
+            role["class"] = _on_this_worker(role["class"], task, scratch)
+        if "tools" in role:
+            role["tools"] = [_on_this_worker(tool, task, scratch) for tool in role["tools"]]
     run = Run(read_inputs(load_config(config), _instance(task.files[INSTANCE])), lower_bound=task.bound_ticks)
     run.plotly_url = "../" * len(Path(task.folder).parts) + PLOTLY_FILE  # or each report would weigh 5 MB
     return run
+
+
+def _on_this_worker(reference: str, task: Task, scratch: Path) -> str:
+    """Return a reference to the user's Python code, which names the task's copy unless the original is here."""
+    file = role_file(reference)
+    if not file or _is_as_planned(file, task):
+        return reference
+    return f"{scratch / role_folder(file) / file.name}:{reference.rpartition(':')[2]}"
 
 
 @lru_cache(maxsize=16)

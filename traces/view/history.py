@@ -13,7 +13,7 @@ from traces.totals import AgentTotals, Usage
 from traces.view.best_rule import BestRule
 from traces.view.wording import NO_GAIN, change_text, score_text, trigger_text
 
-TURNS = ("prompt", "reply", "call_failed", "validation")
+TURNS = ("prompt", "reply", "call_failed", "validation", "tool_call", "role_skipped", "draft_entered")
 _STEERING = re.compile(r"\b(calculate_priority|option_cost)\b")
 _UNIFORM_THOUGHT = "The stand-in while the pool is empty: every gene is as likely as any other."
 _OUTDATED_NOTE = f"{RESULT} and the other files that a run writes at its end are from before it was resumed."

@@ -23,7 +23,10 @@ _SHARE_BINS = 80
 # The page shows only so much of the conversations. The terminal viewer has the rest.
 _MOST_CYCLES = 600
 _MOST_TEXT = 10_000_000
-_TURN_FIELDS = "event role slot attempt seconds took text reasoning author accepted draft operator reason cause detail"
+_TURN_FIELDS = (
+    "event role slot round attempt seconds took text reasoning author accepted draft operator reason cause detail "
+    "tool result failed sent_back_by"
+)
 
 
 def write_report(folder: Path, schedule: Schedule | None = None) -> Path:
@@ -43,7 +46,9 @@ def report_page(folder: Path, schedule: Schedule | None = None, plotly_url: str 
     best = history.best_rule.name
     operators = [each for each in history.operators.values() if each.cycle in numbers or each.name == best]
     rules = sorted((each for each in operators if each.score is not None), key=lambda each: each.score or 0)
-    room = _text_room([len(turn.get(name, "")) for c in cycles for turn in c.turns for name in ("text", "reasoning")])
+    room = _text_room(
+        [len(turn.get(name, "")) for c in cycles for turn in c.turns for name in ("text", "reasoning", "result")]
+    )
     gantt = gantt_data(schedule, wording.counted_terms(result)) if schedule else None
     jobs = job_rows(schedule) if schedule and schedule.instance.has_due_dates else []
     data = {
@@ -145,5 +150,19 @@ def _cycle(cycle: CycleHistory, room: int) -> dict[str, Any]:
     conversations: dict[tuple[int, str, int], list[Event]] = {}
     for turn in cycle.turns:
         shown = {name: fitted(turn[name]) for name in _TURN_FIELDS.split() if name in turn}
+        shown |= {name: fitted(text) for name, text in _turn_texts(turn).items()}
         conversations.setdefault(conversation_of(turn), []).append(shown)
     return {"number": cycle.number, "talks": list(conversations.values())}
+
+
+def _turn_texts(turn: Event) -> dict[str, str]:
+    match turn["event"]:
+        case "prompt":
+            return {"label": wording.prompt_text(turn)}
+        case "reply":
+            return {"label": wording.reply_text(turn)}
+        case "draft_entered":
+            return {"label": wording.entry_text(turn)}
+        case "tool_call":
+            return {"text": wording.arguments_text(turn)}
+    return {}

@@ -33,5 +33,5 @@ class Selection:
         held = self._held[conversation_of(event)]
         held.append(event)
         if self.operator and event.get("operator") == self.operator:
-            return held
+            return self._held.pop(conversation_of(event))
         return held[-2:] if self.rejected and event.get("accepted") is False else []

@@ -15,11 +15,15 @@ from traces.view.jobs import JobRow, dated_jobs
 from traces.view.learnt import score_table
 from traces.view.wording import (
     NO_GAIN,
+    arguments_text,
     change_text,
     cost_text,
+    entry_text,
     late_text,
     lifetime_text,
+    prompt_text,
     rate_text,
+    reply_text,
     result_rows,
     slice_outcome_text,
     tokens_text,
@@ -122,17 +126,29 @@ class Terminal:
         """Print one event of a conversation."""
         slot = f" {event['slot']}" if event["cycle"] == 0 else ""
         attempt = f", attempt {event['attempt']}" if event["attempt"] > 1 else ""
-        who = f"cycle {event['cycle']}, {event['role']}{slot}{attempt}"
+        later_round = f", round {event['round']}" if event.get("round", 1) > 1 else ""
+        who = f"cycle {event['cycle']}, {event['role']}{slot}{later_round}{attempt}"
         if event["event"] == "prompt":
-            self.say(f"\n== {who}: prompt", "bold blue")
+            self.say(f"\n== {who}: {prompt_text(event)}", "bold blue")
             self._prose(event["text"])
         elif event["event"] == "reply":
-            self.say(f"\n== {who}: reply by {event['author']} in {event['took']:.1f} s", "bold magenta")
+            self.say(f"\n== {who}: {reply_text(event)}", "bold magenta")
             if event["reasoning"]:
                 self.say(event["reasoning"], "dim italic")
             self._prose(event["text"])
         elif event["event"] == "call_failed":
             self.say(f"\n== {who}: call failed ({event['cause']}): {event['detail']}", "bold yellow")
+        elif event["event"] == "tool_call":
+            self.say(f"\n== {who}: calls {event['tool']}", "bold cyan")
+            self._prose(arguments_text(event))
+            self.say(
+                f"== {who}: {'the call failed' if event['failed'] else 'result'} in {event['took']:.1f} s", "bold cyan"
+            )
+            self._prose(event["result"])
+        elif event["event"] == "role_skipped":
+            self.say(f"\n== {who}: skipped ({event['cause']}): {event['detail']}", "bold")
+        elif event["event"] == "draft_entered":
+            self.say(f"\n== {who}: its draft enters as {event['operator']}, since {entry_text(event)}", "bold green")
         elif event["accepted"]:
             self.say(f"== {who}: accepted as {'a draft' if event['draft'] else event['operator']}", "bold green")
         elif event["reason"] == NO_GAIN:

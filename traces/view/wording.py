@@ -216,6 +216,10 @@ def result_rows(result: dict[str, Any], best_rule: str | None = None) -> list[tu
     if result["calls"]:
         used = f"{tokens_text(result['tokens'])} tokens, cost {cost_text(result['cost'])}"
         rows.append(("model", f"{result['calls']} calls, {counts_text(result['failed_calls'], 'failed')}; {used}"))
+    if tool_calls := result.get("tool_calls"):
+        rows.append(("tools", counts_text(tool_calls, "called")))
+    if skipped := result.get("skipped"):
+        rows.append(("roles", counts_text(skipped, "skipped")))
     return rows + [("note", note) for note in result["notes"]]
 
 
@@ -225,6 +229,41 @@ def rate_text(rate: float | None) -> str:
 
 def lifetime_text(entered: int | None, left: int | None) -> str:
     return "-" if entered is None else f"{entered}-{'end' if left is None else left}"
+
+
+def entry_text(event: dict[str, Any]) -> str:
+    """Say why a draft has entered."""
+    causes = {
+        "chosen": f"the {event['by']} chose it",
+        "fallback": f"the {event['by']} gave no operator",
+        "last_version": "it is the last version",
+    }
+    return causes.get(event["cause"], event["cause"])
+
+
+def prompt_text(event: dict[str, Any]) -> str:
+    """Say what kind of request a `prompt` event is."""
+    if event.get("from_code"):
+        return "question from its code"
+    if senders := event.get("sent_back_by"):
+        return f"sent back by the {' and the '.join(senders)}"
+    return "repair request" if event["attempt"] > 1 else "prompt"
+
+
+def reply_text(event: dict[str, Any]) -> str:
+    calls = f", which calls {', '.join(event['tool_calls'])}" if event.get("tool_calls") else ""
+    return f"reply by {event['author']} in {event['took']:.1f} s{calls}"
+
+
+def arguments_text(event: dict[str, Any]) -> str:
+    """Write a tool call's arguments, with a draft's source as a code block."""
+    if not isinstance(event["arguments"], dict):
+        return str(event["arguments"])
+    lines = []
+    for name, value in event["arguments"].items():
+        is_code = name == "source" and "```" not in str(value)
+        lines.append(f"```python\n{value}\n```" if is_code else f"{name}: {value}")
+    return "\n".join(lines)
 
 
 def event_line(event: dict[str, Any]) -> tuple[str, str] | None:
@@ -257,6 +296,12 @@ def event_line(event: dict[str, Any]) -> tuple[str, str] | None:
             style = "dim"
         case "validation" if not event["accepted"]:
             text = f"{event['role']} reply rejected ({event['reason']}): {event['detail']}"
+            style = "dim"
+        case "tool_call":
+            text = f"{event['role']} calls {event['tool']}: {event['result']}"
+            style = "dim"
+        case "prompt" if event.get("sent_back_by"):
+            text = f"the {event['role']}'s answer is {prompt_text(event)}"
             style = "dim"
         case "swap":
             change = f"swapped in for {event['replaced']}" if event["replaced"] else "joins the pool"

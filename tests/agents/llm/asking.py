@@ -1,7 +1,8 @@
 """One turn of a role, over HTTP."""
 
 from agents.llm.budget import Budget
-from agents.llm.chat_model import ChatModel, new_http_client
+from agents.llm.chat_model import ChatModel
+from agents.llm.connection import new_http_client
 from agents.llm.model_role import ModelRole
 from agents.llm.settings import LlmSettings
 from agents.role import Message, NoReply, Turn
@@ -16,8 +17,13 @@ def role_at(server, client, name="analyst", budget=None, **given):
 
 async def take_turn(role, failures, prompt="hello"):
     """The reply or None. The failures that are logged go into the list."""
+
+    def log(event, **fields):
+        if event == "call_failed":
+            failures.append(fields)
+
     try:
-        return await role.answer(Turn((Message("user", prompt),), {}, 0), lambda _, **fields: failures.append(fields))
+        return await role.answer(Turn((Message("user", prompt),), {}, 0), log)
     except NoReply:
         return None
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import graph
 from agents.llm import model_role, receiving
-from agents.llm.chat_model import new_http_client
+from agents.llm.connection import new_http_client
 from agents.llm.reply_reader import ReplyReader
 from tests.agents.llm.asking import ask, role_at, take_turn
 from tests.model_server import DONE, KEEP_ALIVE, Response, Stream, chunk, completion, events_of, http_error

@@ -40,23 +40,33 @@ function fold(label, text, isOpen) {
 
 function turnNodes(turn) {
   const verdict = (kind, text) => [element("div", `turn verdict ${kind}`, ...marked(text))];
-  if (turn.event === "prompt") return [fold(turn.attempt > 1 ? `Repair request, attempt ${turn.attempt}` : "Prompt", turn.text, turn.attempt > 1)];
+  const label = turn.label && turn.label[0].toUpperCase() + turn.label.slice(1);
+  if (turn.event === "prompt") {
+    const when = (turn.round > 1 ? `, round ${turn.round}` : "") + (turn.attempt > 1 ? `, attempt ${turn.attempt}` : "");
+    return [fold(label + when, turn.text, turn.attempt > 1 || Boolean(turn.sent_back_by))];
+  }
+  if (turn.event === "role_skipped") return verdict("soft", `Skipped (${turn.cause}): ${turn.detail}`);
+  if (turn.event === "tool_call") {
+    const outcome = `${turn.failed ? "Failure" : "Result"} of ${turn.tool} in ${turn.took.toFixed(1)} s`;
+    return [fold(`Call of ${turn.tool}`, turn.text, false), fold(outcome, turn.result, true)];
+  }
   if (turn.event === "call_failed") return verdict("bad", `Call failed (${turn.cause}): ${turn.detail}`);
   if (turn.event === "reply") {
-    const reply = fold(`Reply by ${turn.author} in ${turn.took.toFixed(1)} s`, turn.text, true);
+    const reply = fold(label, turn.text, true);
     return turn.reasoning ? [fold("Reasoning", turn.reasoning, false), reply] : [reply];
   }
   if (turn.reason === "no_gain") return verdict("soft", `No gain: ${turn.detail}`);
-  if (!turn.accepted) return verdict("bad", `Rejected (${turn.reason}): ${turn.detail}`);
+  if (turn.accepted === false) return verdict("bad", `Rejected (${turn.reason}): ${turn.detail}`);
   if (turn.draft) return verdict("good", "Accepted as a draft");
   const link = element("a", "", turn.operator);
   link.href = `#${["improver", "rule"].find((kind) => byId(`${kind}-${turn.operator}`)) ?? "operator"}-${turn.operator}`;
-  return [element("div", "turn verdict good", "Accepted as ", link)];
+  const parts = turn.event === "draft_entered" ? ["Its draft enters as ", link, `, since ${turn.label}`] : ["Accepted as ", link];
+  return [element("div", "turn verdict good", ...parts)];
 }
 
 const isWanted = (talk) =>
   ["", talk[0].role].includes(byId("role").value) &&
-  talk.some((turn) => [turn.text, turn.reasoning, turn.detail, turn.reason, turn.cause, turn.operator].some(hasQuery));
+  talk.some((turn) => [turn.text, turn.reasoning, turn.result, turn.tool, turn.detail, turn.reason, turn.cause, turn.operator].some(hasQuery));
 
 // A cycle is filled in when it opens, which keeps a page of hundreds quick.
 function fill(cycle) {
