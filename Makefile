@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint kernels
+SERVER := .venv/test-server
+
+.PHONY: run test test-server lint kernels
 
 run: .venv/.run
 	$(BIN)/llm4eo run config.yaml
@@ -9,6 +11,19 @@ run: .venv/.run
 test: .venv/.dev
 	$(MAKE) --no-print-directory -j2 lint kernels
 	$(BIN)/python -m pytest -n 3 --dist loadfile
+
+test-server: .venv/.dev $(SERVER)/llama/bin/llama-server $(SERVER)/model.gguf
+	LLM4EO_TEST_SERVER=$(abspath $(SERVER)) $(BIN)/python -m pytest tests/real_server
+
+$(SERVER)/llama/bin/llama-server: | $(BIN)/pip
+	@command -v micromamba >/dev/null || { echo "micromamba is needed, to install llama.cpp from conda-forge"; exit 1; }
+	micromamba create --yes --quiet --prefix $(abspath $(SERVER))/llama --channel conda-forge 'llama.cpp=*=cpu*'
+
+$(SERVER)/model.gguf: | .venv/.dev
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[server-test]'
+	mkdir -p $(SERVER)
+	$(BIN)/python -m tests.real_server.tiny_model $@.part
+	mv $@.part $@
 
 kernels: .venv/.dev
 	@# Ahead, since PYTHONDONTWRITEBYTECODE would have each of the tests' many processes do it again.

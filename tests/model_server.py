@@ -26,6 +26,10 @@ class Request:
         return self.body["messages"][0]["content"]
 
     @property
+    def tool_results(self):
+        return [each["content"] for each in self.body["messages"] if each["role"] == "tool"]
+
+    @property
     def role(self):
         signs = {"Reword it": "task_mutator", "Solution population": "analyst", "Other designers": "designer"}
         signs |= {"replaces the weakest": "evolver", "You review an operator": "critic"}
@@ -85,6 +89,22 @@ def chunk(content=None, finish_reason=None, **delta):
     return {"id": "1", "object": "chat.completion.chunk", "created": 0, "model": "m", "choices": [choice]}
 
 
+def calling(*calls, **message):
+    """A reply that calls tools, each given as its name and its arguments."""
+    functions = [
+        {"name": name, "arguments": each if isinstance(each, str) else json.dumps(each)} for name, each in calls
+    ]
+    entries = [{"id": f"call_{at}", "type": "function", "function": each} for at, each in enumerate(functions)]
+    return completion(None, "tool_calls", tool_calls=entries, **message)
+
+
+def _pieces_of(call, index):
+    name, arguments = call["function"]["name"], call["function"]["arguments"]
+    yield call | {"index": index, "function": {"name": name, "arguments": ""}}
+    for part in (arguments[:9], arguments[9:]):
+        yield {"index": index, "function": {"arguments": part}}
+
+
 def events_of(body, pieces=3, with_usage=True):
     """The events that stream a completion."""
     choice = body["choices"][0]
@@ -92,7 +112,9 @@ def events_of(body, pieces=3, with_usage=True):
     for name, value in reversed(choice["message"].items()):  # the reasoning comes before the content
         if name == "role" or not value:
             continue
-        if isinstance(value, str | list):
+        if name == "tool_calls":
+            deltas += [{name: [piece]} for index, call in enumerate(value) for piece in _pieces_of(call, index)]
+        elif isinstance(value, str | list):
             size = -(-len(value) // pieces)
             deltas += [{name: value[start : start + size]} for start in range(0, len(value), size)]
         else:

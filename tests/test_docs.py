@@ -90,7 +90,7 @@ def test_the_example_files_read():
 def test_the_python_examples_run(config, capsys):
     exec(blocks("config.md", "python")[0], {})
     assert capsys.readouterr().out.startswith("5.5 lower_bound")
-    Path("my_roles.py").write_text(blocks("roles.md", "python")[0])
+    Path("my_roles.py").write_text(blocks("roles.md", "python")[1])
     Path("mine.py").write_text(blocks("operators.md", "python")[0])
     changes = {"roles.analyst.class": "my_roles:Bottleneck", "operators.initial": "mine.py"}
     result = graph.solve(config, changes | {"search.local_search": "tabu", "search.moves": 20})

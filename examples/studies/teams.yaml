@@ -9,6 +9,10 @@ variants:
   critic:
     roles.critic: {prompt: ../teams/critic.md, after: [evolver]}
     roles.reviser: {prompt: ../teams/reviser.md, after: [evolver, critic], output: operator}
+  critic-loop:
+    roles.critic: {prompt: ../teams/critic.md, after: [evolver], send_back: {to: evolver}}
+  reflector:
+    roles.reflector: {prompt: ../teams/reflector.md, after: [evolver], remember: true}
   rivals:
     roles.refiner: {prompt: ../teams/refiner.md, after: [analyst], output: operator}
   offline: {operators.designer: gp}

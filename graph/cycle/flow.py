@@ -46,12 +46,12 @@ class Players(Protocol):
         """Enter the author's last version or, if it has none, the last valid draft before it."""
 
 
-def build_flow(workflow: Workflow) -> Any:
+def build_flow(workflow: Workflow, defers_roles: bool = True) -> Any:
     """Compile the graph. A node that is reached before all that it waits for is done does nothing."""
     graph = StateGraph(CycleState)
     for step in workflow.waits:
         # Deferred, so that an `if` holds no role back until a slow one beside it has answered.
-        graph.add_node(step.name, _node(workflow, step), defer=step.kind == "answer")
+        graph.add_node(step.name, _node(workflow, step), defer=defers_roles and step.kind == "answer")
     for step in workflow.waits:
         _add_edges(graph, workflow, step)
     first = [step for step, earlier in workflow.waits.items() if not earlier]
@@ -80,10 +80,10 @@ async def run_cycle(
 
 def draw_flow(workflow: Workflow) -> str:
     """Return the graph as Mermaid text."""
-    drawing = build_flow(workflow).get_graph()
+    drawing = build_flow(workflow, defers_roles=False).get_graph()  # or LangGraph draws edges that do not exist
     for step in workflow.waits:
         label = step.name.replace("_", " ", 2).strip() if step.kind != "answer" else step.name
-        drawing.nodes[step.name] = drawing.nodes[step.name]._replace(name=label, metadata=None)
+        drawing.nodes[step.name] = drawing.nodes[step.name]._replace(name=label)
     return str(drawing.draw_mermaid())
 
 

@@ -14,6 +14,7 @@ from tests.model_server import Response, completion, http_error
 from tests.runs import events, result_json
 
 PRICE = {"input": 1000, "output": 2000}
+CACHE = {"cached_tokens": 20, "cache_write_tokens": 50}
 AZURE = {"api_version": "2024-10-21"}
 IN_FLIGHT = {"code": 402, "message": "Add credits.", "metadata": {"reason": "in_flight_budget_exhausted"}}
 
@@ -75,6 +76,14 @@ def test_a_filtered_reply_is_paid_for(llm_config, server, where):
         (with_usage(cost=0.5, is_byok=True, cost_details={"upstream_inference_cost": 2}), {}, 20, 2.5),
         (with_usage(cost="free"), {"price": PRICE}, 20, 0.14),
         (with_usage(), {"model": "gpt-4.1-mini"}, 20, 0),
+        (
+            with_usage(prompt_tokens_details=CACHE),
+            {"price": PRICE | {"cache_read": 100, "cache_write": 1250}},
+            20,
+            0.1345,
+        ),
+        # Anthropic lists $3, $0.30 to read the cache, $3.75 to write it, and $15.
+        (with_usage("standard", prompt_tokens_details=CACHE), {"model": "claude-sonnet-4-5"}, 20, 583.5e-6),
         # OpenAI lists $0.70, $0.175 if cached, and $2.80 for a million tokens on this tier.
         (with_usage("priority", prompt_tokens_details={"cached_tokens": 80}), {"model": "gpt-4.1-mini"}, 20, 84e-6),
     ],

@@ -5,6 +5,7 @@ import pytest
 
 import graph
 from fjsp import InputError
+from tests.graph.cycle.teams import example
 from tests.model_server import ModelServer, operator_reply, operator_source
 from tests.runs import command, events, result_json
 from tests.shops import ROOT
@@ -32,12 +33,6 @@ def test_a_bare_prompt_gets_the_replies_and_the_operator_format(llm_config, serv
     prompt = events(result, "prompt", role="bold")[0]["text"]
     assert "Scripted words of the analyst." in prompt and "operations.duration" in prompt
     assert events(result, "swap", operator="001-bold")
-
-
-def example(name, llm_config):
-    return graph.solve(
-        ROOT / "examples" / "teams" / name, {key: llm_config[key] for key in llm_config if key != "instance"}
-    )
 
 
 def test_in_the_critic_example_only_the_revision_enters_the_pool(llm_config):
@@ -97,6 +92,14 @@ def test_a_python_role_that_raises_is_reported_and_the_rest_go_on(config):
         ({"analyst": {"prompt": "a\n{{ oops"}}, "line 2"),
         ({"analyst": {"prompt": "missing.md"}}, "missing.md"),
         ({"analyst": {"class": "nowhere:Thing"}}, "No module named 'nowhere'"),
+        ({"analyst": {"if": "search.stald > 2"}}, "roles.analyst.if: .*stald"),
+        ({"analyst": {"if": "cycle >"}}, "roles.analyst.if, line 1"),
+        ({"analyst": {"prompt": "{{ memory.critic }}"}}, "those with `remember`"),
+        ({"analyst": {"send_back": {"to": "evolver"}}}, "analyst does not read evolver"),
+        ({"evolver": {"send_back": {"to": "analist"}}}, "did you mean analyst"),
+        ({"evolver": {"output": "choice"}}, "must read roles that write operators"),
+        ({"evolver": {"tools": ["try"]}}, "neither try_operator nor"),
+        ({"evolver": {"tools": ["nowhere.py:thing"]}}, "should be a function"),
         ({"../x": {"prompt": "a\n"}}, "name"),
     ],
 )
