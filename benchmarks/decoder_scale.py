@@ -10,7 +10,8 @@ import numpy as np
 
 import fjsp
 from benchmarks.harness import print_table
-from evolution.kernels.decoder import decode_rows, new_scratch
+from evolution.kernels.decoder import decode_rows
+from evolution.kernels.scratch import new_scratch
 from evolution.kernels.shop import flatten
 from evolution.kernels.solutions import blank_solutions
 

@@ -48,14 +48,18 @@ def tables(orders: int) -> dict[str, list[tuple[object, ...]]]:
     }
 
 
+def write_csv_files(written: dict[str, list[tuple[object, ...]]], folder: Path) -> None:
+    folder.mkdir()
+    for name, rows in written.items():
+        with (folder / f"{name}.csv").open("w", newline="") as file:
+            csv.writer(file).writerows(rows)
+
+
 def seconds_to_read(orders: int, folder: Path) -> list[float]:
     """Return the time for the CSV files, and that for the workbook."""
     written = tables(orders)
     took = []
-    (folder / "csv").mkdir()
-    for name, rows in written.items():
-        with (folder / "csv" / f"{name}.csv").open("w", newline="") as file:
-            csv.writer(file).writerows(rows)
+    write_csv_files(written, folder / "csv")
     listings = [Listing(name, [Column(str(each)) for each in rows[0]], rows[1:]) for name, rows in written.items()]
     (folder / "shop.xlsx").write_bytes(write_workbook(listings))
     for path in (folder / "csv", folder / "shop.xlsx"):

@@ -27,7 +27,7 @@ class LateJob:
 class Losses:
     """Lateness and lost machine time, which a prompt sees as `losses`.
 
-    The shares are per cent of all machines' time up to the end of their last operation.
+    The shares are per cent of all machines' time from `now` to the end of their last operation.
     """
 
     late_jobs: int = 0
@@ -58,7 +58,8 @@ def losses_of(instance: Instance, shop: Shop, solution: Solutions) -> Losses:
         )
         for job, by in sorted(late, key=lambda each: -each[0].weight * each[1])[:_JOBS_SHOWN]
     ]
-    closed = int(shop.extras.calendar.lost_by(last).sum()) if shop.extras else 0
-    work, setups, total = int(found.load.sum()), int(found.setup.sum()), int(last.sum())
+    since = np.minimum(last, instance.now or 0)
+    closed = int((shop.extras.calendar.lost_by(last) - shop.extras.calendar.lost_by(since)).sum()) if shop.extras else 0
+    work, setups, total = int(found.load.sum()), int(found.setup.sum()), int((last - since).sum())
     shares = (setups, closed, total - work - setups - closed, work - int(shop.min_duration.sum()))
     return Losses(len(late), tuple(worst), *(100 * each / max(total, 1) for each in shares))

@@ -18,6 +18,7 @@ from evolution.state import SearchState
 from evolution.uniform_baseline import UniformBaseline, try_uniform
 from fjsp.instance import Instance
 from fjsp.objective import TERMS, Objective
+from fjsp.remainder import remainder_of
 
 _SAMPLE = 6  # solutions that a candidate is tried on
 _MACHINES_SHOWN = 15
@@ -123,7 +124,7 @@ def take_snapshot(
     is_read: bool = False,
 ) -> Snapshot:
     """Describe the search for the agents. `is_read` says that somebody reads the prompts, so slow figures pay."""
-    shop, population = search.shop, state.population
+    instance, shop, population = remainder_of(instance), search.shop, state.population
     unit = shop.ticks_per_unit
     only = np.zeros(1, np.int64)
     found = analyse(shop, state.best, only)
@@ -172,6 +173,7 @@ def take_snapshot(
 
 
 def shop_facts(instance: Instance, shop: Shop) -> ShopFacts:
+    instance = remainder_of(instance)
     return ShopFacts(
         instance.name,
         *(len(instance.jobs), len(instance.machines), shop.operation_count, instance.factories),

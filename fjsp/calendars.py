@@ -25,6 +25,18 @@ def merged(spans: Iterable[tuple[_Moment, _Moment]]) -> list[tuple[_Moment, _Mom
     return joined
 
 
+def without(spans: Sequence[Span], removed: Sequence[Span]) -> list[Span]:
+    """Return the parts of the spans that lie outside the removed ones. Both are in order."""
+    kept = []
+    for start, end in spans:
+        for since, until in removed:
+            if since < end and start < until:
+                kept.append((start, since))
+                start = until
+        kept.append((start, end))
+    return [(start, end) for start, end in kept if start < end]
+
+
 def repeating_shifts(spans: Sequence[tuple[_Moment, _Moment]], period: _Moment) -> list[_Moment]:
     """Return the length of each working stretch in the part of the spans that repeats."""
     if not period:
@@ -133,6 +145,31 @@ class Calendar:
             ready = end
         return ready
 
+    def run_from(self, ready: int, work: int, pauses: bool) -> Span:
+        """Return the earliest start and the end of that much work."""
+        if self._is_always_available:
+            return ready, ready + work
+        start = self._next_available(ready) if pauses else self.earliest_start(ready, work)
+        return start, self.end_of(start, work)
+
+    def latest_start(self, end: int, work: int, pauses: bool = True) -> int:
+        """Return the last moment from which that much work is done by `end`. It is below 0 if there is none."""
+        if self._is_always_available:
+            return end - work
+        while True:
+            start = self._moment_of(self.worked_by(end) - work + 1) - 1 if work else end
+            stop = None if pauses or not work else self._next_stop(start)
+            if start < 0 or stop is None or stop >= start + work:
+                return start
+            end = stop
+
+    def worked_since(self, start: int, end: int) -> int:
+        """Return the working time from a start that may lie before 0, where the shifts are taken to repeat too."""
+        if start >= 0 or not self.period:
+            return self.working_time(start, end)
+        ahead = ((self._last_written - start) // self.period + 1) * self.period
+        return self.working_time(ahead + start, ahead + min(end, 0)) + self.working_time(0, max(end, 0))
+
     def stretches_before(self, end: int, work: int) -> list[Span]:
         """Return the stretches in which that much work runs, if it is done as late as possible before `end`."""
         start = self._moment_of(self.worked_by(end) - work + 1) - 1
@@ -162,3 +199,21 @@ class Calendar:
 def calendars(instance: Instance) -> list[Calendar]:
     """Return the calendar of each machine."""
     return [Calendar(*instance.availability(machine)) for machine in range(len(instance.machines))]
+
+
+def shift_calendars(instance: Instance) -> list[Calendar]:
+    """Return each machine's calendar without its downtime. Only spans that repeat count as shifts."""
+    availabilities = map(instance.availability, range(len(instance.machines)))
+    return [Calendar(spans if period else (), period) for spans, period, _ in availabilities]
+
+
+def one_off_spans(instance: Instance, machine: int) -> tuple[Span, ...]:
+    """Return the machine's downtime. If its spans do not repeat, that is all of them."""
+    spans, period, downtime = instance.availability(machine)
+    return downtime if period else spans
+
+
+def shared_downtime(instance: Instance) -> list[Span]:
+    """Return the downtime that all of several machines have alike. That is a holiday, and no breakdown."""
+    lists = [one_off_spans(instance, at) for at in range(len(instance.machines)) if at not in instance.retired]
+    return sorted(set(lists[0]).intersection(*lists[1:])) if len(lists) > 1 else []

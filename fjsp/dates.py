@@ -1,11 +1,12 @@
 """This module gives a shop's times wall-clock dates. A day always has 24 hours, and there are no time zones."""
 
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from decimal import ROUND_DOWN, Decimal
 from typing import NamedTuple
 
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _FINEST = {"seconds": Decimal("1e-3"), "minutes": Decimal("1e-4"), "hours": Decimal("1e-6"), "days": Decimal("1e-7")}
 
 
@@ -47,6 +48,21 @@ class Clock(NamedTuple):
 
 def date_text(moment: datetime) -> str:
     return moment.isoformat(" ", "seconds" if moment.second else "minutes")
+
+
+def day_text(moment: datetime) -> str:
+    """Write a moment for people, with its weekday."""
+    return f"{_WEEKDAYS[moment.weekday()]} {date_text(moment)}"
+
+
+def due_day(due: datetime) -> date | datetime:
+    """Return the day that ends at this midnight, since that is the day on which it is due. Any other moment stays."""
+    return (due - timedelta(days=1)).date() if due.time() == datetime.min.time() and due > datetime.min else due
+
+
+def due_text(due: datetime) -> str:
+    day = due_day(due)
+    return day_text(day) if isinstance(day, datetime) else f"{_WEEKDAYS[day.weekday()]} {day.isoformat()}"
 
 
 def date_texts(moments: Iterable[datetime]) -> list[str]:

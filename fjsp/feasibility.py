@@ -22,16 +22,18 @@ def check(schedule: Schedule) -> list[str]:
         by_job[placed.job].append(placed)
     calendar_of = calendars(shop)
     queues = machine_queues(schedule)
+    coming = tuple(placed for placed in placements if not schedule.is_past(placed))  # the past obeys no rule
     return [
-        *_durations(shop, placements, calendar_of),
-        *_availability(shop, placements, calendar_of),
-        *_releases(shop, placements),
-        *_past(shop, placements),
+        *_durations(shop, coming, calendar_of),
+        *_availability(shop, coming, calendar_of),
+        *_releases(shop, coming),
+        *_pins(shop, coming),
+        *_past(schedule),
         *_factories(shop, by_job),
         *_operation_order(shop, by_job),
         *_job_order(shop, by_job, schedule.job_ends()),
-        *_overlaps(shop, queues),
-        *_setups(shop, queues, calendar_of),
+        *_overlaps(schedule, queues),
+        *_setups(schedule, queues, calendar_of),
     ]
 
 
@@ -61,7 +63,8 @@ def _coverage(shop: Instance, placements: tuple[Placement, ...]) -> Iterator[str
 def _durations(shop: Instance, placements: tuple[Placement, ...], calendar_of: list[Calendar]) -> Iterator[str]:
     for placed in placements:
         machine, calendar = shop.machines[placed.machine], calendar_of[placed.machine]
-        needed = dict(shop.jobs[placed.job].operations[placed.operation].options).get(placed.machine)
+        step = shop.jobs[placed.job].operations[placed.operation]
+        needed = dict((step.past and step.past.remainder) or step.options).get(placed.machine)
         worked = calendar.working_time(placed.start, placed.end)
         if needed is None:
             yield f"{_name(shop, placed)} cannot run on machine {machine}"
@@ -92,19 +95,32 @@ def _releases(shop: Instance, placements: tuple[Placement, ...]) -> Iterator[str
         if placed.start < release:
             moment = f"its job's release at {to_text(release, shop.decimals)}" if release else "time 0"
             yield f"{_name(shop, placed)} starts before {moment}"
+        step = shop.jobs[placed.job].operations[placed.operation]
+        if 0 <= placed.start < step.release and not step.past:
+            yield f"{_name(shop, placed)} starts before its own release at {to_text(step.release, shop.decimals)}"
 
 
-def _past(shop: Instance, placements: tuple[Placement, ...]) -> Iterator[str]:
-    if not shop.now:
-        return
+def _pins(shop: Instance, placements: tuple[Placement, ...]) -> Iterator[str]:
     for placed in placements:
-        earlier = shop.jobs[placed.job].operations[placed.operation].earlier
-        if earlier and earlier.has_begun:
-            here = shop.machines[placed.machine], placed.factory, placed.start
-            if here != (earlier.machine, earlier.factory, earlier.start):
-                there = f"at {to_text(earlier.start, shop.decimals)} on machine {earlier.machine}"
-                yield f"{_name(shop, placed)} has moved, but it began {there}"
-        elif placed.start < shop.now:
+        step = shop.jobs[placed.job].operations[placed.operation]
+        machine, start = step.pin if step.pin and not step.past else (None, None)
+        if machine is not None and machine != placed.machine:
+            yield f"{_name(shop, placed)} is pinned to machine {shop.machines[machine]}"
+        if start is not None and start != placed.start:
+            yield f"{_name(shop, placed)} is pinned to start at {to_text(start, shop.decimals)}"
+
+
+def _past(schedule: Schedule) -> Iterator[str]:
+    shop = schedule.instance
+    for placed in schedule.placements:
+        past = shop.jobs[placed.job].operations[placed.operation].past
+        if past and schedule.is_past(placed):
+            if placed.end != past.end:
+                yield f"{_name(shop, placed)} has begun, and ends at {to_text(past.end, shop.decimals)}"
+        elif past and not past.remainder:
+            there = f"at {to_text(past.start, shop.decimals)} on machine {shop.machines[past.machine]}"
+            yield f"{_name(shop, placed)} has moved, but it began {there}"
+        elif shop.now and placed.start < shop.now:
             yield f"{_name(shop, placed)} starts before now, which is {to_text(shop.now, shop.decimals)}"
 
 
@@ -120,7 +136,7 @@ def _factories(shop: Instance, by_job: _ByJob) -> Iterator[str]:
 def _operation_order(shop: Instance, by_job: _ByJob) -> Iterator[str]:
     for job, placements in zip(shop.jobs, by_job, strict=True):
         for index, placed in enumerate(placements):
-            for earlier in job.before(index):
+            for earlier in () if job.operations[index].past else job.before(index):
                 step, end = job.operations[earlier], placements[earlier].end
                 if placed.start < end:
                     other = "the one before it" if job.operations[index].after is None else f"operation {step.name}"
@@ -132,32 +148,35 @@ def _operation_order(shop: Instance, by_job: _ByJob) -> Iterator[str]:
 
 def _job_order(shop: Instance, by_job: _ByJob, ends: list[int]) -> Iterator[str]:
     for job, placements in zip(shop.jobs, by_job, strict=True):
-        if job.after:
-            start = min(placed.start for placed in placements)
+        starts = [placed.start for placed in placements if not job.operations[placed.operation].past]
+        if job.after and starts:
+            start = min(starts)
             for earlier in job.after:
                 if start < ends[earlier]:
                     yield f"job {job.name} starts before job {shop.jobs[earlier].name} ends"
 
 
-def _overlaps(shop: Instance, queues: Queues) -> Iterator[str]:
+def _overlaps(schedule: Schedule, queues: Queues) -> Iterator[str]:
+    shop = schedule.instance
     for (_, machine), queue in queues.items():
         running = queue[0].placed
         for placed, _ in queue[1:]:
-            if placed.start < running.end:
+            if placed.start < running.end and not schedule.is_past(placed):
                 yield f"{_name(shop, running)} and {_name(shop, placed)} overlap on machine {shop.machines[machine]}"
             if placed.end > running.end:
                 running = placed
 
 
-def _setups(shop: Instance, queues: Queues, calendar_of: list[Calendar]) -> Iterator[str]:
+def _setups(schedule: Schedule, queues: Queues, calendar_of: list[Calendar]) -> Iterator[str]:
+    shop = schedule.instance
     for (_, machine), queue in queues.items():
-        free = 0
+        free = shop.now or 0
         for placed, setup in queue:
             # A start before `free` is an overlap, and is named as one.
-            if setup and placed.start >= free:
+            if setup and placed.start >= free and not schedule.is_past(placed):
                 room = calendar_of[machine].working_time(free, placed.start)
                 if room < setup:
                     needed, given = (to_text(ticks, shop.decimals) for ticks in (setup, room))
                     where = f"on machine {shop.machines[machine]}"
                     yield f"{_name(shop, placed)} needs a setup of {needed} {where}, but there is time for {given}"
-            free = placed.end
+            free = max(free, placed.end)

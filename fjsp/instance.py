@@ -5,8 +5,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from fjsp.dates import Clock
-from fjsp.times import to_number
+from fjsp.dates import Clock, date_text
+from fjsp.times import to_number, to_text
 
 
 class Option(NamedTuple):
@@ -23,8 +23,45 @@ class EarlierPlacement(NamedTuple):
     start: int
     end: int
     factory: int = 0
-    new_end: int | None = None  # in today's shop, from the same start; None if it cannot start there and then
-    has_begun: bool = False
+    share: int | Decimal = 1  # of the whole operation; less if that plan had only the rest of an interrupted one
+    # These two are known only with that plan's own shop: the working time that it still needed from now, if it was
+    # running, and the part of its changeover that was done by now, if it was next on its machine.
+    left: int | None = None
+    set_up: int | None = None
+
+
+class Actual(NamedTuple):
+    """This is a planner's report of an operation, in ticks. With no `end` it is running."""
+
+    machine: int
+    start: int
+    end: int | None = None
+    left: tuple[Option, ...] = ()  # the working time that it still needs: on its machine, and perhaps on others
+    factory: int = 0
+
+
+class Past(NamedTuple):
+    """This is what has happened to an operation that has begun, by a report or by the earlier plan."""
+
+    machine: int
+    start: int
+    end: int  # which lies ahead if it is running
+    factory: int = 0
+    remainder: tuple[Option, ...] = ()  # if a breakdown has stopped it and it may move: the time left on each machine
+
+
+class Pin(NamedTuple):
+    """A pin is a planner's decision on an operation's machine, its start, or both."""
+
+    machine: int | None = None
+    start: int | None = None
+
+
+class Lot(NamedTuple):
+    """This marks an operation as one lot of a step. Lots of one step that follow each other share its setup."""
+
+    step: str
+    setups: tuple[Option, ...] = ()  # the setup on each machine that needs one
 
 
 class Operation(NamedTuple):
@@ -37,10 +74,21 @@ class Operation(NamedTuple):
     family: str | None = None  # its own, else its job's
     pauses: bool = True  # whether it may stop for an unavailable span and go on afterwards
     earlier: EarlierPlacement | None = None
+    release: int = 0
+    pin: Pin | None = None
+    lot: Lot | None = None
+    actual: Actual | None = None
+    past: Past | None = None  # worked out from `actual`, or else from `earlier` and the shop's `now`
+    note: str = ""  # for people
 
     @property
     def has_begun(self) -> bool:
-        return self.earlier is not None and self.earlier.has_begun
+        return self.past is not None
+
+    @property
+    def is_fixed(self) -> bool:
+        """Say whether it is done, or is running where it must stay."""
+        return self.past is not None and not self.past.remainder
 
     @property
     def min_duration(self) -> int:
@@ -57,6 +105,7 @@ class Job(NamedTuple):
     weight: int | Decimal = 1
     after: tuple[int, ...] = ()  # the jobs that must have ended before it starts
     note: str = ""  # for people, such as what it makes
+    columns: tuple[tuple[str, str], ...] = ()  # for people: further cells of its order, each with its header
 
     def before(self, operation: int) -> tuple[int, ...]:
         """Return the operations of this job that directly precede the given one."""
@@ -103,6 +152,59 @@ class Availability(NamedTuple):
     downtime: tuple[Span, ...] = ()
 
 
+class ProductStep(NamedTuple):
+    """This is one step of a product's routing, in the user's unit. A new order is made from such steps."""
+
+    name: str
+    times: tuple[tuple[int, int | Decimal, int | Decimal], ...]  # a machine, the time for an order, and for each piece
+    lag: int | Decimal = 0
+    family: str | None = None
+    pauses: bool = True
+
+
+class LastWork(NamedTuple):
+    """This is work of an order that has left the shop. The machine may still be set up for its family."""
+
+    machine: int
+    family: str | None
+    end: int
+
+
+class Tooling(NamedTuple):
+    """This is all of an operation that decides a setup before it, or after it."""
+
+    family: str | None = None
+    job: str | None = None  # only for a lot
+    lot: Lot | None = None
+
+
+class MachineState(NamedTuple):
+    """This is how the past leaves a machine."""
+
+    free: int = 0  # from when it can take on new work, changeovers included
+    tooling: Tooling = Tooling()
+    prepared: tuple[str, str] | None = None  # the job and the operation whose changeover has begun
+    set_up: int = 0  # how much of that changeover is done
+
+
+class Opening(NamedTuple):
+    """This is what a shop of the remaining work knows of the whole shop that it was cut from."""
+
+    origins: tuple[tuple[int, int], ...]  # by operation: its job and its index there; () if no work remains
+    machines: tuple[MachineState, ...]  # factory after factory
+    availabilities: tuple[Availability, ...]  # the same, closed until each is free; () if releases say as much
+    least_ends: tuple[int | None, ...]  # by job: the last end of its fixed operations
+    factories: tuple[int | None, ...]  # by job: where it has begun
+    finished: tuple[tuple[Job, int], ...]  # each job that is wholly fixed, with its end
+    setup_time: int
+    kept_ends: tuple[int | None, ...]  # by operation: its end today if it stays as in the earlier plan, if it can
+
+    @property
+    def makespan(self) -> int:
+        """Return the last end of all that is fixed, and at least 0."""
+        return max([0, *filter(None, self.least_ends), *(end for _, end in self.finished)])
+
+
 @dataclass(frozen=True, repr=False)
 class Instance:
     """An instance is a shop to schedule: jobs made of operations, each of which runs on one eligible machine.
@@ -123,6 +225,10 @@ class Instance:
     downtime: tuple[tuple[Span, ...], ...] = ()
     clock: Clock | None = None
     now: int | None = None  # nothing starts earlier, but for what has begun
+    retired: tuple[int, ...] = ()  # machines that only the past knows
+    last_work: tuple[LastWork, ...] = ()
+    opening: Opening | None = None  # only in a shop of the remaining work
+    products: tuple[tuple[str, tuple[ProductStep, ...]], ...] = field(default=(), compare=False)
     layout: str = field(default="", compare=False)  # what a reader took its file for, such as "a long table"
     as_read: tuple[str, ...] = field(default=(), compare=False)  # and how it understood the columns
 
@@ -145,6 +251,14 @@ class Instance:
         return any(step.earlier for step in self.operations)
 
     @cached_property
+    def has_reports(self) -> bool:
+        return any(step.actual for step in self.operations)
+
+    @cached_property
+    def has_lots(self) -> bool:
+        return any(step.lot for step in self.operations)
+
+    @cached_property
     def is_plain(self) -> bool:
         """Say whether the shop holds nothing but chains of operations and their times."""
         return (
@@ -164,6 +278,31 @@ class Instance:
     def availability(self, machine: int) -> Availability:
         """Return all that limits the machine's working time, which is the same in every factory."""
         return Availability(self.spans(machine), self.period(machine), self.downtime[machine] if self.downtime else ())
+
+    def availabilities(self) -> tuple[Availability, ...]:
+        """Return when each machine can do new work, factory after factory."""
+        if self.opening and self.opening.availabilities:
+            return self.opening.availabilities
+        return tuple(map(self.availability, range(len(self.machines)))) * self.factories
+
+    def tooling(self, job: int, operation: int) -> Tooling:
+        step = self.jobs[job].operations[operation]
+        return Tooling(step.family, self.jobs[job].name, step.lot) if step.lot else Tooling(step.family)
+
+    def label(self, job: int, operation: int) -> str:
+        """Name an operation for a planner."""
+        return f"{self.jobs[job].name} step {self.jobs[job].operations[operation].name}"
+
+    def time_text(self, ticks: int) -> str:
+        """Write a moment as a date or, if the shop has none, as a number."""
+        return date_text(self.clock.date_of(ticks, self.decimals)) if self.clock else to_text(ticks, self.decimals)
+
+    def length_text(self, ticks: int) -> str:
+        """Write a length of time in hours or minutes or, if the shop has no dates, as a number."""
+        if self.clock is None:
+            return to_text(ticks, self.decimals)
+        hours = self.clock.hours(ticks, self.decimals)
+        return f"{hours:,.1f}".removesuffix(".0") + " h" if abs(hours) >= 1 else f"{60 * hours:.3g} min"
 
     @property
     def min_work(self) -> int | float:

@@ -15,7 +15,7 @@ MOST = {
     "arcs": 2_000_000,
     # The rest limit files, and leave room for a shop with the most operations.
     "numbers": 5_000_000,
-    "objects and lists": 3_000_000,
+    "objects and lists": 5_000_000,
     "lines": 2_000_000,
     "rows": 1 << 20,
     "cells": 5_000_000,

@@ -11,6 +11,8 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from fjsp.calendars import Calendar, calendars
+from fjsp.instance import Tooling
+from fjsp.machine_states import Lane, MachineStates
 from fjsp.schedule import Placement, Schedule
 from fjsp.setups import SetupTimes
 
@@ -21,7 +23,10 @@ _TIMES = attrgetter("start", "end")
 
 
 class QueueEntry(NamedTuple):
-    """An entry is an operation in its machine's queue, with the setup that it needs there, in ticks."""
+    """An entry is an operation in its machine's queue, with the setup that it needs there, in ticks.
+
+    Of a changeover that is under way at `now`, that is only the rest.
+    """
 
     placed: Placement
     setup: int
@@ -54,8 +59,8 @@ class _PartialQueue(NamedTuple):
         return entries[::-1]
 
 
-_BestByFamily = dict[str | None, _PartialQueue]  # the best one that leaves the machine with each family
-_Tie = dict[str | None, list[Placement]]  # by family
+_BestByFamily = dict[Tooling | None, _PartialQueue]  # the best one that leaves the machine with each; None: as at `now`
+_Tie = dict[Tooling, list[Placement]]
 
 
 def machine_queues(schedule: Schedule) -> Queues:
@@ -64,41 +69,51 @@ def machine_queues(schedule: Schedule) -> Queues:
     for placed in schedule.placements:
         by_machine[placed.factory, placed.machine].append(placed)
     finder = _QueueFinder(schedule)
-    return {key: finder.queue(key[1], sorted(queue, key=_TIMES)) for key, queue in by_machine.items()}
+    return {key: finder.queue(key, sorted(queue, key=_TIMES)) for key, queue in by_machine.items()}
 
 
 class _QueueFinder:
     """This finds the queues of one schedule, within one budget of effort for its ties."""
 
     def __init__(self, schedule: Schedule) -> None:
-        self._shop, self._setups = schedule.instance, SetupTimes(schedule.instance)
+        self._schedule, self._shop = schedule, schedule.instance
+        self._setups, self._states = SetupTimes(self._shop), MachineStates(self._shop)
         self._calendars: list[Calendar] = []
         self._spare_effort = _SPARE_EFFORT
 
-    def queue(self, machine: int, by_time: list[Placement]) -> list[QueueEntry]:
-        if not self._shop.setups:
+    def queue(self, lane: Lane, by_time: list[Placement]) -> list[QueueEntry]:
+        if not (self._shop.setups or self._shop.has_lots):
             return [QueueEntry(placed, 0) for placed in by_time]
-        instants = [placed.start for placed in by_time if placed.start == placed.end]
+        past = [each for each in by_time if self._schedule.is_past(each)]
+        entries = [QueueEntry(each, self._states.past_setups[each.job, each.operation]) for each in past]
+        coming = [each for each in by_time if not self._schedule.is_past(each)]
+        instants = [placed.start for placed in coming if placed.start == placed.end]
         if len(set(instants)) < len(instants):
-            return self._queue_with_ties(machine, by_time)
-        families = [self._family(placed) for placed in by_time]
-        changes = zip(by_time, [None, *families], families, strict=False)
-        return [QueueEntry(placed, self._setups.between(machine, source, target)) for placed, source, target in changes]
+            return entries + self._queue_with_ties(lane, coming)
+        lasts = [None, *map(self._tooling, coming)]
+        return entries + [
+            QueueEntry(each, self._setup(lane, last, each)) for each, last in zip(coming, lasts, strict=False)
+        ]
 
-    def _family(self, placed: Placement) -> str | None:
-        return self._shop.jobs[placed.job].operations[placed.operation].family
+    def _tooling(self, placed: Placement) -> Tooling:
+        return self._shop.tooling(placed.job, placed.operation)
 
-    def _queue_with_ties(self, machine: int, by_time: list[Placement]) -> list[QueueEntry]:
+    def _setup(self, lane: Lane, last: Tooling | None, placed: Placement) -> int:
+        if last is None:
+            return self._states.first_setup(lane, placed.job, placed.operation)
+        return self._setups.change(lane[1], last, self._tooling(placed))
+
+    def _queue_with_ties(self, lane: Lane, by_time: list[Placement]) -> list[QueueEntry]:
         self._calendars = self._calendars or calendars(self._shop)
         orders: _BestByFamily = {None: _PartialQueue()}
-        free = 0
+        free = self._states[lane].free
         for (start, end), together in groupby(by_time, _TIMES):
             tie: _Tie = defaultdict(list)
-            for placed in together:
-                tie[self._family(placed)].append(placed)
-            room = max(0, self._calendars[machine].working_time(free, start))
+            for placed in sorted(together, key=lambda each: self._setup(lane, None, each)):  # a begun changeover first
+                tie[self._tooling(placed)].append(placed)
+            room = max(0, self._calendars[lane[1]].working_time(free, start))
             if self._spend_effort_on(tie):
-                orders = self._with_tie_ordered(machine, orders, tie, room)
+                orders = self._with_tie_ordered(lane, orders, tie, room)
             else:
                 orders = _with_setups_waived(orders, tie)
             free = end
@@ -115,18 +130,19 @@ class _QueueFinder:
         self._spare_effort -= max(0, effort)
         return True
 
-    def _with_tie_ordered(self, machine: int, orders: _BestByFamily, tie: _Tie, room: int) -> _BestByFamily:
+    def _with_tie_ordered(self, lane: Lane, orders: _BestByFamily, tie: _Tie, room: int) -> _BestByFamily:
         """Extend the queues by the tie in its best orders, by dynamic programming.
 
         Operations of one family are alike, so a state is how many of each are left, and the last family.
         """
         states = {(tuple(map(len, tie.values())), last): order for last, order in orders.items()}
         for _ in range(sum(map(len, tie.values()))):
-            reached: dict[tuple[tuple[int, ...], str | None], _PartialQueue] = {}
+            reached: dict[tuple[tuple[int, ...], Tooling | None], _PartialQueue] = {}
             for (left, last), order in states.items():
                 for index, (family, alike) in enumerate(tie.items()):
                     if left[index]:
-                        longer = order.then(alike[-left[index]], self._setups.between(machine, last, family), room)
+                        placed = alike[-left[index]]
+                        longer = order.then(placed, self._setup(lane, last, placed), room)
                         state = (*left[:index], left[index] - 1, *left[index + 1 :]), family
                         if state not in reached or longer.cost < reached[state].cost:
                             reached[state] = longer

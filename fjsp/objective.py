@@ -12,6 +12,7 @@ from fjsp.analysis.changes import count_changes
 from fjsp.errors import InputError, quoted, suggestion
 from fjsp.instance import Instance, Job
 from fjsp.machine_queues import machine_queues
+from fjsp.machine_states import MachineStates
 from fjsp.schedule import Schedule
 
 _LEAST_WEIGHT, _MOST_WEIGHT = Decimal("1e-15"), Decimal("1e15")
@@ -76,8 +77,12 @@ def _max_tardiness(schedule: Schedule) -> Fraction:
 
 
 def _setup_time(schedule: Schedule) -> Fraction:
-    queues = machine_queues(schedule).values() if schedule.instance.setups else ()
-    return _in_unit(schedule, sum(turn.setup for queue in queues for turn in queue))
+    shop = schedule.instance
+    if not (shop.setups or shop.has_lots):
+        return Fraction()
+    entries = (entry for queue in machine_queues(schedule).values() for entry in queue)
+    coming = sum(setup for placed, setup in entries if not schedule.is_past(placed))
+    return _in_unit(schedule, MachineStates(shop).setup_time + coming)
 
 
 def _changes(schedule: Schedule) -> Fraction:
@@ -181,7 +186,7 @@ def terms_that_apply(instance: Instance, objective: Objective = MAKESPAN) -> lis
         shown |= {name for name, term in TERMS.items() if term.needs_due_dates}
     if any(job.release or job.weight != 1 for job in instance.jobs):
         shown.add("flow_time")
-    if instance.setups:
+    if instance.setups or instance.has_lots:
         shown.add("setup_time")
     if instance.has_earlier_plan:
         shown.add("changes")

@@ -43,11 +43,19 @@ class Schedule:
 
     def job_ends(self) -> list[int]:
         """Return the latest end of each job's operations, in ticks."""
-        ends = [0] * len(self.instance.jobs)
+        ends: dict[int, int] = {}
         for placed in self.placements:
-            if placed.end > ends[placed.job]:
-                ends[placed.job] = placed.end
-        return ends
+            ends[placed.job] = max(placed.end, ends.get(placed.job, placed.end))
+        return [ends.get(job, 0) for job in range(len(self.instance.jobs))]
+
+    def is_past(self, placed: Placement) -> bool:
+        """Say whether this is where and when the operation has in fact begun."""
+        past = self.instance.jobs[placed.job].operations[placed.operation].past
+        return past is not None and (past.machine, past.start, past.factory) == (
+            placed.machine,
+            placed.start,
+            placed.factory,
+        )
 
     def rows(self) -> list[Row]:
         """Return one row for each operation, as in schedule.csv."""

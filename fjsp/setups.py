@@ -1,6 +1,6 @@
 """This module looks up the setup time between two families on a machine."""
 
-from fjsp.instance import Instance
+from fjsp.instance import Instance, Tooling
 
 
 class SetupTimes:
@@ -21,3 +21,11 @@ class SetupTimes:
         if time is None and source != target:
             time = find((machine, None, target), find((None, None, target)))
         return time or 0
+
+    def change(self, machine: int, source: Tooling, target: Tooling) -> int:
+        """Return all the setup between two operations: that of their families, and that of a new step's lot."""
+        if not target.lot:
+            return self.between(machine, source.family, target.family)
+        if source.lot and (source.job, source.lot.step) == (target.job, target.lot.step):
+            return 0
+        return self.between(machine, source.family, target.family) + dict(target.lot.setups).get(machine, 0)

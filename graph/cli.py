@@ -11,13 +11,15 @@ _COMMANDS = {
     "study": ("graph.study", "compare variants over instances and seeds"),
     "learn": ("graph.learn", "let the team improve operators across several shops"),
     "traces": ("traces.cli", "read a run"),
+    "compare": ("traces.plan_commands", "list each order's end in two plans"),
+    "promise": ("traces.plan_commands", "say when a new order could be done"),
     "check": ("fjsp.cli", "describe an instance, verify a schedule"),
     "fetch": ("fjsp.cli", "download a public benchmark family"),
 }
 
 
 def main() -> int:
-    listing = "\n".join(f"  {name:<8}{about}" for name, (_, about) in _COMMANDS.items())
+    listing = "\n".join(f"  {name:<9}{about}" for name, (_, about) in _COMMANDS.items())
     parser = argparse.ArgumentParser(
         prog="llm4eo", description=f"commands:\n{listing}", formatter_class=argparse.RawTextHelpFormatter
     )
@@ -26,7 +28,7 @@ def main() -> int:
     command = parser.parse_args(sys.argv[1:2] or ["--help"]).command
     module = _COMMANDS[command][0]
     run_command = importlib.import_module(module).main
-    if module == "fjsp.cli":  # it serves several commands, and so reads the command's name itself
+    if sum(module == other for other, _ in _COMMANDS.values()) > 1:  # it reads the command's name itself
         return int(run_command(sys.argv[1:], "llm4eo"))
     return int(run_command(sys.argv[2:], f"llm4eo {command}"))
 

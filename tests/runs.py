@@ -43,8 +43,8 @@ def config_file(config, name="config.yaml"):
 
 def start(module, *arguments, **options):
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    process = subprocess.Popen([sys.executable, "-m", module, *map(str, arguments)], env=environment, **pipes | options)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "env": environment}
+    process = subprocess.Popen([sys.executable, "-m", module, *map(str, arguments)], **pipes | options)
     STARTED.append(process)
     return process
 

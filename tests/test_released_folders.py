@@ -16,6 +16,7 @@ from graph.saving.checkpoint import load_checkpoint
 from graph.solving import run_to_end
 from tests.runs import events, result_json, saved_makespan, saved_schedule
 from traces.cli import main
+from traces.command import RunError
 from traces.folder import FORMAT
 
 RELEASED = Path(__file__).parent / "released"
@@ -102,7 +103,13 @@ def test_a_folder_of_release_2_resumes_whole(name):
     assert events(folder, "resumed")[0]["generation"] == written["generations"]
 
 
-@release_2_folders
+def test_a_replan_of_release_2_says_why_it_does_not_replay():
+    shutil.copytree(RELEASED / "format-2-replan", Path("run"))
+    with pytest.raises(RunError, match="replay this one with that release"):
+        run_to_end(ReplayedRun("run", [("out", "again")]))
+
+
+@pytest.mark.parametrize("name", ["format-2-plain", "format-2-planner"])
 def test_a_folder_of_release_2_replays_to_the_same_bytes(name):
     folder = shutil.copytree(RELEASED / name, Path("run"))
     replayed = run_to_end(ReplayedRun("run", [("out", "again")]))

@@ -46,13 +46,16 @@ def test_the_tutorial_can_be_followed_to_its_end(server, monkeypatch):
             assert all(line in in_order for line in whole_lines(block, figures_vary)), (block, printed)
         elif found := re.search(r"to the sheet (\w+) of `(.+?)`", prose):
             book = openpyxl.load_workbook(found[2])
-            book[found[1]].append(next(csv.reader([block])))
+            for row in csv.reader(block.splitlines()):
+                book[found[1]].append(row)
             book.save(found[2])
         else:
             with Path(re.search(r"(?:Save this as|add this to) `(.+?)`", prose)[1]).open("a") as file:
                 file.write(block)
-    changes = result_json("runs/tuesday")["changes"]
-    assert changes["begun"] and changes["new"] == 3 and Path("runs/tuesday/schedule.xlsx").exists()
+    assert "A-101,20,Router 2," in Path("runs/breakdown/schedule.csv").read_text()
+    assert result_json("runs/rush")["changes"]["new"] == 9
+    assert result_json("runs/saturday")["makespan"] < result_json("runs/rush")["makespan"]
+    assert re.search("A-111,20,Router 1,.*,2027-03-04 14:00,", Path("runs/pin/schedule.csv").read_text())
     assert events("runs/balancer", "swap", operator="001-balancer")
     advice = events("runs/foreman", "reply", role="foreman")[0]["text"]
     assert advice in events("runs/foreman", "prompt", role="evolver")[0]["text"]

@@ -4,6 +4,7 @@ import numpy as np
 
 from evolution.anneal.cooling import CoolingSchedule
 from evolution.anneal.forest import new_forest
+from evolution.anneal.waiting_jobs import with_waiting_jobs
 from evolution.anneal.walk import WalkParameters, anneal
 from evolution.engine import EngineContext, Stage
 from evolution.kernels.analysis import analyse
@@ -11,7 +12,7 @@ from evolution.kernels.compiled import NEVER, Array, padded_zeros
 from evolution.kernels.cost_function import CostFunction
 from evolution.kernels.decoder import decode_rows
 from evolution.kernels.disjunctive_graph import new_graph
-from evolution.kernels.earlier_plan import begun_in
+from evolution.kernels.scratch import new_scratch
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
 from evolution.operators.steering import Steering
@@ -28,23 +29,21 @@ class Annealing:
         self._context, self._cooling = context, cooling
         self._unit = max(shop.typical_duration, 1)
         self._workspaces = [
-            (new_graph(shop), new_forest(shop), padded_zeros(1, np.uint64)) for _ in range(context.threads.count)
+            (new_graph(shop), new_forest(shop), new_scratch(shop), padded_zeros(1, np.uint64))
+            for _ in range(context.threads.count)
         ]
 
     def improve(self, children: Solutions, steering: Steering, streams: Array, stage: Stage) -> None:
         shop, threads, extras = self._context.shop, self._context.threads, self._context.shop.extras
         assert extras
-        begun = begun_in(extras)
-        if begun.all():
-            return
         rows = np.arange(children.size)
-        chances = np.where(begun, 0.0, _LEAST_CHANCE + steering.gamma(children, rows).operation)
+        chances = _LEAST_CHANCE + steering.gamma(children, rows).operation
         costs = steering.option_costs(children)
         temperature = self._cooling(stage.progress)
         target_ends = self._target_ends(extras.objective, stage.best)
 
         def walk(thread: int, row: int) -> None:
-            graph, forest, stream = self._workspaces[thread]
+            graph, forest, scratch, stream = self._workspaces[thread]
             stream[:] = streams[row]
             parameters = WalkParameters(
                 moves=self._context.settings.moves,
@@ -56,10 +55,11 @@ class Annealing:
                 target_ends=target_ends,
                 halted=self._context.halted,
             )
-            anneal(graph, shop.bare, extras, forest, children.sequence[row], children.choice[row], parameters, stream)
+            own = with_waiting_jobs(shop, extras, children.start[row], int(stream[0]))
+            anneal(graph, shop.bare, own, forest, children.sequence[row], children.choice[row], parameters, stream)
+            decode_rows(rows[row : row + 1], scratch, shop._replace(extras=own), children)
 
         threads.share(walk, children.size)
-        threads.run(decode_rows, rows, children)
 
     def _target_ends(self, objective: CostFunction, best: Solutions) -> Array:
         """A largest value is flat wherever two jobs share it. So each job is given an end a little better than that."""

@@ -50,7 +50,7 @@ def draw_move(
 @inlined
 def _draw_shift(graph: Graph, extras: Extras, operation: int, way: int, stream: Array) -> tuple[Position, int]:
     """A place past one operation or a few, and never into the middle of another family's batch."""
-    none, family = len(graph.order), extras.setups.family
+    none, family = len(graph.order), extras.setups.batch
     neighbour = graph.after if way > 0 else graph.before
     passed, slot = operation, signed(graph.slot[operation])
     while neighbour[passed] != none and _may_pass(graph, extras, operation, neighbour[passed], way):
@@ -105,7 +105,7 @@ def _beside_own_family(
     graph: Graph, extras: Extras, operation: int, slot: int, first: int, end: int, stream: Array
 ) -> int:
     """Mostly a slot next to the nearest operation of the same family, if one is near; or else `slot`."""
-    family = extras.setups.family
+    family = extras.setups.batch
     for step in range(_NEIGHBOURS_SEARCHED):
         near = slot + (step // 2 if step % 2 else -1 - step // 2)
         if first <= near < end and family[graph.queue[unsigned(near)]] == family[operation]:

@@ -6,6 +6,7 @@ term is negative, since every old critical path is still there. So the sum up to
 bound, and most moves are refused within a few steps. A calendar or a step in a job's cost makes it an estimate.
 """
 
+import math
 from typing import NamedTuple
 
 from evolution.anneal.forest import (
@@ -23,6 +24,7 @@ from evolution.kernels.cost_function import job_cost
 from evolution.kernels.disjunctive_graph import Graph, note_setup
 from evolution.kernels.earlier_plan import is_changed
 from evolution.kernels.extras import Extras, arcs_of
+from evolution.kernels.reservations import misses_pin
 from evolution.kernels.shop import Shop
 
 
@@ -101,6 +103,8 @@ def propagate(
 @inlined
 def _term(graph: Graph, shop: Shop, extras: Extras, forest: Forest, operation: int) -> float:
     """One operation's part in the lower bound on the change of cost."""
+    if misses_pin(extras.reserved, operation, graph.choice[operation], graph.end[operation]):
+        return math.inf
     parent, change = forest.parent[operation], graph.end[operation] - forest.end[operation]
     term = forest.delay_cost[operation] * (change - graph.end[parent] + forest.end[parent])
     job = unsigned(shop.job[operation])

@@ -8,7 +8,7 @@ from evolution.anneal.proposals import draw_move, draw_operation
 from evolution.anneal.trial import commit_trial, further_changes, position_of, propagate, relink, time_jobs, undo_trial
 from evolution.kernels.compiled import Array, inlined, kernel, unsigned
 from evolution.kernels.disjunctive_graph import Graph, load, move
-from evolution.kernels.earlier_plan import count_changes, has_begun
+from evolution.kernels.earlier_plan import count_changes
 from evolution.kernels.extras import Extras
 from evolution.kernels.random_streams import uniform
 from evolution.kernels.shop import Shop
@@ -64,7 +64,7 @@ def anneal(
         left -= 1
         operation = draw_operation(forest, parameters.chances, stream)
         new, slot = draw_move(graph, shop, extras, forest, operation, stream)
-        if slot < 0 or has_begun(extras, new.after):
+        if slot < 0:
             continue
         old = position_of(graph, operation)
         change = relink(graph, shop, extras, operation, new)

@@ -3,23 +3,25 @@
 import numpy as np
 
 from evolution.kernels.compiled import Array
-from evolution.kernels.earlier_plan import earlier_options, with_begun_on_their_machines
+from evolution.kernels.earlier_plan import earlier_options
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions, blank_solutions
 from fjsp.instance import Instance
+from fjsp.remainder import remainder_of
 
 
 def earlier_starts(instance: Instance, shop: Shop) -> Solutions | None:
     """Two solutions, not yet decoded, in the plan's order: one has what is new as early as it can be, and one last."""
+    instance = remainder_of(instance)
     if not instance.has_earlier_plan:
         return None
     solutions, steps = blank_solutions(shop, 2), instance.operations
-    solutions.choice[:] = _choices(shop, earlier_options(with_begun_on_their_machines(instance), shop.first_option))
+    solutions.choice[:] = _choices(shop, earlier_options(instance, shop.first_option))
     soonest: list[int] = []
     for job in instance.jobs:
-        time = max(job.release, instance.now or 0)
+        time = job.release
         for step in job.operations:
-            soonest.append(step.earlier.start if step.earlier else time)
+            soonest.append(step.earlier.start if step.earlier else max(time, step.release))
             time = max(time, soonest[-1] + step.min_duration + step.lag)
     is_new = np.array([step.earlier is None for step in steps])
     has_length = shop.duration[solutions.choice[0]] > 0

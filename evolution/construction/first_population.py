@@ -5,8 +5,9 @@ import heapq
 import numpy as np
 
 from evolution.kernels.compiled import Array, inlined, kernel
-from evolution.kernels.decoder import Scratch, decode_rows
+from evolution.kernels.decoder import decode_rows
 from evolution.kernels.random_streams import below, child_streams
+from evolution.kernels.scratch import Scratch
 from evolution.kernels.shop import Shop, first_option_in, left_in_job
 from evolution.kernels.solutions import Solutions, blank_solutions
 from evolution.kernels.threads import KernelThreads

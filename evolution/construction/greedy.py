@@ -8,8 +8,8 @@ spared compiling the dispatcher.
 import numpy as np
 
 from evolution.kernels.compiled import Array, kernel
-from evolution.kernels.decoder import Scratch
 from evolution.kernels.random_streams import child_streams, uniform
+from evolution.kernels.scratch import Scratch
 from evolution.kernels.shop import Shop, factory_of, first_option_in, left_in_job
 from evolution.kernels.solutions import Solutions, blank_solutions
 from evolution.kernels.threads import KernelThreads

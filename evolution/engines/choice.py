@@ -21,7 +21,7 @@ ENGINES: dict[LocalSearchName, Engine] = {
 _IN_WORDS = {
     "factories": "several factories",
     "now": "a plan that starts at `now`",
-    "begun_work": "work that has begun",
+    "begun_work": "work or changeovers that go on from `now`",
     "downtime": "unavailable spans",
     "graphs": "operations in a graph",
     "job_penalties": "an objective that sums over the jobs",

@@ -16,4 +16,7 @@ LONGEST_PATHS = frozenset(
     }
 )
 # These take timing every operation and pricing the whole schedule, as the decoder and the annealing walk do.
-FULL_TIMING = LONGEST_PATHS | {"downtime", "begun_work", "job_penalties", "max_tardiness", "setup_time", "changes"}
+FULL_TIMING = LONGEST_PATHS | {
+    *("downtime", "begun_work", "lots", "pinned_starts"),
+    *("job_penalties", "max_tardiness", "setup_time", "changes"),
+}

@@ -6,10 +6,11 @@ from evolution.engine import EngineContext, Stage
 from evolution.kernels.compiled import Array, inlined, kernel
 from evolution.kernels.cost_function import job_cost
 from evolution.kernels.critical_path import critical_path
-from evolution.kernels.decoder import Scratch, decode_rows
+from evolution.kernels.decoder import decode_rows
 from evolution.kernels.disjunctive_graph import Graph, load, new_graph
 from evolution.kernels.extras import Extras
 from evolution.kernels.random_streams import uniform
+from evolution.kernels.scratch import Scratch
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
 from evolution.kernels.timing import end_of

@@ -3,8 +3,8 @@
 from evolution.genetic.move_kinds import FACTORY, MACHINES, RELINKING, SEQUENCE
 from evolution.genetic.relinking import relink
 from evolution.kernels.compiled import Array, inlined, kernel
-from evolution.kernels.decoder import Scratch
 from evolution.kernels.random_streams import below
+from evolution.kernels.scratch import Scratch
 from evolution.kernels.shop import Shop, factory_of, same_machine_in
 from evolution.kernels.solutions import Solutions
 from evolution.operators.gene_selection import Gamma, draw_selected, is_selected

@@ -2,8 +2,8 @@
 
 from evolution.genetic.move_kinds import MACHINES, SEQUENCE, WHOLE_JOB
 from evolution.kernels.compiled import Array, inlined, kernel
-from evolution.kernels.decoder import Scratch
 from evolution.kernels.random_streams import below
+from evolution.kernels.scratch import Scratch
 from evolution.kernels.shop import Shop, factory_of, first_option_in, same_machine_in
 from evolution.kernels.solutions import Solutions
 from evolution.kernels.sorting import sort_by_key

@@ -6,8 +6,8 @@ share for all, every order on which the parents agree is kept.
 
 from evolution.genetic.move_kinds import BETWEEN, JOB_TIMES
 from evolution.kernels.compiled import Array, inlined
-from evolution.kernels.decoder import Scratch
 from evolution.kernels.random_streams import below, uniform
+from evolution.kernels.scratch import Scratch
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
 from evolution.kernels.sorting import sort_by_key

@@ -4,7 +4,8 @@ import numpy as np
 
 from evolution.improvers import predefined
 from evolution.kernels.compiled import Array
-from evolution.kernels.decoder import decode_rows, new_scratch
+from evolution.kernels.decoder import decode_rows
+from evolution.kernels.scratch import new_scratch
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions, blank_solutions
 
@@ -14,16 +15,11 @@ class InvalidSolution(Exception):
 
 
 def checked_solution(shop: Shop, view: predefined.Shop, order: Array, choice: Array) -> Solutions:
-    """The decoded solution, or InvalidSolution. Kernels check no bounds, so every index is checked here first.
-
-    Work that has begun keeps its machine and its start, whatever the arrays say of it.
-    """
+    """The decoded solution, or InvalidSolution. Kernels check no bounds, so every index is checked here first."""
     order, choice = _whole_numbers("order", order, shop), _whole_numbers("choice", choice, shop)
     missing = np.setdiff1d(np.arange(shop.operation_count), order)
     if len(missing):
         raise InvalidSolution(f"order must list each operation once, but lacks operation {missing[0]}")
-    order = np.concatenate((view.begun, order[view.has_begun[order] == 0]))
-    choice[view.begun] = view.planned_option[view.begun]
     _check_precedences(view, order)
     _check_options(shop, choice)
     solution = blank_solutions(shop, 1)
@@ -43,7 +39,7 @@ def _whole_numbers(name: str, values: Array, shop: Shop) -> Array:
 def _check_precedences(view: predefined.Shop, order: Array) -> None:
     place = order.argsort()
     later = np.repeat(np.arange(len(order)), np.diff(view.first_predecessor))
-    broken = np.flatnonzero((place[view.predecessor] > place[later]) & (view.has_begun[later] == 0))
+    broken = np.flatnonzero(place[view.predecessor] > place[later])
     if len(broken):
         arc = broken[0]
         raise InvalidSolution(f"order has operation {later[arc]} before its predecessor {view.predecessor[arc]}")

@@ -71,7 +71,8 @@ class Portrait:
     due_dates: Range | None = None
     allowances: Range = _NOTHING  # from release to due date, over the job's least work
     weights: Range = _NOTHING
-    begun: int = 0
+    pinned: int = 0
+    in_lots: int = 0
     examples: tuple[str, ...] = ()  # the first operations of a few jobs
 
 
@@ -118,7 +119,8 @@ def portrait_of(shop: predefined.Shop) -> Portrait:
         due_dates=Range.of(shop.due[has_due]) if has_due.any() else None,
         allowances=Range.of(((shop.due - shop.release) / job_work)[has_due]),
         weights=Range.of(shop.weight),
-        begun=len(shop.begun),
+        pinned=int((shop.latest_end < NEVER).sum()),
+        in_lots=int((shop.lot > 0).sum()),
         examples=tuple(_example(shop, job) for job in range(min(_JOBS_SHOWN, len(shop.due)))),
     )
 

@@ -34,7 +34,7 @@ class Shop(NamedTuple):
     factories: int  # machine m is in factory m * factories // machines
 
     job: Array  # by operation
-    earliest: Array  # by operation: its job's release, the present moment, or the start that it must keep
+    earliest: Array  # by operation: the latest of its releases, the present moment and a pinned start
     is_chain: int  # 1 if each operation waits only for the one before it in its job
     first_predecessor: Array  # by operation, with one more entry at the end
     predecessor: Array
@@ -46,6 +46,12 @@ class Shop(NamedTuple):
     family: Array  # by operation; 0 is "none", as on an empty machine
     setup_table: Array  # by machine
     setup: Array  # by table, the family before, and the family after
+    lot: Array  # by operation: the number of the step that it is a lot of, from 1, or else 0
+    lot_setup: Array  # by that number and machine
+    last_family: Array  # by machine: of what it ran before `now`
+    last_lot: Array
+    prepared: Array  # by machine: an operation whose changeover has begun
+    set_up: Array  # and how much of that is done
 
     has_calendars: int
     first_span: Array  # by machine, with one more entry at the end: when it is off shift
@@ -65,9 +71,14 @@ class Shop(NamedTuple):
     setup_price: int
     change_price: int
     cost_scale: int  # the sum of all charges is the objective times this
+    fixed_cost: int  # this and the next two come from the past, which is not in the shop
+    least_makespan: int
+    least_tardiness: int
 
-    begun: Array  # the operations that have begun, in the order of their starts
-    has_begun: Array  # by operation: 1 or 0
+    latest_end: Array  # by operation: 2**60, unless its start is pinned
+    begun: Array  # always empty, and the next all 0; the library's improvers read them
+    has_begun: Array
+    planned_start: Array
     planned_option: Array  # by operation, in the earlier plan; -1 if it cannot stay as it was
     planned_end: Array  # -1 if the earlier plan does not have it
 
@@ -75,8 +86,17 @@ class Shop(NamedTuple):
 @_inlined
 def setup_time(shop: Shop, machine: int, previous: int, operation: int) -> int:
     """The setup before an operation. `previous` is the machine's last operation, or -1 for none."""
-    before = shop.family[previous] if previous >= 0 else 0
-    return shop.setup[shop.setup_table[machine], before, shop.family[operation]]
+    if not shop.has_setups:
+        return 0
+    family, lot, done = shop.last_family[machine], shop.last_lot[machine], 0
+    if previous >= 0:
+        family, lot = shop.family[previous], shop.lot[previous]
+    elif shop.prepared[machine] == operation:
+        done = shop.set_up[machine]
+    if lot and lot == shop.lot[operation]:
+        return 0
+    changeover = shop.setup[shop.setup_table[machine], family, shop.family[operation]]
+    return int(max(0, changeover + shop.lot_setup[shop.lot[operation], machine] - done))
 
 
 @_inlined
@@ -147,16 +167,11 @@ def job_cost(shop: Shop, job: int, end: int) -> int:
 
 @numba.njit
 def end_times(shop: Shop, order: Array, choice: Array) -> Array:
-    """Each operation's end. Work that has begun stays as it is, wherever it stands in the order."""
+    """Each operation's end."""
     end = np.empty(len(shop.job) + 1, np.int64)  # the last entry is the end of "no operation"
     last = np.empty(shop.machines, np.int64)
     end[:], last[:] = 0, -1
-    for operation in shop.begun:
-        end[operation] = shop.planned_end[operation]
-        last[shop.machine[shop.planned_option[operation]]] = operation
     for operation in order:
-        if shop.has_begun[operation]:
-            continue
         ready = shop.earliest[operation]
         for arc in range(shop.first_predecessor[operation], shop.first_predecessor[operation + 1]):
             ready = max(ready, end[shop.predecessor[arc]] + shop.lag[shop.predecessor[arc]])
@@ -169,23 +184,20 @@ def end_times(shop: Shop, order: Array, choice: Array) -> Array:
 @numba.njit
 def cost(shop: Shop, order: Array, choice: Array) -> float:
     """The objective's value, in the user's unit."""
-    end, total = end_times(shop, order, choice), 0.0
+    end, total = end_times(shop, order, choice), float(shop.fixed_cost)
     if shop.setup_price:
         last = np.empty(shop.machines, np.int64)
         last[:] = -1
-        for place in range(-len(shop.begun), len(order)):
-            operation = shop.begun[place] if place < 0 else order[place]
-            if place < 0 or not shop.has_begun[operation]:
-                machine = shop.machine[shop.planned_option[operation] if place < 0 else choice[operation]]
-                total += float(shop.setup_price) * setup_time(shop, machine, last[machine], operation)
-                last[machine] = operation
-    makespan = max_tardiness = 0
+        for operation in order:
+            machine = shop.machine[choice[operation]]
+            total += float(shop.setup_price) * setup_time(shop, machine, last[machine], operation)
+            last[machine] = operation
+    makespan, max_tardiness = shop.least_makespan, shop.least_tardiness
     for job in range(len(shop.due)):
         job_end = 0
         for operation in range(shop.first_operation[job], shop.first_operation[job + 1]):
             job_end = max(job_end, end[operation])
-            is_movable = shop.planned_end[operation] >= 0 and not shop.has_begun[operation]
-            if is_movable and (
+            if shop.planned_end[operation] >= 0 and (
                 choice[operation] != shop.planned_option[operation] or end[operation] != shop.planned_end[operation]
             ):
                 total += shop.change_price

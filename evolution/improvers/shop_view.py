@@ -1,4 +1,4 @@
-"""Turn the search's shop into the one that improvers get, which has real arcs only and plain arrays."""
+"""Turn the search's shop into the one that improvers get, which has plain arrays only."""
 
 import math
 from fractions import Fraction
@@ -7,24 +7,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evolution.improvers import predefined
-from evolution.kernels.compiled import Array, offsets
-from evolution.kernels.earlier_plan import END, OPTION, begun_in
+from evolution.kernels.compiled import NEVER, Array, offsets
+from evolution.kernels.earlier_plan import END, OPTION, START
 from evolution.kernels.extras import extras_of
+from evolution.kernels.reservations import LATEST_END
+from evolution.kernels.setups import LAST_FAMILY, LAST_LOT, PREPARED, SET_UP
 from evolution.kernels.shop import Shop
 from fjsp.instance import Instance, Job, Span
 from fjsp.objective import Objective
+from fjsp.remainder import remainder_of
 
 _MOST_PRICE = 2**62  # only costs far beyond what a float holds exactly are cut down to it
 
 
 def improvers_view(instance: Instance, objective: Objective, shop: Shop) -> predefined.Shop:
-    real = extras_of(instance, objective)  # without the arcs that keep begun work first
-    extras = shop.extras or real
+    instance = remainder_of(instance)
+    extras = shop.extras or extras_of(instance, objective)
     prices, setups, count = extras.objective, extras.setups, shop.operation_count
-    planned = extras.planned if extras.planned.size else np.full((2, count), -1)
-    begun = np.flatnonzero(begun_in(extras))
-    has_length = planned[END, begun] > extras.release[begun]
-    calendars = [*map(instance.availability, range(len(instance.machines)))] * instance.factories
+    planned = extras.planned if extras.planned.size else np.full((3, count), -1)
+    calendars = instance.availabilities()
     first_span, span_start, span_end = _spans([each.spans for each in calendars])
     first_downtime, downtime_start, downtime_end = _spans([each.downtime for each in calendars])
     size = setups.families
@@ -42,15 +43,21 @@ def improvers_view(instance: Instance, objective: Objective, shop: Shop) -> pred
         job=shop.job,
         earliest=extras.release,
         is_chain=int(not any(job.after for job in instance.jobs) and all(_is_chain(job) for job in instance.jobs)),
-        first_predecessor=_whole(real.before.first),
-        predecessor=_whole(real.before.other),
-        first_successor=_whole(real.after.first),
-        successor=_whole(real.after.other),
-        lag=real.lag[:count],
+        first_predecessor=_whole(extras.before.first),
+        predecessor=_whole(extras.before.other),
+        first_successor=_whole(extras.after.first),
+        successor=_whole(extras.after.other),
+        lag=extras.lag[:count],
         has_setups=int(size > 1),
         family=setups.family[:count],
         setup_table=setups.table // size**2,
         setup=setups.times.reshape(-1, size, size) if size > 1 else np.zeros((1, 1, 1), np.int64),
+        lot=setups.lot[:count],
+        lot_setup=setups.lot_times,
+        last_family=setups.opening[LAST_FAMILY],
+        last_lot=setups.opening[LAST_LOT],
+        prepared=setups.opening[PREPARED],
+        set_up=setups.opening[SET_UP],
         has_calendars=int(len(span_start) + len(downtime_start) > 0),
         first_span=first_span,
         span_start=span_start,
@@ -68,8 +75,13 @@ def improvers_view(instance: Instance, objective: Objective, shop: Shop) -> pred
         setup_price=int(_whole(prices.setup_time)),
         change_price=int(_whole(prices.changes)),
         cost_scale=int(_whole(shop.costs_per_unit)),
-        begun=begun[np.lexsort((has_length, extras.release[begun]))],
-        has_begun=_whole(begun_in(extras)),
+        fixed_cost=int(_whole(prices.fixed)),
+        least_makespan=prices.least_makespan,
+        least_tardiness=prices.least_tardiness,
+        latest_end=_whole(extras.reserved[LATEST_END, :count]) if extras.reserved.size else np.full(count, NEVER),
+        begun=np.zeros(0, np.int64),
+        has_begun=np.zeros(count, np.int64),
+        planned_start=_whole(planned[START]),
         planned_option=_whole(planned[OPTION]),
         planned_end=_whole(planned[END]),
     )

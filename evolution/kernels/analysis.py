@@ -12,6 +12,7 @@ from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
 from evolution.kernels.timing import end_of, ready_time, setup_time
 from fjsp.instance import Instance
+from fjsp.remainder import remainder_of, with_the_past
 from fjsp.schedule import Placement, Schedule
 
 
@@ -43,12 +44,14 @@ def update_costs(shop: Shop, solutions: Solutions) -> None:
 
 
 def to_schedule(instance: Instance, shop: Shop, solutions: Solutions, row: int = 0) -> Schedule:
+    """Return the whole shop's schedule, with the past that the solution lacks."""
     choice, start = solutions.choice[row], solutions.start[row]
     step = np.arange(shop.operation_count) - shop.first_operation[shop.job]
     factory, machine = np.divmod(shop.machine[choice], len(instance.machines))
     end = analyse(shop, solutions, np.array([row]), with_slack=False).end[0]
     columns = (shop.job, step, machine, start, end, factory)
-    return Schedule(instance, tuple(Placement(*placed) for placed in np.column_stack(columns).tolist()))
+    placements = tuple(Placement(*placed) for placed in np.column_stack(columns).tolist())
+    return with_the_past(instance, Schedule(remainder_of(instance), placements))
 
 
 @kernel

@@ -50,7 +50,7 @@ class Calendar(NamedTuple):
 
 def calendar_of(instance: Instance) -> Calendar:
     """Flatten the calendars of the machines, factory after factory."""
-    return _flattened([*map(instance.availability, range(len(instance.machines)))] * instance.factories)
+    return _flattened(instance.availabilities())
 
 
 def always_available(machines: int) -> Calendar:

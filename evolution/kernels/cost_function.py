@@ -38,28 +38,29 @@ class CostFunction(NamedTuple):
     counts_due_dates: bool = False
     tie_scale: float = 0.0  # about a makespan; 0 if the makespan is all that counts
     job_length: float = 1.0  # the mean of the jobs' least work, and at least a tick
+    # These three come from the past, which no solution holds.
+    fixed: float = 0.0
+    least_makespan: int = 0
+    least_tardiness: int = 0  # of the latest job
 
     @property
     def has_penalties(self) -> bool:
         return len(self.threshold) > 0
 
-    def of_job_ends(self, ends: Array) -> float:
-        """The cost of all terms that depend on the jobs' ends alone."""
-        beyond = (ends - self.threshold).clip(0)
-        penalties = (self.slope * beyond + np.where(beyond > 0, self.step, 0)).sum()
-        return float(penalties + self.makespan * ends.max() + self.max_tardiness * max(0, (ends - self.due).max()))
-
 
 def cost_function_of(instance: Instance, objective: Objective) -> CostFunction:
-    jobs, ticks = instance.jobs, 10**instance.decimals
+    opening, ticks, count = instance.opening, 10**instance.decimals, len(instance.jobs)
+    finished = opening.finished if opening else ()
+    jobs = (*instance.jobs, *(job for job, _ in finished))
     weights = {name: Fraction(weight) for name, weight in objective.weights.items()}
     penalties = {name: [*map(penalty, jobs)] for name in weights if (penalty := TERMS[name].penalty)}
     rates = {rate for row in penalties.values() for each in row for rate in (each.slope, each.step)}
     job_scale = math.lcm(*(Fraction(rate).denominator for rate in rates))
     scale = job_scale * math.lcm(*(weight.denominator for weight in weights.values()))
 
-    threshold = np.zeros((len(penalties), len(jobs)), np.int64)
-    slope, step = np.zeros(threshold.shape), np.zeros(threshold.shape)
+    threshold: Array = np.zeros((len(penalties), len(jobs)), np.int64)
+    slope: Array = np.zeros(threshold.shape)
+    step: Array = np.zeros(threshold.shape)
     for row, (name, own) in enumerate(penalties.items()):
         prices = {rate: Fraction(rate) * weights[name] * scale for rate in rates}
         threshold[row] = [NEVER if each.threshold is None else each.threshold for each in own]
@@ -67,6 +68,16 @@ def cost_function_of(instance: Instance, objective: Objective) -> CostFunction:
         step[row] = [float(prices[each.step]) * ticks for each in own]
 
     due = np.array([NEVER if job.due is None else job.due for job in jobs], np.int64)
+
+    # What is fixed of a job has cost something already. Only what it ends beyond that can cost more.
+    least_ends = (*(opening.least_ends if opening else [None] * count), *(end for _, end in finished))
+    reached = np.array([-NEVER if end is None else end for end in least_ends], np.int64)
+    beyond = (reached - threshold).clip(0)
+    fixed = float((slope * beyond + np.where(beyond, step, 0)).sum())
+    least_tardiness = int((reached - due).max(initial=0))
+    threshold, slope, step = (each[:, :count].copy() for each in (threshold + beyond, slope, np.where(beyond, 0, step)))
+    jobs, due = instance.jobs, due[:count]
+
     free_until = threshold.min(axis=0, initial=NEVER)
     work = sum(operation.min_duration for operation in instance.operations)
     return CostFunction(
@@ -87,6 +98,9 @@ def cost_function_of(instance: Instance, objective: Objective) -> CostFunction:
         counts_due_dates=any(TERMS[name].needs_due_dates for name in weights),
         tie_scale=0.0 if set(weights) == {"makespan"} else 1 + work / len(instance.machines),
         job_length=max(1.0, work / len(jobs)),
+        fixed=fixed + float(weights.get("setup_time", 0) * scale * (opening.setup_time if opening else 0)),
+        least_makespan=opening.makespan if opening else 0,
+        least_tardiness=least_tardiness,
     )
 
 
@@ -118,16 +132,16 @@ def job_cost(objective: CostFunction, job: int, end: int) -> float:
 
 @inlined
 def total_cost(objective: CostFunction, ends: Array, setup_time: int, changes: int) -> tuple[float, int]:
-    """The cost and the makespan of a schedule whose jobs have these ends."""
-    cost = objective.setup_time * setup_time + objective.changes * changes
+    """The cost of a schedule whose jobs have these ends, and the last of those."""
+    cost = objective.fixed + objective.setup_time * setup_time + objective.changes * changes
     for row in range(len(objective.threshold)):
         for job in range(len(ends)):
             cost += _penalty(objective, row, job, ends[job])
-    makespan = max_tardiness = 0
+    makespan, max_tardiness = 0, objective.least_tardiness
     for job in range(len(ends)):
         makespan = max(makespan, ends[job])
         max_tardiness = max(max_tardiness, ends[job] - objective.due[job])
-    cost += objective.makespan * makespan + objective.max_tardiness * max_tardiness
+    cost += objective.makespan * max(makespan, objective.least_makespan) + objective.max_tardiness * max_tardiness
     if objective.tie_scale:
         cost += 0.5 * makespan / (makespan + objective.tie_scale)
     return cost, makespan

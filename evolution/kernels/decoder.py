@@ -1,79 +1,94 @@
 """From the two vectors to start times: each operation goes into the first gap that fits."""
 
-from typing import NamedTuple
-
-import numpy as np
+import math
 
 from evolution.kernels.calendar import after_working
 from evolution.kernels.compiled import Array, inlined, kernel, signed
 from evolution.kernels.cost_function import total_cost
-from evolution.kernels.earlier_plan import count_changes
+from evolution.kernels.earlier_plan import OPTION, START, count_changes
 from evolution.kernels.extras import Extras
-from evolution.kernels.gap_tree import new_gap_tree, occupy_first_gap, start_tree
-from evolution.kernels.shop import Shop, begun_factory, same_machine_in
+from evolution.kernels.gap_tree import occupy_first_gap, start_tree
+from evolution.kernels.pins import keeps_all_pins, make_room_for_pins
+from evolution.kernels.scratch import Scratch
+from evolution.kernels.shop import Shop, same_machine_in
 from evolution.kernels.solutions import Solutions
 from evolution.kernels.sorting import sort_by_key
 from evolution.kernels.timing import ready_time, run_from, setup_time
+from evolution.kernels.waiting import wait_where_it_pays
 
-_LONG_QUEUE = 512  # options on one machine; beyond, a tree finds a gap sooner than a scan does
-
-
-class Scratch(NamedTuple):
-    """One thread's working memory."""
-
-    next_operation: Array  # by job
-    job_time: Array
-    queue_length: Array  # by machine
-    last_operation: Array
-    gap_root: Array
-    busy_from: Array  # by slot: each machine's busy spans, in time order
-    busy_until: Array
-    gap_tree: Array  # in place of the spans, for machines with a long queue
-    end: Array  # by operation
-    keys: Array
-    spare_keys: Array
-    spare: Array
-    genes: Array
-    positions: Array
-
-
-def new_scratch(shop: Shop, long_queue: int = _LONG_QUEUE) -> Scratch:
-    def zeros(size: int, *names: str) -> dict[str, Array]:
-        return {name: np.zeros(size, np.int64) for name in names}
-
-    has_long_queue = np.diff(shop.first_slot) > long_queue
-    return Scratch(
-        **zeros(shop.job_count, "next_operation", "job_time"),
-        **zeros(shop.machine_count, "queue_length", "last_operation"),
-        **zeros(len(shop.machine), "busy_from", "busy_until"),
-        **zeros(shop.operation_count, "end", "keys", "spare_keys", "spare", "genes", "positions"),
-        gap_root=np.where(has_long_queue, 0, -1),  # -1 for a machine that is scanned
-        gap_tree=new_gap_tree(shop.operation_count, shop.machine_count) if has_long_queue.any() else new_gap_tree(0, 0),
-    )
+_WITH_A_MISSED_PIN = 1e300  # a cost that no other reaches
 
 
 @kernel
 def decode_rows(rows: Array, scratch: Scratch, shop: Shop, solutions: Solutions) -> None:
     """Set `start`, `makespan` and `cost`, then rewrite the sequence in start order. Any permutation decodes."""
     for row in rows:
-        sequence, choice, start = solutions.sequence[row], solutions.choice[row], solutions.start[row]
-        _put_in_order(scratch, shop, shop.extras, sequence)
-        _keep_factories(shop, shop.extras, choice)
-        _clear(scratch, shop)
-        setups = 0
-        for position in range(len(sequence)):
-            operation = sequence[position]
-            job, option = shop.job[operation], choice[operation]
-            duration = shop.duration[option]
-            ready = ready_time(shop, shop.extras, scratch.end, operation)
-            begin, end, setup = _occupy(scratch, shop, shop.extras, shop.machine[option], operation, ready, duration)
-            start[operation], scratch.end[operation] = begin, end
-            setups += setup
-            scratch.job_time[job] = max(scratch.job_time[job], end)
-            # At one start time, operations of length 0 come first, as they do on their machine.
-            scratch.keys[position] = 2 * begin + min(duration, 1)
+        _keep_factories(shop, shop.extras, solutions.choice[row])
+        solutions.cost[row], solutions.makespan[row] = _decode(
+            scratch, shop, shop.extras, solutions.sequence[row], solutions.choice[row], solutions.start[row]
+        )
+
+
+@inlined
+def _decode(
+    scratch: Scratch, shop: Shop, extras: Extras | None, sequence: Array, choice: Array, start: Array
+) -> tuple[float, int]:
+    """Most shops need one pass. A missed pin needs a second, and a price on changes up to three.
+
+    With that price, the cheaper of two timings is kept: one in which nothing starts sooner than the earlier plan had
+    it, and one in which only those operations wait for which that pays. It is one loop, so that it compiles once.
+    """
+    if extras is None:
+        _put_in_order(scratch, shop, extras, sequence)
+        _place_all(scratch, shop, extras, sequence, choice, start, False)
         sort_by_key(scratch.keys, sequence, scratch.spare_keys, scratch.spare)
-        solutions.cost[row], solutions.makespan[row] = _cost(shop.extras, scratch, choice, setups)
+        return _cost(extras, scratch, choice, 0)
+    counts_changes = extras.objective.changes > 0 and extras.planned.shape[1] > 0
+    all_wait, is_decided, has_made_room = counts_changes, not counts_changes, False
+    cost_of_waiting = math.inf
+    while True:
+        _put_in_order(scratch, shop, extras, sequence)
+        setups = _place_all(scratch, shop, extras, sequence, choice, start, all_wait)
+        keeps_pins = keeps_all_pins(extras, choice, scratch.end)
+        if keeps_pins or not all_wait:
+            sort_by_key(scratch.keys, sequence, scratch.spare_keys, scratch.spare)
+        if not (keeps_pins or all_wait or has_made_room):
+            make_room_for_pins(scratch, shop, extras, sequence, choice)
+            has_made_room, is_decided = True, True
+            continue
+        if counts_changes and not all_wait:
+            wait_where_it_pays(scratch, shop, extras, sequence, choice, start)
+        cost, makespan = _cost(extras, scratch, choice, setups)
+        cost = cost if keeps_pins else _WITH_A_MISSED_PIN
+        if is_decided or (not all_wait and cost <= cost_of_waiting):
+            return cost, makespan
+        if all_wait:
+            cost_of_waiting, all_wait = cost, False
+        else:
+            all_wait = is_decided = True
+
+
+@inlined
+def _place_all(
+    scratch: Scratch, shop: Shop, extras: Extras | None, sequence: Array, choice: Array, start: Array, all_wait: bool
+) -> int:
+    """Time the operations in the sequence's order, and note the keys that sort it by start. Returns the setup time."""
+    _clear(scratch, shop)
+    setups = 0
+    for position in range(len(sequence)):
+        operation = sequence[position]
+        job, option = shop.job[operation], choice[operation]
+        duration = shop.duration[option]
+        ready = ready_time(shop, extras, scratch.end, operation)
+        if extras is not None and all_wait and extras.planned[OPTION, operation] == option:
+            ready = max(ready, extras.planned[START, operation])
+        begin, end, setup = _occupy(scratch, shop, extras, shop.machine[option], operation, ready, duration)
+        start[operation], scratch.end[operation] = begin, end
+        setups += setup
+        scratch.job_time[job] = max(scratch.job_time[job], end)
+        # At one start time, operations of length 0 come first, as they do on their machine.
+        scratch.keys[position] = 2 * begin + min(duration, 1)
+    return setups
 
 
 @inlined
@@ -99,9 +114,8 @@ def _cost(extras: Extras | None, scratch: Scratch, choice: Array, setups: int) -
 @inlined
 def _keep_factories(shop: Shop, extras: Extras | None, choice: Array) -> None:
     """A job that has begun goes back to its factory."""
-    if extras is not None and shop.factories > 1:
-        for operation in range(extras.planned.shape[1]):
-            job, factory = shop.job[operation], begun_factory(shop, extras, operation)
+    if extras is not None:
+        for job, factory in enumerate(extras.factory):
             if factory >= 0:
                 for each in range(shop.first_operation[job], shop.first_operation[job + 1]):
                     choice[each] = same_machine_in(shop, each, choice[each], factory)

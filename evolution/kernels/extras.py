@@ -35,7 +35,11 @@ class Extras(NamedTuple):
     setups: Setups
     calendar: Calendar
     objective: CostFunction
-    planned: Array = np.zeros((2, 0), np.int64)  # each operation's option and end in an earlier plan, if there is one
+    now: int = 0
+    # These three have no columns in a shop that does not need them.
+    planned: Array = np.zeros((3, 0), np.int64)  # each operation's option, start and end in an earlier plan
+    reserved: Array = np.zeros((5, 0), np.int64)  # see kernels/reservations.py
+    factory: Array = np.zeros(0, np.int64)  # by job: where it has begun and must stay, or -1
 
 
 @inlined
@@ -56,8 +60,9 @@ def extras_of(instance: Instance, objective: Objective) -> Extras:
     ends = arcs_from(endings)
     lag = np.array([*(step.lag for step in steps), 0], np.int64)
     lag[ends.other] = 0
+    begun_in = instance.opening.factories if instance.opening and instance.factories > 1 else ()
     return Extras(
-        release=np.repeat(np.array([job.release for job in jobs], np.int64), np.diff(first)),
+        release=np.array([max(job.release, step.release) for job in jobs for step in job.operations], np.int64),
         lag=lag,
         pauses=np.array([step.pauses for step in steps], bool),
         is_ending=np.bincount(ends.other, minlength=len(steps)) > 0,
@@ -67,6 +72,8 @@ def extras_of(instance: Instance, objective: Objective) -> Extras:
         setups=setups_of(instance),
         calendar=calendar_of(instance),
         objective=cost_function_of(instance, objective),
+        now=instance.now or 0,
+        factory=np.array([-1 if each is None else each for each in begun_in], np.int64),
     )
 
 

@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from evolution.kernels.compiled import Array, inlined, offsets
-from evolution.kernels.earlier_plan import OPTION, has_begun, with_begun_on_their_machines, with_earlier_plan
+from evolution.kernels.earlier_plan import planned_in
 from evolution.kernels.extras import Extras, extras_of
+from evolution.kernels.reservations import reserved_in
 from evolution.kernels.traits import requirements_of
 from fjsp.instance import Instance
 from fjsp.objective import MAKESPAN, Objective
+from fjsp.remainder import remainder_of
 
 OUTLIER_FACTOR = 30  # between neighbours in sorted order; even times with a long tail have no such leap
 
@@ -63,6 +65,11 @@ class Shop(NamedTuple):
         return self.extras is not None and self.extras.setups.families > 1
 
     @property
+    def fixed_makespan(self) -> int:
+        """The last end of the work that has begun, which no solution holds."""
+        return self.extras.objective.least_makespan if self.extras else 0
+
+    @property
     def typical_duration(self) -> float:
         """The mean of the operations' shortest times, without outliers. Temperatures and rules use it as their unit."""
         return float(self.min_duration[self.min_duration <= longest_ordinary(self.min_duration)].mean())
@@ -78,9 +85,9 @@ class Shop(NamedTuple):
 
 
 def flatten(instance: Instance, objective: Objective = MAKESPAN) -> Shop:
-    """The instance and the objective as arrays."""
+    """The instance's remaining work and the objective as arrays. Raises InputError if a pin cannot hold."""
     is_plain = requirements_of(instance, objective) <= {"factories"}
-    instance = with_begun_on_their_machines(instance)
+    instance = remainder_of(instance)
     sizes = np.array([len(job.operations) for job in instance.jobs], np.int64)
     flexibility = np.array([len(operation.options) for operation in instance.operations], np.int64)
     machines = len(instance.machines) * instance.factories
@@ -89,7 +96,10 @@ def flatten(instance: Instance, objective: Objective = MAKESPAN) -> Shop:
     machine = np.fromiter((at + option.machine for op in steps for at in copies for option in op.options), np.int64)
     duration = np.fromiter((option.duration for op in steps for _ in copies for option in op.options), np.int64)
     first_option = offsets(flexibility * instance.factories)
-    extras = None if is_plain else with_earlier_plan(extras_of(instance, objective), instance, first_option)
+    extras = None
+    if not is_plain:
+        planned, reserved = planned_in(instance, first_option), reserved_in(instance, first_option)
+        extras = extras_of(instance, objective)._replace(planned=planned, reserved=reserved)
     return Shop(
         first_operation=offsets(sizes),
         job=np.repeat(np.arange(len(sizes), dtype=np.int64), sizes),
@@ -137,9 +147,3 @@ def first_option_in(shop: Shop, operation: int, factory: int) -> int:
 def same_machine_in(shop: Shop, operation: int, option: int, factory: int) -> int:
     """The option for this machine's copy in a factory."""
     return option + (factory - factory_of(shop, option)) * shop.flexibility[operation]
-
-
-@inlined
-def begun_factory(shop: Shop, extras: Extras, operation: int) -> int:
-    """In a replan, the factory in which the operation has begun and its job must stay; or -1."""
-    return factory_of(shop, extras.planned[OPTION, operation]) if has_begun(extras, operation) else -1

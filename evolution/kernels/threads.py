@@ -5,7 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from evolution.kernels.compiled import Array
-from evolution.kernels.decoder import decode_rows, new_scratch
+from evolution.kernels.decoder import decode_rows
+from evolution.kernels.scratch import new_scratch
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
 

@@ -6,6 +6,7 @@ Decoders, walks and the dispatcher all time operations here. With `extras` None,
 from evolution.kernels.calendar import after_working, has_spans, next_span
 from evolution.kernels.compiled import Array, inlined, unsigned
 from evolution.kernels.extras import Extras, arcs_of
+from evolution.kernels.setups import LAST_FAMILY, LAST_LOT, PREPARED, SET_UP
 from evolution.kernels.shop import Shop
 
 
@@ -29,8 +30,19 @@ def setup_time(extras: Extras | None, machine: int, before: int, operation: int)
     setups = extras.setups
     if setups.families == 1:
         return 0
-    row = setups.table[unsigned(machine)] + setups.family[unsigned(before)] * setups.families
-    return setups.times[unsigned(row + setups.family[unsigned(operation)])]
+    machine, before, operation = unsigned(machine), unsigned(before), unsigned(operation)
+    column = setups.table[machine] + setups.family[operation]
+    if setups.needs_only_table:
+        return setups.times[unsigned(column + setups.family[before] * setups.families)]
+    family, lot, set_up = setups.family[before], setups.lot[before], 0
+    if before == len(setups.family) - 1:
+        family, lot = setups.opening[LAST_FAMILY, machine], setups.opening[LAST_LOT, machine]
+        set_up = setups.opening[SET_UP, machine] if setups.opening[PREPARED, machine] == operation else 0
+    own_lot = setups.lot[operation]
+    if own_lot and own_lot == lot:
+        return 0
+    time = setups.times[unsigned(column + family * setups.families)] + setups.lot_times[unsigned(own_lot), machine]
+    return max(0, time - set_up)
 
 
 @inlined

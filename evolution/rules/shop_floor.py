@@ -7,7 +7,7 @@ import numpy as np
 from evolution.kernels.calendar import after_working
 from evolution.kernels.compiled import NEVER, Array, inlined, padded_zeros, unsigned
 from evolution.kernels.extras import Extras, arcs_of
-from evolution.kernels.shop import Shop, begun_factory
+from evolution.kernels.shop import Shop
 from evolution.kernels.timing import run_from, setup_time
 from evolution.rules.program import MOST_CONSTANTS, MOST_STEPS
 from evolution.rules.simd import WIDTH
@@ -88,7 +88,7 @@ def clear(floor: ShopFloor, shop: Shop, extras: Extras, static: StaticFeatures) 
         floor.decides_at[machine] = NEVER
         floor.queue_end[machine] = shop.first_slot[machine]
     for job in range(len(floor.job_end)):
-        floor.factory[job] = -1
+        floor.factory[job] = extras.factory[job] if len(extras.factory) else -1
         floor.work_left[job] = floor.cost_left[job] = floor.job_end[job] = 0
         floor.operations_left[job] = shop.first_operation[job + 1] - shop.first_operation[job]
     for operation in range(len(shop.job)):
@@ -96,7 +96,6 @@ def clear(floor: ShopFloor, shop: Shop, extras: Extras, static: StaticFeatures) 
         owner = unsigned(shop.job[operation])
         floor.work_left[owner] += shop.min_duration[operation]
         floor.cost_left[owner] += static.least_cost[operation]
-        floor.factory[owner] = max(floor.factory[owner], begun_factory(shop, extras, operation))
     floor.demand[-1] = 0
     for option in range(len(shop.machine)):
         floor.demand[-1] += static.share[option]

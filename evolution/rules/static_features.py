@@ -39,9 +39,9 @@ def static_features_of(shop: Shop, extras: Extras) -> StaticFeatures:
     due = np.where(objective.due < NEVER, objective.due, needed).astype(float)
     has_none = due > NEVER / 2
     latest_due = due[~has_none].max(initial=0)
-    due[has_none] = max(objective.release.max() + work.max(), work.sum() / shop.machine_count, latest_due)
+    due[has_none] = max(extras.release.max() + work.max(), extras.now + work.sum() / shop.machine_count, latest_due)
     arrivals = np.lexsort((-work, due, objective.release))
-    price = machine_prices(shop, extras.calendar, owner)
+    price = machine_prices(shop, extras.calendar, owner, extras.now)
     least_cost = np.minimum.reduceat(price[shop.machine] * shop.duration, shop.first_option[:-1])
     return StaticFeatures(
         unit, owner, share, path, due, arrivals, _OPEN_JOBS_A_MACHINE * shop.machine_count, price, least_cost

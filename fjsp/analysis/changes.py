@@ -10,14 +10,17 @@ KINDS = ("begun", "unchanged", "moved", "other_machine", "new")
 def change_of(schedule: Schedule, placed: Placement) -> str:
     """Return how the placement differs, as one of KINDS. `moved` is another start on the same machine."""
     shop = schedule.instance
-    earlier = shop.jobs[placed.job].operations[placed.operation].earlier
+    step = shop.jobs[placed.job].operations[placed.operation]
+    if step.past:
+        if schedule.is_past(placed):
+            return "begun"
+        return "moved" if placed.machine == step.past.machine else "other_machine"
+    earlier = step.earlier
     if earlier is None:
         return "new"
     if (earlier.machine, earlier.factory) != (shop.machines[placed.machine], placed.factory):
         return "other_machine"
-    if earlier.start != placed.start:
-        return "moved"
-    return "begun" if earlier.has_begun else "unchanged"
+    return "unchanged" if earlier.start == placed.start else "moved"
 
 
 def count_changes(schedule: Schedule) -> dict[str, int]:

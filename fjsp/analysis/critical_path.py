@@ -39,17 +39,20 @@ class _StartCauses:
 
     def __init__(self, schedule: Schedule) -> None:
         self._jobs, self._calendars = schedule.instance.jobs, calendars(schedule.instance)
+        self._now = schedule.instance.now or 0
         self._placed = {(placed.job, placed.operation): placed for placed in schedule.placements}
         self._last_of_job = {placed.job: placed for placed in sorted(schedule.placements, key=lambda each: each.end)}
         self._queues = machine_queues(schedule)
         self._position = {each.placed: at for queue in self._queues.values() for at, each in enumerate(queue)}
 
     def starts_at_once(self, placed: Placement) -> bool:
-        """Say whether it waits only for its release, its machine's calendar or that machine's first setup."""
+        """Say whether it waits only for a release, now, a pin, its machine's calendar or that machine's first setup."""
         is_first = self._position[placed] == 0
         setup = self._queues[placed.factory, placed.machine][0].setup if is_first else 0
-        set_up = self._calendars[placed.machine].end_of(0, setup)
-        return self._is_held_by(placed, max(self._jobs[placed.job].release, set_up))
+        set_up = self._calendars[placed.machine].end_of(self._now, setup)
+        step = self._jobs[placed.job].operations[placed.operation]
+        pinned = (step.pin.start or 0) if step.pin else 0
+        return self._is_held_by(placed, max(self._jobs[placed.job].release, step.release, pinned, set_up))
 
     def causes(self, placed: Placement) -> Iterator[Placement]:
         """Yield the operations that each alone would hold it where it is, those of its own job first."""

@@ -1,7 +1,7 @@
 """This module describes a shop in figures and words, so that a person can see whether it was read as they meant."""
 
-from fjsp.calendars import calendars
-from fjsp.dates import Clock, date_text
+from fjsp.calendars import calendars, one_off_spans
+from fjsp.dates import Clock, date_text, due_text
 from fjsp.instance import Instance
 from fjsp.times import to_text
 
@@ -20,16 +20,13 @@ def extra_counts(shop: Instance) -> dict[str, int]:
         "lags": sum(step.lag > 0 for step in shop.operations),
         "families": len(shop.families),
         "setup_rows": len(shop.setups),
-        "unavailable_spans": sum(_one_off_spans(shop, machine) for machine in range(len(shop.machines))),
+        "unavailable_spans": sum(len(one_off_spans(shop, machine)) for machine in range(len(shop.machines))),
         "without_pauses": sum(not step.pauses for step in shop.operations),
+        "pinned": sum(step.pin is not None for step in shop.operations),
+        "in_lots": sum(step.lot is not None for step in shop.operations),
         "begun": sum(step.has_begun for step in shop.operations),
     }
     return {name: count for name, count in counts.items() if count}
-
-
-def _one_off_spans(shop: Instance, machine: int) -> int:
-    spans, period, downtime = shop.availability(machine)
-    return len(downtime if period else spans)
 
 
 def dated_facts(shop: Instance, clock: Clock) -> dict[str, object]:
@@ -61,8 +58,10 @@ def first_job(shop: Instance) -> list[str]:
     """Describe the first job, with a line for each of its first steps."""
     job = shop.jobs[0]
     due = ""
-    if job.due is not None:
-        due = f"due {_date(shop, shop.clock, job.due) if shop.clock else to_text(job.due, shop.decimals)}"
+    if job.due is not None and shop.clock:
+        due = f"due {due_text(shop.clock.date_of(job.due, shop.decimals))}"
+    elif job.due is not None:
+        due = f"due {to_text(job.due, shop.decimals)}"
     lines = [", ".join(filter(None, (job.name, job.note, due)))]
     for step in job.operations[:_MOST_STEPS]:
         times = [f"{to_text(ticks, shop.decimals)} on {_machine(shop, at)}" for at, ticks in step.options[:_MOST_TIMES]]

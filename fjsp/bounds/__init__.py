@@ -5,6 +5,7 @@ from fjsp.bounds.counting import counting_bound
 from fjsp.bounds.heads_and_tails import relaxed_operations
 from fjsp.bounds.one_machine import one_machine_bound
 from fjsp.instance import Instance
+from fjsp.remainder import remainder_of
 from fjsp.times import to_number
 
 _MOST_OPTIONS = 20_000  # beyond that, the relaxations take more than a small share of a search's time
@@ -20,11 +21,14 @@ def quick_bound(instance: Instance) -> int:
 
     A search stops when it reaches this one, so another value would change how a saved run replays.
     """
-    return counting_bound(instance, relaxed_operations(instance))
+    instance = remainder_of(instance)
+    fixed = instance.opening.makespan if instance.opening else 0
+    return max(fixed, counting_bound(instance, relaxed_operations(instance)))
 
 
 def relaxed_bound(instance: Instance) -> int:
     """Return the best bound of the relaxations, in ticks. It is often above the quick one, but 0 for a huge shop."""
+    instance = remainder_of(instance)
     if _option_count(instance) > _MOST_OPTIONS:
         return 0
     relaxed = relaxed_operations(instance)
@@ -34,7 +38,7 @@ def relaxed_bound(instance: Instance) -> int:
 
 def prepare_relaxations(instance: Instance) -> None:
     """Do the slow imports of `relaxed_bound` ahead of time."""
-    if _needs_solver(instance):
+    if _needs_solver(remainder_of(instance)):
         load_solver()
 
 

@@ -43,7 +43,7 @@ def counting_bound(instance: Instance, relaxed: list[RelaxedOperation]) -> int:
 
 def _least_setups(instance: Instance) -> dict[str | None, int]:
     """Return the shortest setup into each family, from none or another. Return nothing if finding them is costly."""
-    if not instance.setups:
+    if not instance.setups or instance.opening:  # after the past, a machine may be set up already
         return {}
     present: dict[int, set[str | None]] = defaultdict(lambda: {None})
     for operation in instance.operations:

@@ -37,7 +37,7 @@ def _earliest(instance: Instance, calendar_of: list[Calendar]) -> Iterator[tuple
         own = times[index] = [(0, 0)] * len(before)
         for step in in_order(before):
             head = max([ready, *(own[earlier][1] + job.operations[earlier].lag for earlier in before[step])])
-            head = head if job.operations[step].has_begun else max(head, instance.now or 0)
+            head = max(head, job.operations[step].release)
             own[step] = head, _earliest_end(job.operations[step], head, calendar_of if instance.unavailable else None)
         job_ends[index] = max(end for _, end in own)
     return (pair for index in range(len(instance.jobs)) for pair in times[index])

@@ -16,6 +16,7 @@ from fjsp.formats.json.json_format import parse_json
 from fjsp.formats.plausibility import check_plausibility
 from fjsp.formats.read_options import ReadOptions
 from fjsp.formats.sheets.delimited import looks_like_table, split_rows
+from fjsp.formats.sheets.sheet import Sheet
 from fjsp.formats.text.several_instances import pick_instance
 from fjsp.formats.text.text_format import parse_text
 from fjsp.instance import Instance
@@ -29,11 +30,15 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
 
     `options` are the config's `read` keys. Raises InputError, naming the place, if the file is not a shop.
     """
+    return read_shop(path, ReadOptions(**options))
+
+
+def read_shop(path: str | PathLike[str], given: ReadOptions, progress: Sheet | None = None) -> Instance:
+    """Read a shop. If it is a planner's tables, `progress` is a further sheet of reports."""
     file = locate(path)
-    given = ReadOptions(**options)
     start = given.start_date
     with _without_collecting():
-        shop = check_plausibility(_read_folder(file, given) if file.is_dir() else _read(file, given), file, given)
+        shop = check_plausibility((_read_folder if file.is_dir() else _read)(file, given, progress), file, given)
     if start and not shop.clock:
         if not given.unit:
             raise InputError(f"{file}: its times name no unit, so read.start needs read.unit as well")
@@ -54,7 +59,7 @@ def _without_collecting() -> Iterator[None]:
 
 
 # The readers of tables are imported late, since they take longer to load than a small text file takes to read.
-def _read_folder(folder: Path, given: ReadOptions) -> Instance:
+def _read_folder(folder: Path, given: ReadOptions, progress: Sheet | None) -> Instance:
     from fjsp.formats.planner.reading import PlannerTables
     from fjsp.formats.sheets.folder import read_folder
     from fjsp.formats.tables.matrix_sheets import read_matrix_sheets
@@ -63,15 +68,15 @@ def _read_folder(folder: Path, given: ReadOptions) -> Instance:
     tables = PlannerTables(sheets, folder)
     if not tables.are_there and (shop := read_matrix_sheets(sheets, folder, given)):
         return shop
-    return tables.read(given)
+    return tables.read(given, progress)
 
 
-def _read(file: Path, given: ReadOptions) -> Instance:
+def _read(file: Path, given: ReadOptions, progress: Sheet | None) -> Instance:
     data = read_bytes(file, "bytes of JSON" if file.suffix.lower() == ".json" else "bytes")
     if data.startswith(_OLD_EXCEL):
         raise InputError(f"{file}: is an old or password-protected workbook; save it as .xlsx or CSV")
     if data.startswith(_ZIP):
-        return _read_workbook(data, file, given)
+        return _read_workbook(data, file, given, progress)
     text = decode(data, file, given.encoding, "set read.encoding")
     if given.format == "json" or (not given.format and text.lstrip()[:1] in ("{", "[")):
         return replace(parse_json(text, file, is_time_first=given.pairs == "time-machine"), layout="JSON")
@@ -91,7 +96,7 @@ def _read(file: Path, given: ReadOptions) -> Instance:
         raise
 
 
-def _read_workbook(data: bytes, file: Path, given: ReadOptions) -> Instance:
+def _read_workbook(data: bytes, file: Path, given: ReadOptions, progress: Sheet | None) -> Instance:
     from fjsp.formats.planner.reading import PlannerTables
     from fjsp.formats.sheets.workbook import read_sheets
     from fjsp.formats.tables.table_format import parse_tables
@@ -99,10 +104,10 @@ def _read_workbook(data: bytes, file: Path, given: ReadOptions) -> Instance:
     sheets = read_sheets(data, file)
     tables = PlannerTables([] if given.sheet or given.columns else sheets, file)
     if tables.are_certain:
-        return tables.read(given)
+        return tables.read(given, progress)
     try:
         return parse_tables(sheets, file, given)
     except InputError:
         if not tables.are_there:
             raise
-    return tables.read(given)
+    return tables.read(given, progress)

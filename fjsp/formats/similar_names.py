@@ -1,7 +1,9 @@
 """This module finds one name typed in two ways: in another letter case, with other spaces or a final dot, and so on."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 
 from fjsp.errors import quoted, shortened, warn
 
@@ -35,3 +37,8 @@ def warn_of_similar_names(names: Mapping[str, Iterable[str]], origin: object) ->
         listing = ", ".join(shortened(pairs, _MOST_NAMED, "more pairs"))
         advice = "to make each pair one, set read.names to merge, or else to keep"
         warn(f"{origin}: kept apart, though nearly alike: {listing}; {advice}")
+
+
+def as_number(name: str) -> Decimal | None:
+    """Return the number that a spreadsheet would make of this name, or None if it would stay text."""
+    return Decimal(name.replace(",", ".")) if re.fullmatch(r"[0-9]{1,15}(?:[.,][0-9]{1,15})?", name) else None

@@ -1,12 +1,12 @@
 """Read operators back from a trace. Their code is only text here, and runs only in the sandbox."""
 
+import math
 import re
 from dataclasses import replace
 from pathlib import Path
 
 from evolution.operators.operator import Operator
 from fjsp.errors import InputError, warn
-from graph.config.initial_operators import MOST_OPERATORS
 from traces.folder import TRACE
 from traces.reading import Event, last_pool, read_events
 
@@ -20,18 +20,25 @@ def operator_from(event: Event, key: str = "operator") -> Operator:
     return Operator(name, str(event["thought"]), str(event["source"]), int(event["cycle"]), author=author)
 
 
-def earlier_operators(previous: str, first_number: int) -> list[Operator]:
-    """Return the last pool of the `previous` run as initial operators. A schedule.csv outside a run folder has none."""
+def earlier_operators(previous: str, given: list[Operator], capacity: int) -> list[Operator]:
+    """Return the best of the `previous` run's last pool as initial operators, for the places that the given ones leave.
+
+    A schedule.csv outside a run folder has none.
+    """
     folder = Path(previous) if Path(previous).is_dir() else Path(previous).parent
     if not (folder / TRACE).is_file():
         return []
+    taken = {_own_name(each.name) for each in given}
     try:
-        pool = [operator_from(event) for event in last_pool(read_events(folder))]
+        events = [each for each in last_pool(read_events(folder)) if _own_name(each["operator"]) not in taken]
+        best = sorted(events, key=lambda event: event.get("score", math.inf))[: max(0, capacity - len(given))]
+        pool = [operator_from(event) for event in events if event in best]
     except (InputError, KeyError, TypeError, ValueError):
         warn(f"{folder / TRACE}: is damaged, so this run starts without its operators")
         return []
-    inherited = []
-    for number, operator in zip(range(first_number, MOST_OPERATORS + 1), pool, strict=False):
-        name = re.sub(r"^initial-\d+-|[^\w-]", "", operator.name, flags=re.ASCII)[:60]
-        inherited.append(replace(operator, name=f"initial-{number}-{name}", cycle=0))
-    return inherited
+    numbered = enumerate(pool, len(given) + 1)
+    return [replace(each, name=f"initial-{number}-{_own_name(each.name)}", cycle=0) for number, each in numbered]
+
+
+def _own_name(name: str) -> str:
+    return re.sub(r"^initial-\d+-|[^\w-]", "", name, flags=re.ASCII)[:60]

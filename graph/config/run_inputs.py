@@ -70,7 +70,7 @@ def read_inputs(
     listed = initial_operators(config.operators.initial)
     initial = [replace(each, source=source) for each in listed if (source := without_improver(each.source))]
     inherits = config.previous and config.designer != "uniform"
-    inherited = earlier_operators(str(config.previous), len(initial) + 1) if inherits else []
+    inherited = earlier_operators(str(config.previous), initial, config.operators.pool) if inherits else []
     initial += inherited
     engine = _engine(config, shop, requirements_of(instance, objective))
     if config.designer == "uniform" and ENGINES[engine].dispatches(shop) and not initial:
@@ -106,9 +106,9 @@ def _instance(config: Config, given: Instance | None) -> Instance:
     if config.out and config.previous and config.out.is_relative_to(Path(config.previous)):
         raise InputError(f"{config.out}: this would change the earlier run's folder; choose another `out`")
     instance = Rescheduling(config.previous, config.now, dict(config.read)).read(config.instance, given)
-    used = max((step.earlier.factory + 1 for step in instance.operations if step.earlier and step.has_begun), default=1)
+    used = max((step.past.factory + 1 for step in instance.operations if step.past), default=1)
     if used > config.factories:
-        raise InputError(f"factories: is {config.factories}, but work has begun in factory {used} of the earlier plan")
+        raise InputError(f"factories: is {config.factories}, but work has begun in factory {used}")
     return replace(instance, factories=config.factories)
 
 

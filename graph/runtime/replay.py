@@ -26,8 +26,9 @@ from graph.improvers.events import FinishedSlice, unpacked
 from graph.result import Result
 from graph.runtime.director import Change, Director, Drop, Pace, ShareCores, Swap
 from graph.runtime.search_run import Run
+from graph.saving.checkpoint import holds_the_past
 from traces.command import RunError
-from traces.folder import CONFIG, RESULT, SCHEDULE, TRACE, RunFolder
+from traces.folder import CHECKPOINT, CONFIG, RESULT, SCHEDULE, TRACE, RunFolder
 from traces.reading import Event, current_events, find_run, has_outdated_results, read_events
 from traces.writing import Listener
 
@@ -188,4 +189,6 @@ class ReplayedRun(Run):
         self.output.save_operator(operator)
 
     def _diverged(self, how: str) -> RunError:
+        if self.inputs.instance.now and holds_the_past(current_version(self._source / CHECKPOINT)):
+            how += "; release 2 searched a replan with its past in it, so replay this one with that release"
         return RunError(f"the replay diverged at generation {self.loop.state.generation}: {how}")

@@ -37,7 +37,7 @@ class ResumedRun(Run):
         folder = RunFolder(self._path)
         self.resources.callback(folder.close)
         file = current_version(self._path / CHECKPOINT)
-        checkpoint = load_checkpoint(file, self.search.shop)
+        checkpoint = load_checkpoint(file, self.search.shop, self.inputs.instance)
         state = checkpoint.state
         for member in state.pool.members:
             member.operator = self.checked(member.operator, str(file))

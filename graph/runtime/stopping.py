@@ -12,10 +12,13 @@ def stop_rules_for(inputs: RunInputs, lower_bound: Callable[[], int], clock: Cal
     stop, shop = inputs.config.stop, inputs.shop
     makespan_weight = shop.extras.objective.makespan if shop.extras else 1
     rules: list[StopRule] = [ProvenBest(lower_bound, makespan_weight)]
+    if all(step.is_fixed for step in inputs.instance.operations):
+        rules.insert(0, GenerationLimit(0, reason="nothing_left"))
     if stop.objective is not None:
         rules.append(CostTarget(int(Decimal(str(stop.objective)) * int(shop.costs_per_unit))))
     if stop.makespan is not None:
-        rules.append(MakespanTarget(int(Decimal(str(stop.makespan)).scaleb(inputs.instance.decimals))))
+        target = int(Decimal(str(stop.makespan)).scaleb(inputs.instance.decimals))
+        rules.append(MakespanTarget(target if target >= shop.fixed_makespan else -1))
     if stop.generations is not None:
         rules.append(GenerationLimit(stop.generations))
     if stop.seconds is not None:

@@ -16,7 +16,9 @@ from evolution.operators.operator import UNIFORM, Operator
 from evolution.operators.pool import Member, OperatorPool
 from evolution.state import Lineage, SearchState
 from fjsp.errors import InputError
+from fjsp.instance import Instance
 from graph.saving.checkpoint_schema import SavedMember, SavedPool, SavedRun, migrated
+from graph.saving.released_replans import without_the_past
 from traces.migrations import check_format
 
 _MOST_BYTES = 2 << 30
@@ -40,6 +42,7 @@ def dump_checkpoint(checkpoint: Checkpoint) -> bytes:
         "pool": state.pool,
         "counters": state,
         "lineage": state.lineage,
+        "holds_the_past": False,
     }
     about = json.dumps(SavedRun.model_validate(parts, from_attributes=True).model_dump(by_alias=True))
     file = io.BytesIO()
@@ -50,7 +53,17 @@ def dump_checkpoint(checkpoint: Checkpoint) -> bytes:
     return file.getvalue()
 
 
-def load_checkpoint(path: Path, shop: Shop) -> Checkpoint:
+def holds_the_past(path: Path) -> bool:
+    """Say whether the checkpoint is of a release that searched with the begun operations in its solutions."""
+    try:
+        with np.load(path, allow_pickle=False) as file:
+            return migrated(json.loads(file["about"].tobytes())).holds_the_past
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return False
+
+
+def load_checkpoint(path: Path, shop: Shop, instance: Instance | None = None) -> Checkpoint:
+    """The `instance` is needed for a replan of release 2."""
     if not path.is_file():
         raise InputError(f"{path}: there is no checkpoint, so the run cannot be resumed")
     try:
@@ -63,6 +76,8 @@ def load_checkpoint(path: Path, shop: Shop) -> Checkpoint:
             arrays = {name: np.ascontiguousarray(file[name], np.int64) for name in _ARRAYS}
         saved = migrated(about)
         solutions = Solutions(**arrays, cost=np.zeros(len(arrays["makespan"])))
+        if saved.holds_the_past and instance and instance.now:
+            solutions = without_the_past(solutions, instance, shop)
         _check_solutions(solutions, shop)
         population = solutions.take(np.arange(1, solutions.size))
         best = solutions.take([0])

@@ -78,6 +78,7 @@ class SavedRun(BaseModel):
     pool: SavedPool
     counters: SavedCounters
     lineage: SavedLineage = SavedLineage()
+    holds_the_past: bool = True  # whether its solutions have the operations that have begun, as those of release 2 do
 
 
 def _from_format_1(saved: dict[str, Any]) -> dict[str, Any]:

@@ -37,7 +37,8 @@ class Recorder:
             self.population(state)
 
     def improvement(self, state: SearchState, operator: str | None, **more: str) -> None:
-        values = {"makespan": to_number(state.makespan, self.decimals), "objective": self.shop.value_of(state.cost)}
+        makespan = max(state.makespan, self.shop.fixed_makespan)
+        values = {"makespan": to_number(makespan, self.decimals), "objective": self.shop.value_of(state.cost)}
         self.log("improvement", generation=state.generation, **values, operator=operator, **more)
 
     def population(self, state: SearchState) -> None:

@@ -110,4 +110,7 @@ def test_whatever_has_changed_the_new_plan_is_feasible(before, after, now, engin
         today = rescheduled(plan, changed, now)
         for schedule in schedules_of(today, {"makespan": 1, "changes": seed % 2}, engine, seed):
             for step, placed in zip(today.operations, schedule.placements, strict=True):
-                assert placed.start == step.earlier.start if step.has_begun else placed.start >= now
+                if step.is_fixed:
+                    assert placed.start == step.earlier.start
+                else:  # what a breakdown has stopped may go on where it is
+                    assert placed.start >= now or placed.start == step.past.start

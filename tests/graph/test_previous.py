@@ -1,7 +1,11 @@
 """A planner's day, through the commands."""
 
 import csv
+import json
+import os
 import shutil
+from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 
 import openpyxl
@@ -12,7 +16,9 @@ import graph
 from fjsp.cli import main as check
 from graph import new, run
 from tests.planner_shop import write_tables
-from tests.runs import events, result_json
+from tests.runs import config_file, events, result_json, start
+from tests.shops import ROOT
+from traces import plan_commands
 
 NOW = "2027-03-02 10:00"
 BRIEF = {"stop": {"generations": 6}, "search": {"moves": 3000, "population": 8}, "operators": {"swap": "blocking"}}
@@ -105,8 +111,93 @@ def test_what_cannot_have_begun_is_planned_anew():
 
 
 def test_what_has_ended_keeps_the_time_that_it_took():
-    with pytest.warns(UserWarning, match="A step 1 had ended"):
-        assert replanned({"A": [{"saw": 5}], "B": [{"saw": 2}, {"mill": 8}]}, 7) == [(0, 4), (4, 6), (6, 14)]
+    assert replanned({"A": [{"saw": 5}], "B": [{"saw": 9}, {"mill": 3}]}, 7) == [(0, 4), (4, 6), (6, 9)]
+
+
+def test_the_remainder_of_what_a_breakdown_stops_goes_to_another_machine():
+    jobs = {"A": [{"saw": 4, "mill": 8}], "B": [{"saw": 2, "mill": 2}, {"mill": 3}]}
+    start, end = replanned(jobs, 3, [{"name": "saw", "unavailable": [[3, 90]]}, "mill"])[0]
+    assert 3 <= start < 9 and end - start == 2
+
+
+@pytest.mark.filterwarnings("ignore::fjsp.errors.InputWarning")
+@pytest.mark.parametrize(
+    ("case", "times", "objective"),
+    [
+        ("overrun", {"A1 10": (0, 100), "A1 20": (100, 130), "A2 10": (100, 160)}, 190),
+        ("longer_shift", {"A1 10": (0, 1560), "A1 20": (1560, 1620)}, 1650),
+        ("retired_machine", {"A1 10": (0, 60), "A1 20": (60, 90), "A2 20": (90, 120)}, 120),
+        ("rush_changeover", {"A2 10": (165, 195)}, 195),
+        ("moved_start", {"A1 20": (-40, -10), "A2 10": (-40, 20), "A2 20": (20, 50)}, 50),
+        ("saved_by_excel", {"0012 10": (0, 60), "0013 10": (60, 120)}, 150),
+        ("calm_price", {"A2 10": (0, 60)}, 0.01),
+    ],
+)
+def test_the_past_is_a_fact(case, times, objective):
+    settings = {"out": "run", "stop": {"generations": 3}, "operators.designer": "uniform"}
+    result = graph.solve(Path(__file__).with_name("replans") / case / "config.yaml", settings)
+    found = {f"{row.job} {row.operation}": (row.start, row.end) for row in result.schedule.rows()}
+    assert (found | times, result.objective) == (found, objective)
+
+
+@pytest.mark.parametrize(
+    "edited", ["0,100,2027-03-01 06:00,2027-03-01 07:00", "0,60,01.03.2027 06:00,01.03.2027 07:40"]
+)
+def test_a_correction_counts_in_numbers_or_in_dates_and_a_warning_says_which(edited):
+    shop = {"start": "2027-03-01 06:00", "unit": "minutes", "jobs": {"A": [{"saw": 60}, {"saw": 10}]}}
+    second = "A,2,saw,60,70,2027-03-01 07:00,2027-03-01 07:10"
+    Path("plan.csv").write_text(f"job,operation,machine,start,end,start_at,end_at\nA,1,saw,{edited}\n{second}\n")
+    with pytest.warns(UserWarning) as caught:
+        result = graph.solve({"instance": fjsp.build_instance(shop), "previous": "plan.csv", "now": 90, **BRIEF})
+    assert "numbers and dates disagree: for A step 1" in str(caught[0].message)
+    assert [(row.start, row.end) for row in result.schedule.rows()] == [(0, 100), (100, 110)]
+
+
+def test_dates_that_fit_either_order_give_one_plan_under_any_hash_seed():
+    config = {"instance": write_tables(), "previous": "plan.csv", "now": 300, "objective": "auto", **BRIEF}
+    row = "A,10,Saw 1,60,90,04/01/2027 07:00,04/01/2027 07:30"
+    Path("plan.csv").write_text(f"job,operation,machine,start,end,start_at,end_at\n{row}\n")
+    file = config_file(config)
+    runs = [
+        start(
+            "graph.run",
+            file,
+            "--set",
+            f"out={seed}",
+            env=os.environ | {"PYTHONPATH": str(ROOT), "PYTHONHASHSEED": seed},
+        )
+        for seed in ("1", "2", "3")
+    ]
+    assert [each.wait(120) for each in runs] == [0, 0, 0]
+    assert rows("1") == rows("2") == rows("3") and rows("1")["A", "10"]["start_at"] == "2027-01-04 07:00"
+
+
+@pytest.mark.filterwarnings("ignore::fjsp.errors.InputWarning")
+def test_the_sheet_progress_of_the_earlier_plan_is_read_and_the_pool_does_not_grow(monday, capsys):
+    book = openpyxl.load_workbook("monday/schedule.xlsx")
+    order, step, _, started, ended, *_ = book["Progress"][2]
+    started.value, ended.value = datetime(2027, 3, 1, 7), datetime(2027, 3, 2, 9)
+    book.save("monday/schedule.xlsx")
+    pools = []
+    for previous, today in pairwise(["monday", "tuesday", "wednesday", "thursday"]):
+        plan(today, previous=previous, now=NOW)
+        pools.append(len(events(today, "generation")[-1]["pool"]))
+        begun = {key: row["end_at"] for key, row in rows(today).items() if row["start_at"] < NOW}
+        assert begun == {(order.value, step.value): "2027-03-02 09:00"}
+    assert max(pools) <= len(events("monday", "generation")[-1]["pool"])
+
+    capsys.readouterr()
+    assert plan_commands.main(["compare", "monday", "tuesday", "--json"]) == 0
+    jobs = {each["job"]: each for each in json.loads(capsys.readouterr().out)["jobs"]}
+    for folder, key in (("monday", "end_before"), ("tuesday", "end_after")):
+        ends = {job: float(row["end"]) for (job, _), row in rows(folder).items()}
+        assert {job: each[key] for job, each in jobs.items() if each[key] is not None} == ends
+    late = {
+        job
+        for job, each in jobs.items()
+        if each["end_before"] and each["end_after"] and each["end_before"] <= each["due"] < each["end_after"]
+    }
+    assert late and late == {job for job, each in jobs.items() if each["newly_late"]}
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,8 @@ pytestmark = pytest.mark.skipif(not FOLDER, reason="`make test-server` runs thes
 # Whatever the model picks, this is an operator.
 GRAMMAR = r"""
 root ::= "{Prefer " [a-z]{3,8} " work.}\n```python\n" code "\n```"
-code ::= "def calculate_priority(jobs, operations):\n    return jobs.span, operations.duration" sign number " * operations.start"
+code ::= "def calculate_priority(jobs, operations):\n    return jobs.span, " priority
+priority ::= "operations.duration" sign number " * operations.start"
 sign ::= " + " | " - "
 number ::= "0." [0-9] [1-9]
 """

@@ -6,30 +6,36 @@ from itertools import islice, takewhile
 from typing import Any
 
 from fjsp.analysis.performance import setup_runs
-from fjsp.calendars import Calendar
+from fjsp.calendars import Calendar, one_off_spans, shared_downtime
 from fjsp.dates import SECONDS_IN
 from fjsp.instance import Instance, Span
 from fjsp.schedule import Schedule
 from traces.view.critical import critical_operations
+from traces.view.moments import Moments
 
 _MOST_SPANS = 50_000
+_MOST_BREAKDOWNS = 2000
 
 
 def gantt_data(schedule: Schedule, terms: Collection[str]) -> dict[str, Any]:
     """Return the chart's data. `terms` are those that the run minimises."""
     shop = schedule.instance
     critical = critical_operations(schedule, terms)
-    setups = setup_runs(schedule) if shop.setups else {}
+    setups = setup_runs(schedule) if shop.setups or shop.has_lots else {}
     lanes = sorted({(placed.factory, placed.machine) for placed in schedule.placements})
     lane_of = {lane: index for index, lane in enumerate(lanes)}
     family_of = {family: index for index, family in enumerate(shop.families)}
-    bars = []
+    bars: list[list[Any]] = []
+    remarks = {}  # by bar, for the few that have any
     for placed in schedule.placements:
         step = shop.jobs[placed.job].operations[placed.operation]
         lane = lane_of[placed.factory, placed.machine]
         family = -1 if step.family is None else family_of[step.family]
         bar = [placed.job, step.name, lane, placed.start, placed.end, int(placed in critical.placements), family]
-        if setup := setups.get(placed):
+        state = "done" if schedule.is_past(placed) and placed.end <= (shop.now or 0) else "pinned" if step.pin else None
+        if state or step.note:
+            remarks[len(bars)] = state, step.note
+        if (setup := setups.get(placed)) and setup.stretches:
             # What lies between its stretches is unavailable time, which the chart draws on top.
             bar += [setup.length, placed.start - setup.stretches[0][0]]
         bars.append(bar)
@@ -43,7 +49,10 @@ def gantt_data(schedule: Schedule, terms: Collection[str]) -> dict[str, Any]:
         "families": shop.families,
         "jobs": [(job.name, end, job.due) for job, end in zip(shop.jobs, ends, strict=True)],
         "bars": bars,
+        "remarks": remarks,
+        "dueTexts": [Moments(shop).due(job.due) for job in shop.jobs] if shop.clock else None,
         "critical": {"button": critical.button, "caption": critical.caption, "hover": critical.hover},
+        "breakdowns": _breakdowns(shop, [machine for _, machine in lanes], max(ends)) if shop.clock else [],
         **_unavailable(shop, [machine for _, machine in lanes], max(ends)),
     }
 
@@ -51,6 +60,16 @@ def gantt_data(schedule: Schedule, terms: Collection[str]) -> dict[str, Any]:
 def _label(shop: Instance, factory: int, machine: int) -> str:
     name = shop.machines[machine]
     return (f"F{factory + 1} · " if shop.factories > 1 else "") + (f"M{name}" if name.isdigit() else name)
+
+
+def _breakdowns(shop: Instance, machines: list[int], makespan: int) -> list[tuple[int, int, int]]:
+    """List the lane and the span of each downtime, but for holidays. Of too many, the longest are kept."""
+    holidays = set(shared_downtime(shop))
+    own = [
+        (lane, *span) for lane, at in enumerate(machines) for span in one_off_spans(shop, at) if span not in holidays
+    ]
+    within = [(lane, start, min(end, makespan)) for lane, start, end in own if start < makespan]
+    return nlargest(_MOST_BREAKDOWNS, within, lambda each: each[2] - each[1])
 
 
 def _unavailable(shop: Instance, machines: list[int], makespan: int) -> dict[str, Any]:

@@ -5,24 +5,28 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from fjsp.analysis.comparison import against_earlier_plan
 from fjsp.errors import InputError
 from fjsp.schedule import Schedule
 from traces.files import write_or_substitute
 from traces.folder import REPORT, SCORES
 from traces.reading import Event
 from traces.view import wording
+from traces.view.comparison import change_rows, changes_summary
 from traces.view.gantt import gantt_data
 from traces.view.history import CycleHistory, ImproverHistory, OperatorHistory, RunHistory
 from traces.view.html import render_page
-from traces.view.jobs import job_rows, saved_schedule
+from traces.view.jobs import JobRow, job_rows, saved_schedule
+from traces.view.moments import Moments
 from traces.view.selection import conversation_of
-from traces.view.tiles import headline_tiles, term_tiles
+from traces.view.tiles import headline_tiles, plan_tiles, term_tiles
 
 _MOST_POINTS = 2000
 _SHARE_BINS = 80
 # The page shows only so much of the conversations. The terminal viewer has the rest.
 _MOST_CYCLES = 600
 _MOST_TEXT = 10_000_000
+_MOST_CHANGES = 1000
 _TURN_FIELDS = (
     "event role slot round attempt seconds took text reasoning author accepted draft operator reason cause detail "
     "tool result failed sent_back_by"
@@ -56,7 +60,10 @@ def report_page(folder: Path, schedule: Schedule | None = None, plotly_url: str 
         "curve": _curve(history.generations),
         "shares": _shares(history.generations),
         "gantt": gantt,
-        "jobs": jobs,
+        "jobs": [
+            (job.job, job.lateness, job.weight, job.end_text, job.due_text, job.lateness_text, job.waited, job.columns)
+            for job in jobs
+        ],
         "operators": [_operator(operator) for operator in operators],
         "improvers": [_improver(each) for each in history.improvers.values()],
         "engine": history.about["local_search"],
@@ -68,12 +75,27 @@ def report_page(folder: Path, schedule: Schedule | None = None, plotly_url: str 
         "tiles": [headline_tiles(history), term_tiles(history)],
     }
     about |= {"gantt": gantt, "jobs": jobs, "late": sum(job.is_late for job in jobs), "wording": wording}
+    about |= _planners_part(schedule, jobs)
     about |= {"rules": rules, "best_rule": history.best_rule}
     about["improvers"] = list(zip(history.improvers.values(), history.improver_totals, strict=True))
     # The stand-in alone, before the first rules, is not worth a section.
     about["shows_pool"] = not rules or any(each.source and not each.is_only_a_rule for each in operators)
     left_out = len(history.cycles) - len(cycles)
     return render_page("report.html", data, plotly_url, **about, operators=operators, cycles=cycles, left_out=left_out)
+
+
+def _planners_part(schedule: Schedule | None, jobs: list[JobRow]) -> dict[str, Any]:
+    """Return what a page with dates leads with, and a replan's changes."""
+    shop = schedule.instance if schedule else None
+    part: dict[str, Any] = {"plan_tiles": [], "changes": None, "word": Moments(shop).job_word if shop else "job"}
+    part["carried"] = list(dict.fromkeys(header for job in jobs for header in job.columns))
+    if schedule and shop and shop.clock:
+        part["plan_tiles"] = plan_tiles(schedule)
+    if schedule and shop and shop.has_earlier_plan:
+        changes = against_earlier_plan(schedule)
+        rows = change_rows(shop, [each for each in changes if each.before != each.after or each.is_late])
+        part["changes"] = {"summary": changes_summary(shop, changes), "rows": rows[:_MOST_CHANGES], "count": len(rows)}
+    return part
 
 
 def _shown(cycles: list[CycleHistory]) -> list[CycleHistory]:

@@ -173,11 +173,13 @@ class Terminal:
 
     def _late_jobs(self, jobs: list[JobRow]) -> None:
         late = [job for job in jobs if job.is_late]
-        rows = ((j.job, j.end_at or j.end, j.due_at or j.due, j.lateness, j.weight) for j in late[:_LATEST_JOBS])
-        self.table(("late job", "end", "due", "lateness", "weight"), rows)
-        self.table(("late job", "waited longest"), ((job.job, job.waited) for job in late[:_LATEST_JOBS]))
+        word = "order" if jobs[0].end_at else "job"
+        rows = ((j.job, j.end_text, j.due_text, j.lateness_text.lstrip("+"), j.weight) for j in late[:_LATEST_JOBS])
+        self.table((f"late {word}", "end", "due", "lateness", "weight"), rows)
+        for index, job in enumerate(late[:_LATEST_JOBS]):
+            self.say(("" if index else "\n") + f"{job.job}: {job.waited}", by_words=True)
         rest = "; --json and report.html list them all" if len(late) > _LATEST_JOBS else ""
-        self.say(f"{late_text(len(late), len(jobs))}{rest}.", "dim")
+        self.say(f"{late_text(len(late), len(jobs), word)}{rest}.", "dim")
 
     def _prose(self, text: str) -> None:
         for index, piece in enumerate(re.split(r"^[ \t]*```[\w+-]*[ \t]*$", text, flags=re.M)):

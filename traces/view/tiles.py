@@ -3,9 +3,13 @@
 from bisect import bisect_left
 from typing import NamedTuple
 
+from fjsp.analysis.changes import count_changes
+from fjsp.analysis.performance import job_ends, setup_runs
 from fjsp.objective import TERMS
+from fjsp.schedule import Schedule
 from traces.view import wording
 from traces.view.history import RunHistory
+from traces.view.moments import Moments
 
 
 class Tile(NamedTuple):
@@ -39,6 +43,27 @@ def headline_tiles(history: RunHistory) -> list[Tile]:
     ]
 
 
+def plan_tiles(schedule: Schedule) -> list[Tile]:
+    """Make the tiles of a shop with dates, whose reader is a planner."""
+    shop, moments = schedule.instance, Moments(schedule.instance)
+    tiles = []
+    if shop.has_due_dates:
+        delays = [each.lateness or 0 for each in job_ends(schedule) if each.is_late]
+        longest = f"the longest is {moments.length(max(delays))}" if delays else "all are on time"
+        tiles.append(Tile("Late orders", len(delays), f"of {wording.counted(len(shop.jobs), 'order')}"))
+        tiles.append(Tile("Lateness in all", moments.length(sum(delays)) if delays else "0 h", longest))
+    since = f"from {moments.moment(shop.now or 0)}"
+    tiles.append(Tile("The plan ends", moments.moment(max(schedule.job_ends())), since))
+    if shop.setups or shop.has_lots:
+        coming = [run.length for placed, run in setup_runs(schedule).items() if not schedule.is_past(placed)]
+        tiles.append(Tile("Changeovers", moments.length(sum(coming)), f"{len(coming):,} to come"))
+    if shop.has_earlier_plan:
+        counts = count_changes(schedule)
+        caption = f"{counts['other_machine']:,} to another machine, {counts['moved']:,} in time"
+        tiles.append(Tile("Steps moved", counts["other_machine"] + counts["moved"], caption))
+    return tiles
+
+
 def term_tiles(history: RunHistory) -> list[Tile]:
     """Make a tile for each objective term that applies to the shop, and that the headline does not give."""
     terms = wording.other_terms(history.result).items()
@@ -47,7 +72,10 @@ def term_tiles(history: RunHistory) -> list[Tile]:
 
 def _title(term: str, history: RunHistory) -> str:
     is_weighted = term == "late_jobs" and "weights" in history.about.get("traits", ())
-    return "Late jobs, by weight" if is_weighted else term.replace("_", " ").capitalize()
+    if is_weighted:
+        return "Late jobs, by weight"
+    unit = history.result["plan"]["unit"] if "plan" in history.result and TERMS[term].is_time else None
+    return term.replace("_", " ").capitalize() + (f", in {unit}" if unit else "")
 
 
 def _objective_tiles(history: RunHistory) -> list[Tile]:
@@ -61,11 +89,11 @@ def _objective_tiles(history: RunHistory) -> list[Tile]:
     if name == "makespan":
         caveat = "an upper limit; " if wording.is_bound_weak(result) else ""
         return [
-            Tile("Makespan", makespan, progress),
+            Tile(_title("makespan", history), makespan, progress),
             Tile("Gap to the bound", wording.gap_text(makespan, bound), caveat + against),
         ]
     label, caption = (_title(name, history), progress) if name in TERMS else ("Objective", f"{name}; {progress}")
-    return [Tile(label, result["objective"], caption), Tile("Makespan", makespan, against)]
+    return [Tile(label, result["objective"], caption), Tile(_title("makespan", history), makespan, against)]
 
 
 def _agents_tile(history: RunHistory) -> Tile:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from fjsp.objective import TERMS
+
 NO_GAIN = "no_gain"
 _WEAK_BOUND = 1.02  # from this ratio of makespan to bound on, the gap is called an upper limit
 STOP_REASONS = {
@@ -10,6 +12,7 @@ STOP_REASONS = {
     "makespan": "the target makespan",
     "objective": "the target objective",
     "lower_bound": "the lower bound, so it is optimal",
+    "nothing_left": "once, since all work has begun",
     "interrupted": "an interrupt",
     "model_refused": "the model's refusal",
     "agents_stopped": "the agents' stop",
@@ -89,11 +92,11 @@ def counts_text(counts: dict[str, int], what: str) -> str:
     return f"{total} ({', '.join(f'{count} {name}' for name, count in counts.items())})" if counts else total
 
 
-def late_text(late: int, jobs: int) -> str:
+def late_text(late: int, jobs: int, word: str = "job") -> str:
     if not late:
-        return "No job is late"
+        return f"No {word} is late"
     verb = "is" if late == 1 else "are"
-    return f"{late:,} of {counted(jobs, 'job')} {verb} late"
+    return f"{late:,} of {counted(jobs, word)} {verb} late"
 
 
 def counted_terms(run: dict[str, Any]) -> list[str]:
@@ -116,13 +119,23 @@ def best_so_far_text(minimised: str, best: float, bound: float) -> str:
     return f"best {'objective' if ' ' in minimised else minimised} {best}"
 
 
+def _unit_of(term: str, result: dict[str, Any]) -> str:
+    """Return the words to put after a term's value, which are none for a shop without dates."""
+    if "plan" not in result or term not in TERMS or not TERMS[term].is_time:
+        return ""
+    is_weighted = TERMS[term].penalty and "weights" in result.get("traits", ())
+    return f" {'weighted ' if is_weighted else ''}{result['plan']['unit']}"
+
+
 def _objective_row(result: dict[str, Any]) -> tuple[str, str]:
     if result["minimised"] != "makespan":
-        return "objective", f"{result['minimised']} = {result['objective']}"
+        unit = _unit_of(result["minimised"], result)
+        return "objective", f"{result['minimised']} = {result['objective']}{unit}"
     makespan = result["makespan"]
     bound = result["lower_bound"]
     known = f"; {known_text(makespan, result['best_known'])}" if result.get("best_known") else ""
-    return "makespan", f"{makespan}, {gap_text(makespan, bound)} above the lower bound of {bound}{known}"
+    unit = _unit_of("makespan", result)
+    return "makespan", f"{makespan}{unit}, {gap_text(makespan, bound)} above the lower bound of {bound}{known}"
 
 
 def is_bound_weak(result: dict[str, Any]) -> bool:
@@ -137,10 +150,13 @@ def _weak_bound_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def _terms_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
-    """List the terms three to a row, which fits 80 columns."""
+    """List the terms a few to a row, so that they fit 80 columns."""
     remarks = {"late_jobs": " (by weight)"} if "weights" in result.get("traits", ()) else {}
-    texts = [f"{term} {value}{remarks.get(term, '')}" for term, value in other_terms(result).items()]
-    return [("" if first else "terms", ", ".join(texts[first : first + 3])) for first in range(0, len(texts), 3)]
+    texts = [
+        f"{term} {value}{remarks.get(term) or _unit_of(term, result)}" for term, value in other_terms(result).items()
+    ]
+    each = 2 if "plan" in result else 3
+    return [("" if first else "terms", ", ".join(texts[first : first + each])) for first in range(0, len(texts), each)]
 
 
 def plan_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
@@ -149,9 +165,9 @@ def plan_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
     if plan := result.get("plan"):
         rows.append(("plan", f"from {plan['start']} to {plan['end']}; times are in {plan['unit']}"))
         if plan["late"] is not None:
-            late = late_text(plan["late"], plan["orders"]).replace("job", "order")
+            late = late_text(plan["late"], plan["orders"], "order")
             if plan["late"]:
-                late += "; schedule.xlsx says where each waited"
+                late += "; schedule.xlsx says why"
             rows.append(("orders", late))
     if counts := result.get("changes"):
         moved = f"{counts['other_machine']:,} changed machine and {counts['moved']:,} moved in time"

@@ -2,64 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
 from itertools import chain
 from math import ceil
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
-from fjsp.begun import with_begun
 from fjsp.calendars import merged, repeating_shifts
 from fjsp.dates import Clock
-from fjsp.errors import InputError
+from fjsp.errors import InputError, quoted, suggestion, warn
 from fjsp.formats.building.calendar_checks import unfit_options
+from fjsp.formats.building.keys import JobKeys, OperationKeys, SetupRow, StepKeys
+from fjsp.formats.building.operations import OperationMaker
 from fjsp.formats.building.references import check_arcs, check_no_cycle, indices_of
 from fjsp.formats.building.setup_checks import check_setups
 from fjsp.formats.building.ticks import Horizon, choose_decimals
 from fjsp.formats.numerals import Time
-from fjsp.instance import Availability, EarlierPlacement, Instance, Job, Operation, Option, Setup, Span
+from fjsp.instance import Availability, Instance, Job, LastWork, Operation, Option, ProductStep, Setup, Span
 from fjsp.limits import check_limit
+from fjsp.past import with_past
 
 _Value = TypeVar("_Value")
 _SpansByMachine = dict[int, list[tuple[Time, Time]]]
-
-
-class JobKeys(NamedTuple):
-    """These are a job's properties besides its operations, in the user's names and unit."""
-
-    release: Time = 0
-    due: Time | None = None
-    weight: int | Decimal = 1
-    after: tuple[str, ...] = ()
-    note: str = ""
-
-
-class EarlierKeys(NamedTuple):
-    """This is where an earlier plan had an operation, in the user's names and unit."""
-
-    machine: str
-    start: Time
-    end: Time
-    factory: int = 0
-
-
-class OperationKeys(NamedTuple):
-    """These are an operation's properties besides its times, in the user's names and unit."""
-
-    after: tuple[str, ...] | None = None
-    lag: Time = 0
-    family: str | None = None
-    pauses: bool = True
-    earlier: EarlierKeys | None = None
-
-
-class SetupRow(NamedTuple):
-    """This is a row of `setups` in the user's names and unit, with the place where it was read."""
-
-    place: str
-    target: str
-    time: Time
-    source: str | None = None
-    machines: tuple[str, ...] | None = None
 
 
 class ShopBuilder:
@@ -74,6 +36,9 @@ class ShopBuilder:
         self.periods: dict[str, Time] = {}  # by machine
         self.clock: Clock | None = None
         self.now: Time | None = None
+        self.retired: set[str] = set()
+        self.last_work: dict[str, tuple[str | None, Time]] = {}  # by machine: a family, and when its work ended
+        self.products: dict[str, list[StepKeys]] = {}
         self.idle_families: set[str | None] = set()  # which are no misspelling, though no operation may have them
         self._setups: list[SetupRow] = []
         self._spans: _SpansByMachine = defaultdict(list)
@@ -115,6 +80,7 @@ class ShopBuilder:
         """Check the shop and return it. `quiet` is for a shop whose warnings were given when it was first read."""
         if not self.jobs:
             raise InputError(f"{self.origin}: there is no job")
+        self._settle_the_past(quiet)
         self._tidy_calendars()
         decimals = choose_decimals(self._all_times(), self._horizon(), self.origin)
         scale = 10**decimals
@@ -133,6 +99,16 @@ class ShopBuilder:
             downtime=_unless_all_empty(each.downtime for each in availabilities),
             clock=self.clock,
             now=None if self.now is None else round(self.now * scale),
+            retired=tuple(index for machine, index in self.machines.items() if machine in self.retired),
+            last_work=tuple(
+                sorted(
+                    LastWork(self.machines[at], family, round(end * scale))
+                    for at, (family, end) in self.last_work.items()
+                )
+            ),
+            products=tuple(
+                (product, tuple(map(self._product_step, steps))) for product, steps in self.products.items()
+            ),
         )
         if shop.periods and (unfit := list(unfit_options(shop, self.origin))):
             for job, operation, machine in unfit:
@@ -144,7 +120,7 @@ class ShopBuilder:
             check_limit("families", len(shop.families), self.origin)
         if setups:
             check_setups(shop, [row.place for row in self._setups], self.origin, quiet, self.idle_families)
-        return with_begun(shop) if shop.has_earlier_plan else shop
+        return shop if shop.now is None else with_past(shop)
 
     def _job(self, name: str, numbers: dict[str, int], scale: int) -> Job:
         steps = {step: index for index, step in enumerate(self.jobs[name])}
@@ -155,7 +131,7 @@ class ShopBuilder:
             return job
         after = indices_of(keys.after, numbers, "job", f"{self.origin}, job {name}, after")
         due = None if keys.due is None else round(keys.due * scale)
-        return Job(name, job.operations, round(keys.release * scale), due, keys.weight, after, keys.note)
+        return Job(name, job.operations, round(keys.release * scale), due, keys.weight, after, keys.note, keys.columns)
 
     def _operation(self, job: str, name: str, steps: dict[str, int], scale: int) -> Operation:
         # In machine order, so that one shop gives one run whatever file it came from.
@@ -163,19 +139,28 @@ class ShopBuilder:
         options = tuple(Option(machine, round(times[machine] * scale)) for machine in sorted(times))
         if (keys := self.operation_keys.get((job, name))) is None:
             return Operation(name, options)
-        after = None
-        if keys.after is not None:
-            place = f"{self.origin}, job {job}, operation {name}, after"
-            given = indices_of(keys.after, steps, "operation of this job", place)
-            default = (steps[name] - 1,) if steps[name] else ()
-            after = None if given == default else given
-        was = keys.earlier
-        earlier = (
-            EarlierPlacement(was.machine, round(was.start * scale), round(was.end * scale), was.factory)
-            if was
-            else None
-        )
-        return Operation(name, options, after, round(keys.lag * scale), keys.family, keys.pauses, earlier)
+        place = f"{self.origin}, job {job}, operation {name}"
+        return OperationMaker(self.machines, scale).with_keys(Operation(name, options), keys, steps, place)
+
+    def _product_step(self, step: StepKeys) -> ProductStep:
+        place = f"{self.origin}, step {step.name} of a product"
+        times = ((indices_of([machine], self.machines, "machine", place)[0], *rest) for machine, *rest in step.times)
+        return ProductStep(step.name, tuple(sorted(times)), step.lag, step.family, step.pauses)  # type: ignore[arg-type]
+
+    def _settle_the_past(self, quiet: bool) -> None:
+        """Give `now` its default, and add the machines that only the past knows."""
+        reports = [keys.actual for keys in self.operation_keys.values() if keys.actual]
+        if reports and self.now is None:
+            self.now = max(0, *(each.start if each.end is None else each.end for each in reports))
+        rows = (keys.earlier for keys in self.operation_keys.values() if keys.earlier and not reports)
+        used = [each.machine for each in reports]
+        used += [row.machine for row in rows if self.now is not None and row.start < self.now]
+        for name in dict.fromkeys(name for name in used if name not in self.machines):
+            if reports and not quiet:
+                hint = suggestion(name, self.machines)
+                warn(f"{self.origin}: work is reported on {quoted(name)}{hint}, which is no machine of today's shop")
+            self.machines[name] = len(self.machines)
+            self.retired.add(name)
 
     def _setup(self, row: SetupRow, scale: int) -> Setup:
         machines = None if row.machines is None else indices_of(row.machines, self.machines, "machine", row.place)
@@ -209,8 +194,8 @@ class ShopBuilder:
         for spans in (*self._spans.values(), *self._downtime.values()):
             yield from chain.from_iterable(spans)
         for keys in self.operation_keys.values():
-            if keys.earlier:
-                yield from (keys.earlier.start, keys.earlier.end)
+            yield from keys.moments()
+        yield from (end for _, end in self.last_work.values())
 
     def _due_dates(self) -> Iterator[Time]:
         return (keys.due for keys in self.job_keys.values() if keys.due is not None)
@@ -218,7 +203,7 @@ class ShopBuilder:
     def _all_times(self) -> Iterator[Time]:
         return chain(
             (time for times in self._option_times() for time in times.values()),
-            (keys.lag for keys in self.operation_keys.values()),
+            (time for keys in self.operation_keys.values() for time in keys.lengths()),
             (row.time for row in self._setups),
             self.periods.values(),
             self._moments(),
@@ -232,7 +217,7 @@ class ShopBuilder:
         work = sum(
             max((time + setup) * slowdown[machine] for machine, time in times.items()) for times in self._option_times()
         )
-        lags = sum(keys.lag for keys in self.operation_keys.values())
+        lags = sum(sum(keys.lengths()) for keys in self.operation_keys.values())
         length = _furthest(self._moments()) + work + lags + _furthest(self._due_dates())
         return Horizon(length, self._operations, max(self.periods.values(), default=0))
 

@@ -23,6 +23,8 @@ def unfit_options(shop: Instance, origin: object) -> Iterator[tuple[str, str, in
     for job in shop.jobs:
         for step in job.operations:
             place = f"{origin}, job {job.name}, operation {step.name}"
+            if step.actual:  # it has begun, and so has found its place
+                continue
             unfit = []
             for machine, duration in step.options:
                 if not calendar_of[machine].period:

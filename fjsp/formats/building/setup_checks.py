@@ -50,7 +50,7 @@ def _check_size(shop: Instance, origin: object) -> None:
 
 
 def _warn_of_unused_families(shop: Instance, places: Sequence[str], idle: set[str | None]) -> None:
-    known = {None, *shop.families, *idle}
+    known = {None, *shop.families, *idle, *(each.family for each in shop.last_work)}
     unused: dict[str | None, str] = {}
     for row, place in zip(shop.setups, places, strict=True):
         for family in (row.source, row.target):

@@ -11,7 +11,7 @@ from fjsp.formats.file_text import read_text
 from fjsp.formats.json.plain_lists import SHOP_KEYS, from_object
 from fjsp.formats.json.plain_values import check_keys
 from fjsp.formats.json.variants import in_our_form
-from fjsp.instance import EarlierPlacement, Instance, Job, Operation, Setup, Span
+from fjsp.instance import Actual, EarlierPlacement, Instance, Job, Operation, Option, Pin, ProductStep, Setup, Span
 from fjsp.limits import check_limit
 from fjsp.times import to_number
 
@@ -27,9 +27,9 @@ def as_object(instance: Instance) -> dict[str, Any]:
     jobs = [_job(instance, job) for job in instance.jobs]
     clock = {"start": date_text(instance.clock.start), "unit": instance.clock.unit} if instance.clock else {}
     now = None if instance.now is None else to_number(instance.now, instance.decimals)
-    return _without_none(
-        {"name": instance.name, **clock, "now": now, "machines": machines, "setups": setups or None, "jobs": jobs}
-    )
+    products = {name: [_product_step(instance, step) for step in steps] for name, steps in instance.products}
+    parts = {"machines": machines, "setups": setups or None, "jobs": jobs, "products": products or None}
+    return _without_none({"name": instance.name, **clock, "now": now, **parts})
 
 
 def _without_none(keys: dict[str, object]) -> dict[str, object]:
@@ -38,14 +38,17 @@ def _without_none(keys: dict[str, object]) -> dict[str, object]:
 
 def _machine(shop: Instance, index: int) -> object:
     spans, period, downtime = shop.availability(index)
-    if not spans:
+    last = next((each for each in shop.last_work if each.machine == index), None)
+    if not (spans or last or index in shop.retired):
         return shop.machines[index]
     return _without_none(
         {
             "name": shop.machines[index],
-            "unavailable": _spans(shop, spans),
+            "unavailable": _spans(shop, spans) or None,
             "repeats": to_number(period, shop.decimals) or None,
             "downtime": _spans(shop, downtime) or None,
+            "retired": index in shop.retired or None,
+            "last": last and {"family": last.family, "end": to_number(last.end, shop.decimals)},
         }
     )
 
@@ -61,14 +64,14 @@ def _setup(shop: Instance, row: Setup) -> object:
 
 
 def _job(shop: Instance, job: Job) -> object:
-    weight = job.weight if isinstance(job.weight, int) else float(job.weight)
     return _without_none(
         {
             "name": job.name,
             "note": job.note or None,
+            "columns": dict(job.columns) or None,
             "release": to_number(job.release, shop.decimals) or None,
             "due": None if job.due is None else to_number(job.due, shop.decimals),
-            "weight": None if weight == 1 else weight,
+            "weight": None if job.weight == 1 else _plain(job.weight),
             "after": [shop.jobs[earlier].name for earlier in job.after] or None,
             "operations": [_operation(shop, job, step) for step in job.operations],
         }
@@ -79,20 +82,61 @@ def _operation(shop: Instance, job: Job, step: Operation) -> object:
     return _without_none(
         {
             "name": step.name,
-            "times": {shop.machines[machine]: to_number(ticks, shop.decimals) for machine, ticks in step.options},
+            "times": _by_machine(shop, step.options),
             "after": None if step.after is None else [job.operations[earlier].name for earlier in step.after],
             "lag": to_number(step.lag, shop.decimals) or None,
             "family": step.family,
             "pauses": None if step.pauses else False,
             "previous": step.earlier and _earlier(shop, step.earlier),
+            "release": to_number(step.release, shop.decimals) or None,
+            "pin": step.pin and _pin(shop, step.pin),
+            "lot": step.lot and {"of": step.lot.step, "setup": _by_machine(shop, step.lot.setups)},
+            "actual": step.actual and _actual(shop, step.actual),
+            "note": step.note or None,
         }
     )
 
 
-def _earlier(shop: Instance, earlier: EarlierPlacement) -> object:
-    start, end = (to_number(moment, shop.decimals) for moment in (earlier.start, earlier.end))
-    factory = earlier.factory + 1 if earlier.factory else None
-    return _without_none({"machine": earlier.machine, "start": start, "end": end, "factory": factory})
+def _by_machine(shop: Instance, options: tuple[Option, ...]) -> dict[str, int | float]:
+    return {shop.machines[machine]: to_number(ticks, shop.decimals) for machine, ticks in options}
+
+
+def _times(shop: Instance, **ticks: int | None) -> dict[str, object]:
+    return {key: to_number(each, shop.decimals) for key, each in ticks.items() if each is not None}
+
+
+def _plain(number: int | Decimal) -> int | float:
+    return number if isinstance(number, int) else float(number)
+
+
+def _earlier(shop: Instance, row: EarlierPlacement) -> object:
+    times = _times(shop, start=row.start, end=row.end, left=row.left, set_up=row.set_up)
+    more = {"factory": row.factory + 1 if row.factory else None, "share": None if row.share == 1 else _plain(row.share)}
+    return _without_none({"machine": row.machine, **times, **more})
+
+
+def _pin(shop: Instance, pin: Pin) -> object:
+    machine = None if pin.machine is None else shop.machines[pin.machine]
+    return _without_none({"machine": machine, **_times(shop, start=pin.start)})
+
+
+def _actual(shop: Instance, report: Actual) -> object:
+    times = _times(shop, start=report.start, end=report.end)
+    more = {"left": _by_machine(shop, report.left) or None, "factory": report.factory + 1 if report.factory else None}
+    return _without_none({"machine": shop.machines[report.machine], **times, **more})
+
+
+def _product_step(shop: Instance, step: ProductStep) -> object:
+    return _without_none(
+        {
+            "name": step.name,
+            "per_piece": {shop.machines[machine]: _plain(time) for machine, _, time in step.times},
+            "per_order": {shop.machines[machine]: _plain(time) for machine, time, _ in step.times if time} or None,
+            "lag": _plain(step.lag) or None,
+            "family": step.family,
+            "pauses": None if step.pauses else False,
+        }
+    )
 
 
 def read_saved(path: Path) -> Instance:

@@ -1,16 +1,17 @@
-"""This module reads the JSON keys that tie a shop to dates, and to an earlier plan."""
+"""This module reads the JSON keys for dates, for an earlier plan, and for a planner's reports and pins."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from fjsp.dates import SECONDS_IN, Clock
 from fjsp.errors import InputError, quoted
-from fjsp.formats.building.builder import EarlierKeys
+from fjsp.formats.building.keys import ActualKeys, EarlierKeys, PinKeys
 from fjsp.formats.date_cells import read_date
-from fjsp.formats.json.plain_values import check_keys, name_under
+from fjsp.formats.json.plain_values import name_under, object_of, time_under, times_under
 from fjsp.formats.numerals import exact_time
 
-_EARLIER_KEYS = ("machine", "start", "end", "factory")
+_EARLIER_KEYS = ("machine", "start", "end", "factory", "share", "left", "set_up")
+_ACTUAL_KEYS = ("machine", "start", "end", "left", "factory")
 
 
 def clock_of(shop: Mapping[Any, Any], origin: object) -> Clock | None:
@@ -28,11 +29,38 @@ def earlier_of(given: object, place: str) -> EarlierKeys | None:
     if given is None:
         return None
     place = f"{place}, previous"
-    if not isinstance(given, Mapping) or (machine := name_under("machine", given, place)) is None:
-        raise InputError(f'{place}: expected an object such as {{"machine": "saw", "start": 0, "end": 5}}')
-    check_keys(given, _EARLIER_KEYS, place)
-    start, end = (exact_time(given.get(key), place, key, signed=True) for key in ("start", "end"))
-    factory = given.get("factory", 1)
+    keys = object_of(given, _EARLIER_KEYS, '{"machine": "saw", "start": 0, "end": 5}', place, needs="machine")
+    start, end = (exact_time(keys.get(key), place, key, signed=True) for key in ("start", "end"))
+    share, left, set_up = (time_under(key, keys, place) for key in ("share", "left", "set_up"))
+    return EarlierKeys(
+        str(name_under("machine", keys, place)), start, end, _factory(keys, place), share or 1, left, set_up
+    )
+
+
+def actual_of(given: object, place: str) -> ActualKeys | None:
+    """Read an operation's `actual` key, which is a planner's report."""
+    if given is None:
+        return None
+    place = f"{place}, actual"
+    keys = object_of(given, _ACTUAL_KEYS, '{"machine": "saw", "start": 0, "end": 5}', place, needs="machine start")
+    machine = str(name_under("machine", keys, place))
+    end, left = time_under("end", keys, place, signed=True), times_under("left", keys, [machine], place)
+    if end is not None and any(time for _, time in left):
+        raise InputError(f"{place}: has an `end`, and so can have no time `left`")
+    start = exact_time(keys["start"], place, "start", signed=True)
+    return ActualKeys(machine, start, end, left if end is None else (), _factory(keys, place))
+
+
+def pin_of(given: object, place: str) -> PinKeys | None:
+    if given is None:
+        return None
+    keys = object_of(given, PinKeys._fields, '{"machine": "saw", "start": 60}', f"{place}, pin")
+    pin = PinKeys(name_under("machine", keys, place), time_under("start", keys, f"{place}, pin", signed=True))
+    return None if pin == PinKeys() else pin
+
+
+def _factory(keys: Mapping[Any, Any], place: str) -> int:
+    factory = keys.get("factory", 1)
     if type(factory) is not int or factory < 1:
         raise InputError(f"{place}: the factory should be a whole number from 1, not {quoted(factory)}")
-    return EarlierKeys(machine, start, end, factory - 1)
+    return factory - 1

@@ -6,8 +6,10 @@ from functools import lru_cache
 from typing import Any
 
 from fjsp.errors import InputError, nearest, quoted, suggestion, warn
-from fjsp.formats.building.builder import JobKeys, OperationKeys, SetupRow, ShopBuilder
-from fjsp.formats.json.plain_dates import clock_of, earlier_of
+from fjsp.formats.building.builder import ShopBuilder
+from fjsp.formats.building.keys import JobKeys, LotKeys, OperationKeys, SetupRow
+from fjsp.formats.json.plain_dates import actual_of, clock_of, earlier_of, pin_of
+from fjsp.formats.json.plain_products import products_of
 from fjsp.formats.json.plain_values import (
     as_list,
     as_name,
@@ -16,17 +18,34 @@ from fjsp.formats.json.plain_values import (
     is_time,
     name_under,
     names_under,
+    object_of,
+    time_under,
+    times_under,
     unknown_key,
 )
 from fjsp.formats.numerals import Time, exact_time
 from fjsp.instance import Instance
 from fjsp.limits import check_limit
 
-SHOP_KEYS = ("name", "machines", "setups", "jobs", "start", "unit", "now")
-_MACHINE_KEYS = ("name", "unavailable", "repeats", "downtime")
+SHOP_KEYS = ("name", "machines", "setups", "jobs", "start", "unit", "now", "products")
+_MACHINE_KEYS = ("name", "unavailable", "repeats", "downtime", "retired", "last")
 _SETUP_KEYS = ("machines", "from", "to", "time")
-_JOB_KEYS = ("name", "operations", "release", "due", "weight", "family", "after", "note")
-_OPERATION_KEYS = ("name", "times", "after", "lag", "family", "pauses", "previous")
+_JOB_KEYS = ("name", "operations", "release", "due", "weight", "family", "after", "note", "columns")
+_OPERATION_KEYS = (
+    "name",
+    "times",
+    "after",
+    "lag",
+    "family",
+    "pauses",
+    "previous",
+    "release",
+    "pin",
+    "lot",
+    "actual",
+    "note",
+)
+_LIKE_NO_MACHINE = ("name", "times", "after", "lag", "family", "pauses", "operations", "release", "due", "weight")
 _Keys = Mapping[Any, Any]
 
 
@@ -75,6 +94,7 @@ def from_object(shop: _Keys, default_name: str, origin: object, quiet: bool = Fa
     if shop.get("setups") is not None:
         for number, row in enumerate(as_list(shop["setups"], origin, "setups"), 1):
             reader.builder.add_setup(_setup_row(row, f"{origin}, setup {number}"))
+    reader.builder.products = products_of(shop.get("products"), origin)
     reader.builder.clock = clock_of(shop, origin)
     reader.builder.now = None if shop.get("now") is None else exact_time(shop["now"], origin, "value of `now`")
     return reader.builder.build(default_name if shop.get("name") is None else str(shop["name"]), quiet)
@@ -103,6 +123,11 @@ class _ObjectReader:
             self.builder.add_span(name, start, end, here, repeats=False)
         if keys.get("repeats") is not None:
             self.builder.periods[name] = exact_time(keys["repeats"], place, "value of `repeats`")
+        if keys.get("retired"):
+            self.builder.retired.add(name)
+        if keys.get("last") is not None:
+            last = object_of(keys["last"], ("family", "end"), '{"family": "red", "end": 0}', f"{place}, last")
+            self.builder.last_work[name] = name_under("family", last, place), time_under("end", last, place, True) or 0
 
     def add_job(self, job: str, steps: Any, keys: _Keys) -> None:
         place = f"{self.builder.origin}, job {job}"
@@ -130,7 +155,9 @@ class _ObjectReader:
                 hint = suggestion(machine, self.builder.machines)
                 raise InputError(f"{place}: machine {quoted(machine)} is not under machines{hint}")
         self.builder.add_operation(job, operation, options, place)
-        if (keys or family) and (given := _operation_keys(keys, family, place)) != OperationKeys():
+        if (keys or family) and (
+            given := _operation_keys(keys, family, [each for each, _ in options], place)
+        ) != OperationKeys():
             self.builder.operation_keys[job, operation] = given
 
     def _check_bare_times(self, times: _Keys, place: str) -> None:
@@ -139,6 +166,8 @@ class _ObjectReader:
         for key in new:
             if key not in _OPERATION_KEYS and (is_list(times[key]) or isinstance(times[key], Mapping)):
                 raise unknown_key(key, _OPERATION_KEYS, place)
+            if key in ("pin", "actual", "lot") and isinstance(times[key], Mapping):
+                raise InputError(f'{place}: an operation with `{key}` has its machines under "times"')
         for key in new:
             if meant := _key_like(as_name(key)):
                 hint = "" if meant == key else f" (did you mean {quoted(meant)}?)"
@@ -163,7 +192,7 @@ def _spans_under(key: str, machine: _Keys, place: str) -> Iterator[tuple[Time, T
 @lru_cache(maxsize=1024)
 def _key_like(name: str) -> str | None:
     """Return the key of a job or an operation that this machine name resembles, if there is one."""
-    return nearest(name, [key for key in (*_OPERATION_KEYS, *_JOB_KEYS) if key not in ("note", "previous")], cutoff=0.8)
+    return nearest(name, _LIKE_NO_MACHINE, cutoff=0.8)
 
 
 def _job_keys(keys: _Keys, place: str) -> JobKeys:
@@ -174,7 +203,14 @@ def _job_keys(keys: _Keys, place: str) -> JobKeys:
         1 if weight is None else _weight(weight, place),
         names_under("after", keys, place) or (),
         name_under("note", keys, place) or "",
+        _columns(keys.get("columns") or {}, place),
     )
+
+
+def _columns(given: object, place: str) -> tuple[tuple[str, str], ...]:
+    if not isinstance(given, Mapping):
+        raise InputError(f'{place}: `columns` should be an object such as {{"Customer": "Acme"}}')
+    return tuple((as_name(header), name_under(header, given, place) or "") for header in given)
 
 
 def _weight(value: object, place: str) -> int | Decimal:
@@ -183,7 +219,7 @@ def _weight(value: object, place: str) -> int | Decimal:
     return weight if isinstance(weight, int) else exact_time(float(weight), place, "weight")
 
 
-def _operation_keys(keys: _Keys, family: str | None, place: str) -> OperationKeys:
+def _operation_keys(keys: _Keys, family: str | None, machines: list[str], place: str) -> OperationKeys:
     lag, pauses = keys.get("lag"), keys.get("pauses")
     if isinstance(pauses, Collection) or pauses not in (None, True, False):
         raise InputError(f"{place}: `pauses` should be true or false without quotes, not {quoted(pauses)}")
@@ -193,7 +229,18 @@ def _operation_keys(keys: _Keys, family: str | None, place: str) -> OperationKey
         name_under("family", keys, place) or family,
         pauses is None or bool(pauses),
         earlier_of(keys.get("previous"), place),
+        time_under("release", keys, place) or 0,
+        pin_of(keys.get("pin"), place),
+        None if keys.get("lot") is None else _lot(keys["lot"], machines, f"{place}, lot"),
+        actual_of(keys.get("actual"), place),
+        name_under("note", keys, place) or "",
     )
+
+
+def _lot(given: object, machines: list[str], place: str) -> LotKeys:
+    keys = object_of(given, ("of", "setup"), '{"of": "cut", "setup": 10}', place, needs="of")
+    setups = times_under("setup", keys, machines, place)
+    return LotKeys(str(name_under("of", keys, place)), tuple(each for each in setups if each[1]))
 
 
 def _setup_row(row: Any, place: str) -> SetupRow:

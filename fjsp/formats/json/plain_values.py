@@ -1,12 +1,12 @@
 """These functions read names, lists and keys from plain Python or JSON data, and check the type of each."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from numbers import Real
 from typing import Any
 
 from fjsp.errors import InputError, quoted, suggestion
-from fjsp.formats.numerals import exact_time
+from fjsp.formats.numerals import Time, exact_time
 from fjsp.formats.sheets.sheet import tidy_text
 
 
@@ -59,6 +59,34 @@ def names_under(key: str, table: Mapping[Any, Any], place: object) -> tuple[str,
         return None
     rule = f"`{key}` should be a list of names"
     return tuple(_checked_name(each, rule, place) for each in (value if is_list(value) else [value]))
+
+
+def object_of(given: object, known: tuple[str, ...], example: str, place: object, needs: str = "") -> Mapping[Any, Any]:
+    """Return the value as an object with none but the known keys, and with each that `needs` lists."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"{place}: expected an object such as {example}")
+    check_keys(given, known, place)
+    for key in needs.split():
+        if given.get(key) in (None, ""):
+            raise InputError(f"{place}: `{key}` is missing; expected an object such as {example}")
+    return given
+
+
+def time_under(key: str, table: Mapping[Any, Any], place: object, signed: bool = False) -> Time | None:
+    return None if table.get(key) is None else exact_time(table[key], place, f"value of `{key}`", signed)
+
+
+def times_under(
+    key: str, table: Mapping[Any, Any], machines: Iterable[str], place: object
+) -> tuple[tuple[str, Time], ...]:
+    """Return a time for each machine. The key holds them as an object, or one number for all these machines."""
+    value = table.get(key)
+    if isinstance(value, Mapping):
+        return tuple(
+            (as_name(machine), exact_time(time, place, f"value of `{key}`")) for machine, time in value.items()
+        )
+    time = time_under(key, table, place)
+    return () if time is None else tuple((machine, time) for machine in machines)
 
 
 def _checked_name(value: object, rule: str, place: object) -> str:

@@ -15,8 +15,9 @@ from fjsp.formats.sheets.sheet import Cell
 from fjsp.formats.sheets.table import Parser
 from fjsp.formats.tables.shop_table import is_number
 
-_NUMERIC = ("quantity", "weight", "setup", "run", "lag", "changeover")
-_DATED = {"orders": ("release", "due"), "downtime": ("from", "to")}
+_NUMERIC = ("quantity", "weight", "setup", "run", "lag", "changeover", "lot", "done")
+_DATED = {"orders": ("release", "due"), "downtime": ("from", "to"), "overtime": ("from", "to")}
+_DATED |= {"progress": ("started", "ended"), "pins": ("start", "not_before")}
 _SERIALS = range(36526, 73051)  # the years 2000 to 2099, as a workbook counts days
 
 

@@ -1,4 +1,4 @@
-"""This is the workbook that `llm4eo new` writes: a made-up joinery, which uses every table and column."""
+"""This is the workbook that `llm4eo new` writes: a made-up joinery, which has every table and column."""
 
 from datetime import date, datetime, time
 
@@ -11,20 +11,20 @@ def _march(day: int) -> date:
 
 _TABLES: dict[str, tuple[str, list[tuple[object, ...]]]] = {
     "Orders": (
-        "Order, Product, Quantity, Release, Due, Weight, Waits for",
+        "Order, Product, Quantity, Release, Due, Weight, Waits for, Customer, Status, Quantity done, Lot size",
         [
-            ("A-101", "Door", 20, _march(1), _march(2), 1, None),
-            ("A-102", "Shelf", 80, _march(1), _march(2), 2, None),
-            ("A-103", "Table top", 12, _march(1), _march(3), 1, None),
-            ("A-104", "Table leg", 48, _march(1), _march(3), 1, None),
-            ("A-105", "Table", 12, _march(1), _march(3), 3, "A-103, A-104"),
-            ("A-106", "Window", 16, _march(1), datetime(2027, 3, 3, 12), 2, None),
-            ("A-107", "Door", 30, _march(2), _march(4), 1, None),
-            ("A-108", "Shelf", 120, _march(2), _march(3), 1, None),
-            ("A-109", "Window", 24, _march(2), _march(4), 2, None),
-            ("A-110", "Table top", 20, _march(3), _march(4), 1, None),
-            ("A-111", "Door", 10, _march(3), _march(4), 3, None),
-            ("A-112", "Shelf", 60, _march(4), _march(9), 1, None),
+            ("A-101", "Door", 20, _march(1), _march(2), 1, None, "Town hall"),
+            ("A-102", "Shelf", 80, _march(1), _march(2), 2, None, "Library"),
+            ("A-103", "Table top", 12, _march(1), _march(3), 1, None, "Canteen"),
+            ("A-104", "Table leg", 48, _march(1), _march(3), 1, None, "Canteen"),
+            ("A-105", "Table", 12, _march(1), _march(3), 3, "A-103, A-104", "Canteen"),
+            ("A-106", "Window", 16, _march(1), datetime(2027, 3, 3, 12), 2, None, "School"),
+            ("A-107", "Door", 30, _march(2), _march(4), 1, None, "Town hall"),
+            ("A-108", "Shelf", 120, _march(2), _march(3), 1, None, "Library"),
+            ("A-109", "Window", 24, _march(2), _march(4), 2, None, "Canteen"),
+            ("A-110", "Table top", 20, _march(3), _march(4), 1, None, "Canteen"),
+            ("A-111", "Door", 10, _march(3), _march(4), 3, None, "Canteen"),
+            ("A-112", "Shelf", 60, _march(4), _march(9), 1, None, "School"),
         ],
     ),
     "Routings": (
@@ -83,13 +83,16 @@ _TABLES: dict[str, tuple[str, list[tuple[object, ...]]]] = {
             ("Spray booth", "walnut", "white", 60),
         ],
     ),
+    "Progress": ("Order, Step, Machine, Started, Ended, Quantity done", []),
+    "Pins": ("Order, Step, Machine, Start, Not before", []),
+    "Overtime": ("Machine, From, To", []),
 }
 
 
 def example_workbook() -> bytes:
-    return write_workbook(
-        [
-            Listing(title, [*map(Column, header.split(", "))], rows, is_form=True)
-            for title, (header, rows) in _TABLES.items()
-        ]
-    )
+    return write_workbook([_form(title, header.split(", "), rows) for title, (header, rows) in _TABLES.items()])
+
+
+def _form(title: str, headers: list[str], rows: list[tuple[object, ...]]) -> Listing:
+    filled = [(*row, *[None] * (len(headers) - len(row))) for row in rows]
+    return Listing(title, [*map(Column, headers)], filled, is_form=True)

@@ -10,6 +10,24 @@ from fjsp.formats.sheets.sheet import Sheet
 
 # A name such as "machine downtime" goes to the first that it mentions.
 KINDS = {
+    "overtime": TableKind(
+        "overtime extrashifts uberstunden sonderschichten heuressupplementaires horasextra straordinari 加班",
+        ("machine", "centre", "from", "to"),
+        (("from",), ("to",)),
+        "Machine, From, To",
+    ),
+    "progress": TableKind(
+        "progress actuals ruckmeldungen fortschritt avancement avance avanzamento 进度 报工",
+        ("order", "step", "machine", "started", "ended", "done"),
+        (("order",), ("step",), ("started", "ended", "done")),
+        "Order, Step, Machine, Started, Ended, Quantity done",
+    ),
+    "pins": TableKind(
+        "pins pin pinned fixierungen",
+        ("order", "step", "machine", "start", "not_before"),
+        (("order",), ("step",), ("machine", "start", "not_before")),
+        "Order, Step, Machine, Start, Not before",
+    ),
     "downtime": TableKind(
         "downtime downtimes holidays holiday maintenance breakdowns outages stillstand stillstande stillstandszeiten "
         "ausfall ausfalle ausfallzeiten wartung feiertage arrets paradas fermi 停机 простои",
@@ -34,13 +52,13 @@ KINDS = {
     "routings": TableKind(
         "routings routing routes route operations arbeitsplane arbeitsplaene arbeitsplan gammes gamme rutas cicli "
         "roteiros 工艺路线 工艺 маршруты",
-        ("product", "step", "centre", "machine", "setup", "run", "lag", "family", "pauses", "unbroken"),
+        ("product", "step", "centre", "machine", "setup", "run", "lag", "family", "pauses", "unbroken", "note"),
         (("product",), ("centre", "machine"), ("run", "setup")),
         "Product, Step, Work centre, Setup (min), Run per piece (min), Wait after (min), Family",
     ),
     "orders": TableKind(
         "orders order orderbook jobs auftrage auftraege commandes ordres pedidos ordenes ordini ordens 订单 заказы",
-        ("order", "product", "quantity", "release", "due", "weight", "after"),
+        ("order", "product", "quantity", "release", "due", "weight", "after", "status", "done"),
         (("order",), ("product",)),
         "Order, Product, Quantity, Release, Due, Weight",
     ),
@@ -53,6 +71,7 @@ KINDS = {
     ),
 }
 REQUIRED = ("orders", "routings")
+_ALSO_EVERYDAY_WORDS = ("overtime", "progress", "pins")  # a sheet of such a name is one only if its headers say so too
 
 
 def find_tables(sheets: list[Sheet], mistakes: Mistakes) -> dict[str, PlannerTable]:
@@ -61,8 +80,11 @@ def find_tables(sheets: list[Sheet], mistakes: Mistakes) -> dict[str, PlannerTab
     named = {id(sheet): _kind_in_title(sheet) for sheet in sheets}
     for name, kind in KINDS.items():
         rivals = [sheet for sheet in sheets if named[id(sheet)][0] == name]
-        if rivals:
-            tables[name] = _best(name, [PlannerTable(sheet, kind, mistakes) for sheet in rivals], named)
+        fitting = [PlannerTable(sheet, kind, mistakes) for sheet in rivals]
+        if name in _ALSO_EVERYDAY_WORDS:
+            fitting = [table for table in fitting if len(table.roles) > 1 or not table.missing()]
+        if fitting:
+            tables[name] = _best(name, fitting, named)
     for sheet in sheets:
         for name in (*REQUIRED[::-1], "changeovers", "shifts", "downtime", "machines"):
             if name not in tables and not any(sheet is table.sheet for table in tables.values()):

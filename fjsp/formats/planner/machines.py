@@ -3,9 +3,11 @@
 from collections import defaultdict
 from datetime import datetime, timedelta
 
+from fjsp.calendars import merged, without
 from fjsp.dates import SECONDS_IN, in_unit, to_precision
 from fjsp.errors import quoted, warn
-from fjsp.formats.building.builder import SetupRow, ShopBuilder
+from fjsp.formats.building.builder import ShopBuilder
+from fjsp.formats.building.keys import SetupRow
 from fjsp.formats.date_cells import Day, clock_seconds, date_readings, read_time_of_day
 from fjsp.formats.numerals import Time
 from fjsp.formats.planner.cell_parsers import CellParsers
@@ -16,6 +18,7 @@ from fjsp.formats.sheets.sheet import Cell, Row
 from fjsp.formats.tables.steps import natural_key
 from fjsp.instance import Span
 
+_LATEST_OVERTIME = 520 * WEEK
 _ANY = {"*", "any", "all", "alle", "tous", "todos"}
 
 
@@ -65,22 +68,32 @@ class Machines:
         week = self.weeks[machine]
         return in_unit(week.longest_shift, self._parsers.unit) if week and week.longest_shift else None
 
-    def add_calendars(self, builder: ShopBuilder, downtime: PlannerTable | None) -> None:
-        """Hand the builder one week of each machine's shifts, and its downtime apart from them."""
+    def named(self, name: str) -> str:
+        """Return the machine that a name stands for. A work centre of one machine does, and an unknown name stays."""
+        found = self._names.find(name) or name
+        return self._centres[found][0] if found not in self.weeks and len(self._centres.get(found, ())) == 1 else found
+
+    def add_calendars(self, builder: ShopBuilder, downtime: PlannerTable | None, overtime: PlannerTable | None) -> None:
+        """Hand the builder each machine's shifts with their overtime, and its downtime apart from them.
+
+        Overtime is worked on a holiday too, but not while the machine itself is down.
+        """
         unit = self._parsers.unit
-        down = self._downtime(downtime) if downtime else {}
+        down = self._spans(downtime, "downtime") if downtime else {}
+        extra = self._spans(overtime, "overtime") if overtime else {}
         for machine, week in self.weeks.items():
+            worked = merged([*extra.get(None, ()), *extra.get(machine, ())])
             if week and week.off_shift:
                 builder.periods[machine] = in_unit(WEEK, unit)
-                for start, end in week.off_shift:
+                for start, end in week.off_shift_without(worked):
                     builder.add_span(machine, in_unit(start, unit), in_unit(end, unit), builder.origin)
-            for start, end in down.get(machine, ()):
+            for start, end in [*without(merged(down.get(None, ())), worked), *down.get(machine, ())]:
                 builder.add_span(machine, in_unit(start, unit), in_unit(end, unit), builder.origin, repeats=False)
 
-    def _downtime(self, table: PlannerTable) -> dict[str, list[Span]]:
-        """Return each machine's downtime, in seconds from the start. A row with no machine holds for all."""
+    def _spans(self, table: PlannerTable, what: str) -> dict[str | None, list[Span]]:
+        """Return the table's spans by machine, in seconds from the start. Those under None hold for all."""
         parsers = self._parsers
-        down = defaultdict(list)
+        down: dict[str | None, list[Span]] = defaultdict(list)
         read_from = parsers.moments(table, "from", is_end=False)
         read_to = parsers.moments(table, "to", is_end=True)
         to_date = parsers.dates(table, "from")
@@ -99,19 +112,24 @@ class Machines:
             if start is None or end is None:
                 continue
             if end < start:
-                table.note_mistake(row, "to", "the downtime ends before it starts")
+                table.note_mistake(row, "to", f"the {what} ends before it starts")
+            if what == "overtime" and seconds(end) > _LATEST_OVERTIME:
+                table.note_mistake(row, "to", "the overtime is more than ten years ahead")
+                continue
             if end > max(start, 0):
-                for machine in self.weeks if machines is None else machines:
+                for machine in [None] if machines is None else machines:
                     down[machine].append((max(0, seconds(start)), seconds(end)))
         return down
 
     def _end_on_same_day(self, table: PlannerTable, row: Row, since: datetime) -> Time | None:
-        """Return the end of a downtime whose To is only a time of day, or is blank for a whole day."""
+        """Return the end of a span whose To is only a time of day, perhaps after midnight, or is blank for a day."""
         until: int | None = DAY
         if table.has(row, "to") or not isinstance(since, Day):
             until = table.read(row, "to", read_time_of_day, needed=True)
-        midnight = datetime(since.year, since.month, since.day)
-        return None if until is None else self._parsers.clock.time_of(midnight + timedelta(seconds=until))
+        if until is None:
+            return None
+        end = datetime(since.year, since.month, since.day) + timedelta(seconds=until)
+        return self._parsers.clock.time_of(end + timedelta(days=1) if end < since else end)
 
     def _named_or_all(self, table: PlannerTable, row: Row) -> list[str] | None:
         """Return the machines that the row names, or None if it holds for all."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from fjsp.formats.planner.planner_table import PlannerTable
 from fjsp.formats.sheets.sheet import Row
-from fjsp.formats.similar_names import normalised
+from fjsp.formats.similar_names import as_number, normalised
 
 
 class NameIndex:
@@ -14,11 +14,20 @@ class NameIndex:
     def __init__(self, known: Iterable[str], complaint: str) -> None:
         self._known, self._complaint = dict.fromkeys(known), complaint
         self._by_normalised: dict[str, str | None] = {}
+        self._by_number: dict[object, str | None] = {}  # a spreadsheet turns 0012 into 12
         for name in self._known:
             self._by_normalised[normalised(name)] = None if normalised(name) in self._by_normalised else name
+            if (number := as_number(name)) is not None:
+                self._by_number[number] = None if number in self._by_number else name
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._known)
 
     def find(self, name: str) -> str | None:
-        return name if name in self._known else self._by_normalised.get(normalised(name))
+        if name in self._known:
+            return name
+        return self._by_normalised.get(normalised(name)) or self._by_number.get(as_number(name))
 
     def in_cell(self, table: PlannerTable, row: Row, role: str, is_list: bool = True) -> list[str]:
         """Return the known names that a cell lists. Each unknown one is noted as a mistake and left out."""

@@ -1,19 +1,33 @@
 """This module turns each order into a job, with its product's steps."""
 
+import re
 from functools import partial
 
-from fjsp.dates import to_precision
-from fjsp.errors import quoted, warn
-from fjsp.formats.building.builder import JobKeys, OperationKeys, ShopBuilder
-from fjsp.formats.date_cells import Day, date_readings
+from fjsp.errors import counted, quoted, shortened, warn
+from fjsp.formats.building.builder import ShopBuilder
+from fjsp.formats.building.keys import JobKeys
+from fjsp.formats.date_cells import Day, date_readings, unaccented
 from fjsp.formats.numerals import Time, exact_time
 from fjsp.formats.planner.cell_parsers import CellParsers
 from fjsp.formats.planner.machines import Machines
 from fjsp.formats.planner.name_index import NameIndex
-from fjsp.formats.planner.planner_table import PlannerTable
-from fjsp.formats.planner.routings import Routings, RoutingStep
+from fjsp.formats.planner.order_steps import MOST_LOTS, Order, OrderSteps
+from fjsp.formats.planner.planner_table import PlannerTable, cell_text
+from fjsp.formats.planner.routings import Routings
+from fjsp.formats.planner.step_rows import Pins, Progress
 from fjsp.formats.sheets.sheet import Row
 from fjsp.formats.tables.steps import is_total
+
+_MOST_CARRIED = 12  # further columns that the plan shows
+_IS_OVER = re.compile(
+    r"(?:technically )?completed?|done|finished|closed|shipped|delivered|invoiced|cancell?ed|cancel|void(?:ed)?|"
+    r"deleted|teco|fertig|erledigt|abgeschlossen|storniert|geliefert|terminee?|annulee?|cloturee?|terminad[oa]|"
+    r"completad[oa]|cancelad[oa]|cerrad[oa]|completato|annullato|chiuso|已?完成|已?取消|已?关闭"
+)
+_IS_OPEN = re.compile(
+    r"open|new|planned|firm|released|confirmed|ready|active|(?:not )?started|in pro[gc]r?ess|progress|running|wip|"
+    r"to do|offen|neu|geplant|freigegeben|in arbeit|ouverte?|en cours|abiert[oa]|en curso|aperto|in corso"
+)
 
 
 class Orders:
@@ -26,6 +40,11 @@ class Orders:
         self._products = NameIndex(routings.steps, "no routing is for")
         self._release = parsers.moments(table, "release", is_end=False)
         self._due = parsers.moments(table, "due", is_end=True)
+        self._quantities, self._weights = (
+            partial(parsers.number, what="quantity"),
+            partial(parsers.number, what="weight"),
+        )
+        self._carried = dict(list(table.unused_headers().items())[:_MOST_CARRIED])
 
     def _by_name(self) -> dict[str, Row]:
         """Return each order's row, without the rows of totals and remarks."""
@@ -49,55 +68,68 @@ class Orders:
             table.mistakes.add(f"{table.sheet.place(table.header)}: there is no order below this header")
         return rows
 
-    def add_to(self, builder: ShopBuilder) -> None:
-        table, number = self._table, self._parsers.number
-        quantities, weights = partial(number, what="quantity"), partial(number, what="weight")
+    def add_to(self, builder: ShopBuilder, progress: list[PlannerTable], pins: PlannerTable | None) -> None:
+        """Hand over each order that is not finished or cancelled, with what these tables say of its steps."""
+        table, machines, parsers = self._table, self._machines, self._parsers
+        pinned = Pins(pins, self._orders, machines, parsers) if pins else None
+        reports = Progress(progress, self._orders, machines, parsers)
+        steps = OrderSteps(builder, self._routings, machines, reports, pinned, parsers.unit)
+        left_out = {name: why for name, row in self._rows.items() if (why := self._why_left_out(row))}
         due_before_release = []
         for name, row in self._rows.items():
-            quantity = table.read(row, "quantity", quantities, needed="quantity" in table.roles)
-            weight = table.read(row, "weight", weights)
+            if name in left_out:
+                if product := self._products.find(table.name(row, "product")):
+                    steps.note_last_work(self._order(name, row, product, 0))
+                continue
+            weight = table.read(row, "weight", self._weights)
             release = table.read(row, "release", self._release)
             due = table.read(row, "due", self._due)
             if due is not None and release is not None and due < release:
                 due_before_release.append(row)
-            if not table.has(row, "product"):
-                table.note_mistake(row, "product", "the cell is empty")
-            after = tuple(self._orders.in_cell(table, row, "after"))
+            for role in ("product", "quantity"):
+                if role in table.roles and not table.has(row, role):
+                    table.note_mistake(row, role, "the cell is empty")
+            quantity = table.read(row, "quantity", self._quantities)
+            after = tuple(each for each in self._orders.in_cell(table, row, "after") if each not in left_out)
             for product in self._products.in_cell(table, row, "product", is_list=False):
-                note = product if quantity is None else f"{quantity} × {product}"
+                order = self._order(name, row, product, max(release or 0, 0))
+                note = product if quantity is None else f"{quantity - order.done} × {product}"
                 weight = 1 if weight is None else exact_time(float(weight), "")
-                builder.job_keys[name] = JobKeys(max(release or 0, 0), due, weight, after, note)
-                for step in self._routings.steps[product]:
-                    self._add_step(builder, name, step, 1 if quantity is None else quantity)
+                columns = tuple((header, text) for at, header in self._carried.items() if (text := cell_text(row, at)))
+                builder.job_keys[name] = JobKeys(order.release, due, weight, after, note, columns)
+                steps.add(order)
+        self._warn_of_left_out(left_out)
         self._warn_of_dates(due_before_release)
 
-    def _add_step(self, builder: ShopBuilder, order: str, step: RoutingStep, quantity: Time) -> None:
-        unit, origin = self._parsers.unit, self._table.sheet.origin
-        totals = {
-            (setup, run): to_precision(exact_time(setup + quantity * run, origin), unit)
-            for setup, run in set(step.times.values())
-        }
-        times = {machine: totals[pair] for machine, pair in step.times.items()}
-        if not times:  # a mistake has been noted
-            return
-        if not step.keys.pauses:
-            self._check_fit(order, step, times)
-        builder.add_operation(order, step.name, times.items(), origin)
-        if step.keys != OperationKeys():
-            builder.operation_keys[order, step.name] = step.keys
+    def _order(self, name: str, row: Row, product: str, release: Time) -> Order:
+        quantity, done, lot_size = (
+            self._table.read(row, role, self._quantities) for role in ("quantity", "done", "lot")
+        )
+        quantity = 1 if quantity is None else quantity
+        if lot_size and quantity > MOST_LOTS * lot_size:
+            self._table.note_mistake(row, "lot", f"this makes more than {MOST_LOTS:,} lots; raise the lot size")
+            lot_size = None
+        return Order(name, self._routings.steps[product], quantity, done or 0, lot_size, release)
 
-    def _check_fit(self, order: str, step: RoutingStep, times: dict[str, Time]) -> None:
-        """Note a mistake if a step that may not pause is longer than every shift of its machines."""
-        rooms = {machine: room for machine in times if (room := self._machines.longest_shift(machine))}
-        if all(machine in rooms and time > rooms[machine] for machine, time in times.items()):
-            routings = self._routings.table
-            machine = max(rooms, key=rooms.__getitem__)
-            routings.note_mistake(
-                step.row,
-                "pauses" if "pauses" in routings.roles else "unbroken",
-                f"step {step.name} may not pause, and for the order {quoted(order)} it fits in no shift: it takes "
-                f"{times[machine]} {self._parsers.unit} on {machine}, whose longest is {rooms[machine]}",
-            )
+    def _why_left_out(self, row: Row) -> str | None:
+        table = self._table
+        if _IS_OVER.fullmatch(unaccented(status := table.name(row, "status"))):
+            return status
+        quantity, done = (table.read(row, role, self._quantities) for role in ("quantity", "done"))
+        return "all done" if done and done >= (1 if quantity is None else quantity) else None
+
+    def _warn_of_left_out(self, left_out: dict[str, str]) -> None:
+        table = self._table
+        if left_out:
+            listing = ", ".join(shortened([f"{name} ({why})" for name, why in left_out.items()], 10))
+            if len(left_out) == len(self._rows):
+                table.mistakes.add(f"{table.sheet.origin}: no order is left to plan: {listing}")
+            warn(f"{table.sheet.origin}: {counted(len(left_out), 'order')} left out: {listing}")
+        statuses = dict.fromkeys(table.name(row, "status") for name, row in self._rows.items() if name not in left_out)
+        if doubtful := [quoted(each) for each in statuses if each and not _IS_OPEN.fullmatch(unaccented(each))]:
+            advice = "only one such as Completed or Cancelled leaves an order out"
+            place = table.place_of(table.header, "status")
+            warn(f"{place}: orders with {', '.join(doubtful[:10])} are planned; {advice}")
 
     def _warn_of_dates(self, early: list[Row]) -> None:
         table = self._table

@@ -1,8 +1,10 @@
 """This module reads one of a planner's tables. It notes a bad cell and goes on, so that all are listed at once."""
 
 from collections.abc import Collection
+from datetime import datetime
 from typing import NamedTuple
 
+from fjsp.dates import date_text
 from fjsp.errors import InputError, quoted, shortened, suggestion
 from fjsp.formats.date_cells import AmbiguousDate
 from fjsp.formats.sheets.roles import columns_by_role
@@ -14,7 +16,7 @@ _MOST_LISTED = 50
 
 
 class TableKind(NamedTuple):
-    """A kind says what one of the six tables may be called, and which columns it has."""
+    """A kind says what one of the tables may be called, and which columns it has."""
 
     names: str  # without spaces or accents
     roles: tuple[str, ...]
@@ -53,6 +55,8 @@ class PlannerTable(Table):
         super().__init__(sheet, lambda names: len(columns_by_role(dict(enumerate(names)), kind.roles)))
         self.kind, self.mistakes = kind, mistakes
         self.roles = self.match_roles(kind.roles)
+        if "quantity" in kind.roles:  # a lot size with no quantity beside it is the quantity
+            self.roles |= self.match_roles(("lot",))
         self.spellings: Spellings | None = None  # if similar names are to be merged
         if self.rows and {"product", "changeover"} & set(kind.roles) and _holds_units(self.rows[0]):
             self.join_units({column: unit for column, unit in enumerate(self.rows[0].names()) if unit})
@@ -91,6 +95,10 @@ class PlannerTable(Table):
         name = self.read(row, role, read_name) or ""
         return self.spellings.first(name) if self.spellings else name
 
+    def text(self, row: Row, role: str) -> str:
+        """Return a cell that is only for people, whatever it holds."""
+        return cell_text(row, self.roles.get(role))
+
     def read(self, row: Row, role: str, parse: Parser[Value], needed: bool = False) -> Value | None:
         """Return a cell's value, or None if it is blank or bad. A blank is a mistake only if it is `needed`."""
         if needed and not self.has(row, role):
@@ -103,6 +111,13 @@ class PlannerTable(Table):
 
     def note_mistake(self, row: Row, role: str, problem: str) -> None:
         self.mistakes.add(f"{self.place_of(row, role)}: {problem}")
+
+
+def cell_text(row: Row, column: int | None) -> str:
+    cell = row.cell(column)
+    if isinstance(cell, datetime):
+        return date_text(cell).removesuffix(" 00:00")
+    return "" if is_blank(cell) else row.name(column)
 
 
 def _holds_units(row: Row) -> bool:

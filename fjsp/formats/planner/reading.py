@@ -1,5 +1,6 @@
 """This module turns a planner's tables into an instance."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,9 +14,14 @@ from fjsp.formats.planner.orders import Orders
 from fjsp.formats.planner.planner_table import Mistakes, PlannerTable
 from fjsp.formats.planner.routings import Routings
 from fjsp.formats.read_options import ReadOptions
+from fjsp.formats.sheets.headers import spaced
 from fjsp.formats.sheets.sheet import Sheet
 from fjsp.formats.similar_names import Spellings, warn_of_similar_names
 from fjsp.instance import Instance
+
+_FOR_PEOPLE = re.compile(
+    r"customer(?: name)?|client|kunde|description|beschreibung|notes?|comments?|remarks?|planned (?:start|end)"
+)
 
 
 class PlannerTables:
@@ -37,9 +43,11 @@ class PlannerTables:
             return False
         return not self._tables["routings"].match_roles(("order",))
 
-    def read(self, options: ReadOptions) -> Instance:
-        """Return the shop, or raise one InputError that lists all mistakes."""
-        tables, mistakes = self._tables, self._faults
+    def read(self, options: ReadOptions, progress: Sheet | None = None) -> Instance:
+        """Return the shop, or raise one InputError that lists all mistakes. `progress` is a further table of that."""
+        tables, mistakes = dict(self._tables), self._faults
+        if progress:
+            tables["more progress"] = PlannerTable(progress, KINDS["progress"], mistakes)
         for name in REQUIRED:
             if name not in tables:
                 raise InputError(f"{self._path}: has no table of {name}, such as {name}.csv with {KINDS[name].example}")
@@ -55,13 +63,15 @@ class PlannerTables:
         routings = Routings(tables["routings"], machines, parsers)
         if not options.names:
             warn_of_similar_names({"products": routings.steps}, self._path)
-        Orders(tables["orders"], routings, machines, parsers).add_to(builder)
-        machines.add_calendars(builder, tables.get("downtime"))
+        reports = [tables[name] for name in ("progress", "more progress") if name in tables]
+        Orders(tables["orders"], routings, machines, parsers).add_to(builder, reports, tables.get("pins"))
+        machines.add_calendars(builder, tables.get("downtime"), tables.get("overtime"))
         families = {step.keys.family for steps in routings.steps.values() for step in steps}
         if "changeovers" in tables:
             machines.add_changeovers(builder, tables["changeovers"], NameIndex(filter(None, families), ""))
         mistakes.raise_any(self._path)
         builder.clock = parsers.clock
+        builder.products = routings.products()
         builder.idle_families = families
         shop = builder.build(self._path.absolute().name if self._path.is_dir() else self._path.stem)
         self._warn_of_unused(list(tables.values()))
@@ -70,7 +80,9 @@ class PlannerTables:
     def _warn_of_unused(self, tables: list[PlannerTable]) -> None:
         listing = []
         for table in tables:
-            if headers := [*map(quoted, table.unused_headers().values())]:
+            if headers := [
+                quoted(each) for each in table.unused_headers().values() if not _FOR_PEOPLE.fullmatch(spaced(each))
+            ]:
                 listing.append(f"in {title_of(table.sheet)!r} the columns {', '.join(headers[:30])}")
         others = [repr(title_of(sheet)) for sheet in self._sheets if not any(sheet is table.sheet for table in tables)]
         if others:

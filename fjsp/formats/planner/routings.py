@@ -2,13 +2,15 @@
 
 import re
 from collections import defaultdict
+from decimal import Decimal
+from functools import partial
 from typing import NamedTuple
 
 from fjsp.dates import to_precision
 from fjsp.errors import InputError, quoted, warn
-from fjsp.formats.building.builder import OperationKeys
+from fjsp.formats.building.keys import OperationKeys, StepKeys
 from fjsp.formats.date_cells import unaccented
-from fjsp.formats.numerals import Time
+from fjsp.formats.numerals import Time, exact_time
 from fjsp.formats.planner.cell_parsers import CellParsers
 from fjsp.formats.planner.machines import Machines
 from fjsp.formats.planner.planner_table import PlannerTable
@@ -22,11 +24,25 @@ _ANSWERS = dict.fromkeys(
 _ANSWERS |= dict.fromkeys(["no", "n", "false", "0", "nein", "falsch", "non", "faux", "nao", "否", "нет"], False)
 
 
+class StepTimes(NamedTuple):
+    """These are a step's times on one machine. Its run time is given in one of two ways, and the other is 0."""
+
+    setup: Time
+    per_piece: Time
+    per_order: Time
+
+    def run(self, pieces: Time, quantity: Time) -> Time:
+        """Return the run time for so many pieces of an order of that quantity."""
+        return pieces * self.per_piece + (
+            self.per_order if pieces == quantity else self.per_order * Decimal(pieces) / quantity
+        )
+
+
 class RoutingStep(NamedTuple):
     """This is one step of a product, before an order's quantity is applied to it."""
 
     name: str
-    times: dict[str, tuple[Time, Time]]  # by machine: for the order, and for each piece
+    times: dict[str, StepTimes]  # by machine
     keys: OperationKeys
     row: Row
 
@@ -43,6 +59,18 @@ class Routings:
         remarks = {"setup": ", for each order", "run": f", for each {'piece' if self._is_per_piece else 'order'}"}
         self._durations = {role: parsers.durations(table, role, remarks.get(role, "")) for role in (*remarks, "lag")}
         self.steps = {product: self._steps(product, entries) for product, entries in self._by_product().items()}
+
+    def products(self) -> dict[str, list[StepKeys]]:
+        """Return the routings as a shop keeps them, for orders that are yet to come."""
+
+        def kept(step: RoutingStep) -> StepKeys:
+            exact = partial(exact_time, place=self.table.sheet.origin)
+            times = tuple(
+                (name, exact(each.setup + each.per_order), exact(each.per_piece)) for name, each in step.times.items()
+            )
+            return StepKeys(step.name, times, step.keys.lag, step.keys.family, step.keys.pauses)
+
+        return {product: [*map(kept, steps)] for product, steps in self.steps.items()}
 
     def _by_product(self) -> dict[str, list[tuple[tuple[str, str], Row]]]:
         """Group the rows by product. A blank product or step is the one above, as under a merged cell."""
@@ -88,7 +116,7 @@ class Routings:
 
     def _step(self, step: Step) -> RoutingStep:
         table = self.table
-        times: dict[str, tuple[Time, Time]] = {}
+        times: dict[str, StepTimes] = {}
         keys = OperationKeys()
         for row in step.rows:
             setup, run, lag = (table.read(row, role, durations) or 0 for role, durations in self._durations.items())
@@ -96,17 +124,17 @@ class Routings:
                 table.note_mistake(row, "run" if "run" in table.roles else "setup", "the step has no time")
             if not (table.has(row, "machine") or table.has(row, "centre")):
                 table.note_mistake(row, "centre" if "centre" in table.roles else "machine", "the cell is empty")
-            time = (setup, run) if self._is_per_piece else (setup + run, 0)
+            time = StepTimes(setup, run, 0) if self._is_per_piece else StepTimes(setup, 0, run)
             for machine in self._machines.in_row(table, row):
                 if times.setdefault(machine, time) != time:
                     table.note_mistake(row, "step", f"an earlier row gives this step another time on {quoted(machine)}")
             pauses = table.read(row, "pauses", _yes_or_no) is not False and not table.read(row, "unbroken", _yes_or_no)
             lag = to_precision(lag, self._unit)
-            family = table.name(row, "family") or None
+            family, note = table.name(row, "family") or None, keys.note or table.text(row, "note")
             for role, known, given in (("lag", keys.lag, lag), ("family", keys.family, family)):
                 if known and given and known != given:
                     table.note_mistake(row, role, "an earlier row of this step has another value")
-            keys = OperationKeys(None, keys.lag or lag, keys.family or family, keys.pauses and pauses)
+            keys = OperationKeys(None, keys.lag or lag, keys.family or family, keys.pauses and pauses, note=note)
         return RoutingStep(step.name, times, keys, step.rows[0])
 
 

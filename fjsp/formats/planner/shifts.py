@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from datetime import datetime
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
-from fjsp.calendars import merged
+from fjsp.calendars import Calendar, merged, without
 from fjsp.formats.date_cells import read_time_of_day
 from fjsp.formats.planner.planner_table import PlannerTable
 from fjsp.formats.planner.weekdays import Weekdays
@@ -28,6 +28,15 @@ class WeeklyShifts:
         # The gaps that touch the first week. The week up to the end of the last one repeats.
         self.off_shift = [(max(since, 0), until) for since, until in gaps if until > 0 and since < WEEK]
         self.longest_shift = max(until - since for since, until in working) if self.off_shift else None
+
+    def off_shift_without(self, overtime: list[Span]) -> list[Span]:
+        """Return the spans off shift, written out until well after the overtime. The last week of them repeats."""
+        if not overtime:
+            return self.off_shift
+        written = takewhile(
+            lambda span: span[0] < overtime[-1][1] + 3 * WEEK, Calendar(self.off_shift, WEEK).spans_from(0)
+        )
+        return without(list(written), overtime)
 
 
 def read_weeks(table: PlannerTable, start: datetime) -> dict[str, WeeklyShifts]:

@@ -1,4 +1,4 @@
-"""This module writes and reads schedule.csv: `job,operation,machine,start,end`, then any factory and dates."""
+"""This module writes and reads schedule.csv: `job,operation,machine,start,end`, then any factory, dates and share."""
 
 import csv
 import io
@@ -9,9 +9,9 @@ from os import PathLike
 from pathlib import Path
 
 from fjsp.dates import date_texts
-from fjsp.errors import InputError, quoted
+from fjsp.errors import InputError, quoted, warn
 from fjsp.formats.numerals import Time
-from fjsp.formats.plans.schedule_rows import COLUMNS, DATE_COLUMNS, as_text_cell, read_plan, written_indices
+from fjsp.formats.plans.schedule_rows import COLUMNS, DATE_COLUMNS, WrittenNames, as_text_cell, read_plan
 from fjsp.instance import Instance
 from fjsp.schedule import Placement, Schedule
 from fjsp.times import to_text
@@ -32,11 +32,24 @@ def format_schedule(schedule: Schedule) -> str:
         rows.append((*map(as_text_cell, (row.job, row.operation, row.machine)), *times, row.factory))
     if shop.factories == 1:
         rows = [row[: len(COLUMNS)] for row in rows]
-    if not shop.clock:
-        return format_csv(rows)
-    moments = (ticks for placed in schedule.placements for ticks in (placed.start, placed.end))
-    dates = [*DATE_COLUMNS, *date_texts(shop.clock.date_of(ticks, shop.decimals) for ticks in moments)]
-    return format_csv((*row, *dates[2 * index : 2 * index + 2]) for index, row in enumerate(rows))
+    if shop.clock:
+        moments = (ticks for placed in schedule.placements for ticks in (placed.start, placed.end))
+        dates = [*DATE_COLUMNS, *date_texts(shop.clock.date_of(ticks, shop.decimals) for ticks in moments)]
+        rows = [(*row, *dates[2 * index : 2 * index + 2]) for index, row in enumerate(rows)]
+    shares = [_share_of(schedule, placed) for placed in schedule.placements] if shop.now is not None else []
+    if any(shares):
+        rows = [(*row, share) for row, share in zip(rows, ["share", *shares], strict=True)]
+    return format_csv(rows)
+
+
+def _share_of(schedule: Schedule, placed: Placement) -> str:
+    """Write how much of its operation a row is for, if a breakdown has left only part of it. Else return ""."""
+    step = schedule.instance.jobs[placed.job].operations[placed.operation]
+    share = Decimal(step.earlier.share if step.earlier else 1)
+    if step.past and step.past.remainder and not schedule.is_past(placed):
+        whole = dict(step.options).get(placed.machine, 0)
+        share *= Decimal(dict(step.past.remainder).get(placed.machine, whole)) / max(whole, 1)
+    return f"{round(share, 9).normalize():f}" if 0 < share < 1 else ""
 
 
 def read_schedule(path: str | PathLike[str], instance: Instance) -> Schedule:
@@ -44,10 +57,14 @@ def read_schedule(path: str | PathLike[str], instance: Instance) -> Schedule:
 
     If the instance has one factory and the file has a factory column, the file says how many there are.
     """
-    jobs, machines = written_indices(job.name for job in instance.jobs), written_indices(instance.machines)
-    steps = [written_indices(step.name for step in job.operations) for job in instance.jobs]
+    jobs, machines = WrittenNames(job.name for job in instance.jobs), WrittenNames(instance.machines)
+    steps = [WrittenNames(step.name for step in job.operations) for job in instance.jobs]
     placements = []
+    has_warned = False
     for row in read_plan(Path(path)).rows_by(instance.clock):
+        if row.by_dates not in (None, (row.start, row.end)) and not has_warned:
+            warn(f"{row.place}: `start` and `end` count here, but `start_at` and `end_at` say otherwise")
+            has_warned = True
         job = _index(jobs, row.job, "job", row.place)
         operation = _index(steps[job], row.operation, "operation", row.place)
         machine = _index(machines, row.machine, "machine", row.place)
@@ -58,10 +75,10 @@ def read_schedule(path: str | PathLike[str], instance: Instance) -> Schedule:
     return Schedule(instance, tuple(placements))
 
 
-def _index(names: dict[str, int], name: str, kind: str, place: str) -> int:
-    if name not in names:
+def _index(names: WrittenNames, name: str, kind: str, place: str) -> int:
+    if (index := names.find(name)) is None:
         raise InputError(f"{place}: the instance has no {kind} {quoted(name)}")
-    return names[name]
+    return index
 
 
 def _ticks(time: Time, decimals: int, place: str) -> int:

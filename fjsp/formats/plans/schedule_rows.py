@@ -4,21 +4,23 @@ import contextlib
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
 from fjsp.dates import SECONDS_IN, Clock, in_unit
-from fjsp.errors import InputError, quoted, warn
+from fjsp.errors import InputError, quoted
 from fjsp.formats.date_cells import date_readings
 from fjsp.formats.file_text import read_text
 from fjsp.formats.numerals import Time, TimeReader
 from fjsp.formats.sheets.delimited import split_rows
 from fjsp.formats.sheets.sheet import Cell, tidy_text
+from fjsp.formats.similar_names import as_number
 
 COLUMNS = ("job", "operation", "machine", "start", "end")
 DATE_COLUMNS = ("start_at", "end_at")
+_MINUTE = timedelta(minutes=1)
 
 
 class PlanRow(NamedTuple):
@@ -31,25 +33,61 @@ class PlanRow(NamedTuple):
     start: Time
     end: Time
     factory: int  # from 0
+    share: Time = 1  # of its operation; less for the rest of one that a breakdown has moved
+    dates: tuple[tuple[datetime, ...], tuple[datetime, ...]] = ((), ())  # what `start_at` and `end_at` may mean
+    by_dates: tuple[Time, Time] | None = None  # the start and the end by those, once the shop's clock is known
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A plan holds a schedule's rows, and the clock that its dates show if it has any."""
+    """A plan holds a schedule's rows, and the clocks that its dates may show, the likeliest first."""
 
     rows: list[PlanRow]
-    clock: Clock | None
+    clocks: list[Clock]  # several if its dates fit both day first and month first
+
+    def nearest_to(self, moment: datetime) -> "Plan":
+        """Return the plan with only that one of its clocks which starts nearest to the moment."""
+        return Plan(self.rows, sorted(self.clocks, key=lambda clock: abs(clock.start - moment))[:1])
 
     def rows_by(self, clock: Clock | None) -> list[PlanRow]:
         """Return the rows with their times as a shop with that clock counts them."""
-        if not (own := self.clock) or not clock or clock == own:
+        if not (self.clocks and clock):
             return self.rows
+        (own,) = self.nearest_to(clock.start).clocks
         offset = clock.time_of(own.start)
 
         def moved(time: Time) -> Time:
             return offset + (time if clock.unit == own.unit else in_unit(time * SECONDS_IN[own.unit], clock.unit))
 
-        return [row._replace(start=moved(row.start), end=moved(row.end)) for row in self.rows]
+        def by_date(time: Time, moments: tuple[datetime, ...]) -> Time:
+            expected = own.date_of(float(time), 0)
+            nearest = min(moments, key=lambda moment: abs(moment - expected), default=expected)
+            return moved(time) if abs(nearest - expected) < _MINUTE else clock.time_of(nearest)
+
+        return [
+            row._replace(
+                start=moved(row.start),
+                end=moved(row.end),
+                by_dates=(by_date(row.start, row.dates[0]), by_date(row.end, row.dates[1])),
+            )
+            for row in self.rows
+        ]
+
+
+class WrittenNames:
+    """This finds a name's index from the way that it reads back from our file, or from a spreadsheet's copy of that."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        listed = list(enumerate(names))
+        forms = (tidy_text, lambda name: tidy_text(as_text_cell(name)))
+        self._by_text = {form(name): index for form in forms for index, name in listed}
+        self._by_number: dict[object, int | None] = {}  # a spreadsheet saves 0012 as 12, and 1.10 as 1.1
+        for index, name in listed:
+            number = as_number(name)
+            self._by_number[number] = None if number is None or number in self._by_number else index
+
+    def find(self, name: str) -> int | None:
+        return self._by_text[name] if name in self._by_text else self._by_number.get(as_number(name))
 
 
 def as_text_cell(name: str) -> str:
@@ -57,14 +95,8 @@ def as_text_cell(name: str) -> str:
     return f"'{name}" if name.lstrip("' ").startswith(("=", "+", "-", "@", "\t", "\r")) else name
 
 
-def written_indices(names: Iterable[str]) -> dict[str, int]:
-    """Return each name's index, under the name as it reads back from our file or from a spreadsheet's copy."""
-    listed = list(enumerate(names))
-    forms = (tidy_text, lambda name: tidy_text(as_text_cell(name)))
-    return {form(name): index for form in forms for index, name in listed}
-
-
-def read_plan(path: Path) -> Plan:
+def read_plan(path: Path, order: str | None = None) -> Plan:
+    """Read the file. `order` says whether days or months come first, if the user has said."""
     sheet = split_rows(read_text(path), path)
     headers = ([str(cell).casefold() for cell in row.cells] for row in sheet.rows)
     top, header = next(((top, names) for top, names in enumerate(headers) if set(COLUMNS) <= set(names)), (0, []))
@@ -80,35 +112,37 @@ def read_plan(path: Path) -> Plan:
         start, end, factory = (_signed(cell.get(name, "1"), reader, place) for name in ("start", "end", "factory"))
         if not isinstance(factory, int):
             raise InputError(f"{place}: the factory {quoted(factory)} is not a whole number")
-        rows.append(PlanRow(place, cell["job"], cell["operation"], cell["machine"], start, end, factory - 1))
-    dates = [[row.cell(column.get(name)) for name in DATE_COLUMNS] for row in body]
-    return Plan(rows, _clock(rows, dates) if set(DATE_COLUMNS) <= set(header) else None)
+        share = reader(cell["share"], place) if cell.get("share") else 1
+        if not 0 < share <= 1:
+            raise InputError(f"{place}: the share {quoted(share)} should be above 0, and at most 1")
+        start_at, end_at = (_moments(row.cell(column.get(name)), order) for name in DATE_COLUMNS)
+        names = cell["job"], cell["operation"], cell["machine"]
+        rows.append(PlanRow(place, *names, start, end, factory - 1, share, (start_at, end_at)))
+    return Plan(rows, _clocks(rows))
+
+
+def _moments(cell: Cell, order: str | None) -> tuple[datetime, ...]:
+    """Return all that the cell may mean, day first and then month first."""
+    readings = date_readings(cell)
+    return (readings[order],) if order in readings else tuple(dict.fromkeys(readings.values()))
 
 
 def _signed(text: str, reader: TimeReader, place: str) -> Time:
     return -reader(text[1:], place) if text.startswith("-") else reader(text, place)
 
 
-def _clock(rows: list[PlanRow], dates: list[list[Cell]]) -> Clock | None:
-    """Return the clock that most rows agree on. A spreadsheet may have saved the dates its own way, without seconds."""
-    pairs = [
-        (row.place, Decimal(time), set(date_readings(cell).values()))
-        for row, cells in zip(rows, dates, strict=True)
-        for time, cell in zip((row.start, row.end), cells, strict=True)
-    ]
+def _clocks(rows: list[PlanRow]) -> list[Clock]:
+    """Return the clocks that most rows agree on. A spreadsheet may have saved dates its way, without seconds."""
+    pairs = [pair for row in rows for pair in zip((Decimal(row.start), Decimal(row.end)), row.dates, strict=True)]
     votes: Counter[Clock] = Counter()
     stride = len(pairs) // 400 * 2 + 1  # odd, so that the sample has both starts and ends
-    for _, time, moments in pairs[::stride]:
+    for time, moments in pairs[::stride]:
         for unit, seconds in SECONDS_IN.items():
             with contextlib.suppress(OverflowError):
                 votes.update(Clock(moment - timedelta(seconds=round(time * seconds)), unit) for moment in moments)
-    if not votes:
-        return None
-    clock = max(
-        votes, key=lambda each: (not each.start.second and votes[each] > 1, votes[each], each.unit == "minutes")
-    )
-    for place, time, moments in pairs:
-        if all(abs((clock.date_of(float(time), 0) - moment).total_seconds()) > 60 for moment in moments):
-            warn(f"{place}: `start` and `end` count, but `start_at` and `end_at` say otherwise")
-            break
-    return clock
+
+    def support(clock: Clock) -> tuple[bool, int, bool]:
+        return not clock.start.second and votes[clock] > 1, votes[clock], clock.unit == "minutes"
+
+    most = max(map(support, votes), default=None)
+    return [clock for clock in votes if support(clock) == most]

@@ -24,7 +24,7 @@ def read_folder(folder: Path, encoding: str | None) -> list[Sheet]:
     files = table_files(folder)
     sheets = []
     if len(files) > _MOST_FILES:
-        raise InputError(f"{folder}: holds {len(files):,} tables, and one shop has six at most")
+        raise InputError(f"{folder}: holds {len(files):,} tables, which is too many for one shop")
     for file in files:
         if file.suffix.lower() == ".xlsx":
             from fjsp.formats.sheets.workbook import read_sheets  # openpyxl is slow to import

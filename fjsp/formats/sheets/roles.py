@@ -33,8 +33,18 @@ _SPELLINGS = {
     "fertigungsauftrag commande ordre of pedido orden ordine commessa ordem 订单 工单 заказ",
     "product": "product part item article sku material produkt artikel teil produit piece reference producto articulo "
     "pieza prodotto articolo produto 产品 物料 製品 изделие",
-    "quantity": "quantity qty orderquantity orderqty quantityordered lotsize batchsize pieces pcs menge anzahl "
-    "stuckzahl losgroße losgrosse quantite qte cantidad quantita quantidade 数量 批量 количество",
+    "quantity": "quantity qty orderquantity orderqty quantityordered pieces pcs menge anzahl stuckzahl quantite qte "
+    "cantidad quantita quantidade 数量 количество lotsize batchsize losgroße losgrosse 批量",
+    "lot": "lotsize transferlot transferlotsize transferbatch batchsize losgroße losgrosse tailledelot 批量",
+    "done": "quantitydone qtydone done donequantity doneqty piecesdone completedquantity completedqty "
+    "quantitycompleted qtycompleted producedquantity producedqty quantityproduced qtyproduced produced gutmenge "
+    "istmenge fertigmenge quantitefaite cantidadhecha 完成数量",
+    "status": "status state orderstatus zustand etat statut estado stato 状态 статус",
+    "note": "description operationdescription stepdescription beschreibung bezeichnung descripcion descrizione 描述",
+    "started": "started actualstart start began begun begin from istbeginn beginn debut inicio inizio 开始",
+    "ended": "ended actualend finished actualfinish end finish to istende ende fin fine 结束",
+    "start": "start pinnedstart fixedstart starts beginn debut inicio inizio 开始",
+    "not_before": "notbefore earlieststart release material materialready fruhesterstart pasavant",
     "release": "release released earlieststart ready arrival availablefrom notbefore freigabe fruhesterstart lancement "
     "disponibilite liberation liberacion lanzamiento rilascio liberacao 释放 下达 投产 到达 запуск",
     "due": "due dueby deadline delivery ship promised required needby liefertermin liefer termin fallig falligkeit "

@@ -10,7 +10,8 @@ from typing import Any
 
 from fjsp.dates import Clock, to_precision
 from fjsp.errors import InputError, quoted, warn
-from fjsp.formats.building.builder import JobKeys, OperationKeys, ShopBuilder
+from fjsp.formats.building.builder import ShopBuilder
+from fjsp.formats.building.keys import JobKeys, OperationKeys
 from fjsp.formats.date_cells import at_its_end, date_order, date_readings, read_date, today
 from fjsp.formats.numerals import Time, TimeReader, exact_time
 from fjsp.formats.read_options import ReadOptions

@@ -25,6 +25,7 @@ class Column(NamedTuple):
 
     header: str
     format: str | None = None
+    has_weekday: bool = False  # before each date
 
 
 class Listing(NamedTuple):
@@ -46,12 +47,12 @@ def write_workbook(listings: Sequence[Listing]) -> bytes:
         shown = [
             (at, column)
             for at, column in enumerate(listing.columns)
-            if listing.is_form or any(row[at] not in (None, "") for row in listing.rows)
+            if listing.is_form or not listing.rows or any(row[at] not in (None, "") for row in listing.rows)
         ]
         _lay_out(sheet, listing, shown)
         sheet.append([_header(sheet, column.header, [row[at] for row in listing.rows[:99]]) for at, column in shown])
         for row in listing.rows:
-            sheet.append([_cell(sheet, row[at], column.format) for at, column in shown])
+            sheet.append([_cell(sheet, row[at], column) for at, column in shown])
     book.save(file)
     return file.getvalue()
 
@@ -59,7 +60,9 @@ def write_workbook(listings: Sequence[Listing]) -> bytes:
 def _lay_out(sheet: Any, listing: Listing, shown: list[tuple[int, Column]]) -> None:
     letters = {column.header: get_column_letter(place) for place, (_, column) in enumerate(shown, 1)}
     for at, column in shown:
-        widest = max((_width(row[at]) for row in listing.rows), default=0)
+        widest = max((_width(row[at]) for row in listing.rows), default=0) + (4 if column.has_weekday else 0)
+        if listing.is_form and not any(row[at] for row in listing.rows):
+            widest = _width(date.min)  # whatever is typed there, it must not show as ####
         sheet.column_dimensions[letters[column.header]].width = min(max(len(column.header) + 5, widest + 2), _WIDEST)
     corner = f"{get_column_letter(len(shown))}{len(listing.rows) + 1}"
     sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
@@ -89,7 +92,7 @@ def _header(sheet: Any, text: str, below: list[object]) -> Any:
     return cell
 
 
-def _cell(sheet: Any, value: object, number_format: str | None) -> Any:
+def _cell(sheet: Any, value: object, column: Column) -> Any:
     """Make the cell for a value. Text is marked as text, so that none is run as a formula."""
     if isinstance(value, str):
         text = printable(value).translate({0xFFFE: None, 0xFFFF: None})[:32_000]
@@ -98,9 +101,11 @@ def _cell(sheet: Any, value: object, number_format: str | None) -> Any:
         cell = WriteOnlyCell(sheet, text)
         cell.data_type, cell.quotePrefix = "s", True
         return cell
-    number_format = _FORMATS.get(type(value), number_format)
     if value is None:
         return None
+    number_format = _FORMATS.get(type(value), column.format)
+    if column.has_weekday:
+        number_format = f"ddd {number_format}"
     cell = WriteOnlyCell(sheet, value)
     cell.number_format, cell.alignment = number_format or "General", _RIGHT
     return cell

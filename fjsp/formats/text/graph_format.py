@@ -8,7 +8,8 @@ from dataclasses import replace
 from itertools import pairwise, takewhile
 
 from fjsp.errors import InputError
-from fjsp.formats.building.builder import OperationKeys, ShopBuilder
+from fjsp.formats.building.builder import ShopBuilder
+from fjsp.formats.building.keys import OperationKeys
 from fjsp.formats.numerals import TimeReader
 from fjsp.formats.read_options import ReadOptions
 from fjsp.formats.text.tokens import Tokens

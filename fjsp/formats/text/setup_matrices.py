@@ -8,7 +8,8 @@ from bisect import bisect_right
 from itertools import permutations
 
 from fjsp.errors import InputError
-from fjsp.formats.building.builder import OperationKeys, SetupRow, ShopBuilder
+from fjsp.formats.building.builder import ShopBuilder
+from fjsp.formats.building.keys import OperationKeys, SetupRow
 from fjsp.formats.numerals import TimeReader
 from fjsp.formats.text.tokens import Tokens
 

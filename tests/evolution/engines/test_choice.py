@@ -46,11 +46,12 @@ def test_a_constraint_that_no_engine_lists_is_refused(wanted):
 def test_every_field_of_a_shop_is_known_to_the_requirements():
     """A new field that constrains the schedule needs a trait, or engines would run the shop and ignore it."""
     every_engine_reads = {"jobs", "operations", "options", "machines", "decimals"}
-    for_people = {"name", "note", "clock", "layout", "as_read"}
+    for_people = {"name", "note", "clock", "layout", "as_read", "columns", "products"}
     has_a_requirement = {"release", "due", "weight", "after", "lag", "family", "setups", "factories", "now", "earlier"}
-    has_a_requirement |= {"unavailable", "periods", "downtime", "pauses"}
+    has_a_requirement |= {"unavailable", "periods", "downtime", "pauses", "pin", "lot", "opening"}
+    is_taken_out_first = {"actual", "past", "retired", "last_work"}
     declared = {*(field.name for field in fields(Instance)), *Job._fields, *Operation._fields}
-    assert declared == every_engine_reads | for_people | has_a_requirement
+    assert declared == every_engine_reads | for_people | has_a_requirement | is_taken_out_first
 
 
 def test_a_run_says_which_engine_took_the_place_of_the_named_one():

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 import fjsp
 from benchmarks.generate_plant import generate_plant
-from evolution.kernels.decoder import decode_rows, new_scratch
+from evolution.kernels.decoder import decode_rows
+from evolution.kernels.scratch import new_scratch
 from tests.evolution.batches import Batch
 from tests.rich_shops import rich_shops
 from tests.shops import seeds, shop_of, shops

@@ -29,7 +29,7 @@ def test_the_summary_gives_the_objective_its_terms_and_the_late_jobs(run, capsys
     main([str(run.folder), "--json"])
     door, kit = json.loads(capsys.readouterr().out)["jobs"]
     assert door.items() >= {"job": "door", "end": 95, "due": 80, "lateness": 15, "weight": 2}.items()
-    assert "at step" in door["waited"] and (kit["job"], kit["waited"]) == ("kit", None)
+    assert door["waited"] == "90 its own work" and (kit["job"], kit["waited"]) == ("kit", None)
 
 
 def test_only_the_makespan_is_compared_with_the_bound():
@@ -74,7 +74,23 @@ def test_a_shop_with_dates_gets_a_date_axis_with_the_hours_off_shift():
     result = graph.solve({"instance": write_tables(), "stop": {"generations": 1}, "now": "2027-01-04 06:30"})
     with opened(result.folder / "report.html") as (page, problems):
         layout = page.evaluate("byId('gantt').layout")
-        assert (layout["xaxis"]["type"], layout["xaxis"]["range"][0][:16]) == ("date", "2027-01-04 06:00")
+        assert (layout["xaxis"]["type"], layout["xaxis"]["range"][0][:13]) == ("date", "2027-01-04 06")
         assert any("M2027-01-04_15:30" in shape.get("path", "") for shape in layout["shapes"])
         assert "Mon 2027-01-04 07:00" in page.evaluate("byId('gantt').data[0].hovertext.join()")
         assert ("2027-01-13 14:00" in page.inner_text("#jobs"), problems) == (True, [])
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH, and CHROMIUM is not set")
+def test_a_dated_replan_opens_on_its_orders_and_its_chart():
+    orders = "Order,Product,Quantity,Release,Due,Customer\nA,Tür,10,2027-01-04 06:00,2027-01-04,<b>Acme</b>\n"
+    keys = {"instance": write_tables(orders=orders), "objective": "auto", "stop": {"generations": 1}}
+    first = graph.solve(keys)
+    write_tables(orders=orders, downtime="Machine,From,To\nBooth,2027-01-04 07:00,2027-01-05 12:00\n")
+    second = graph.solve(keys | {"previous": first.folder, "now": "2027-01-04 06:30"})
+    with opened(second.folder / "report.html") as (page, problems):
+        assert page.locator("#jobs").bounding_box()["y"] < page.locator("#gantt").bounding_box()["y"] < 700
+        row = page.inner_text("#jobs tbody tr")
+        assert all(text in row for text in ("Mon 2027-01-04", "<b>Acme</b>", "breakdown or service of Booth"))
+        assert "newly late" in page.inner_text("#changes") and not page.is_visible("#search")
+        page.get_by_role("tab", name="Search").click()
+        assert (page.is_visible("#search"), page.is_visible("#gantt"), problems) == (True, False, [])

@@ -118,6 +118,11 @@ for (const node of document.querySelectorAll(".rule")) {
 }
 
 function followLink(hash) {
+  const target = byId(hash.slice(1)), tab = target?.closest("[role=tabpanel]");
+  if (tab?.hidden) {
+    showTab(tab.id);
+    target.scrollIntoView();
+  }
   if (hash.startsWith("#cycle-")) openCycle(hash.slice("#cycle-".length));
   if (!/^#(rule|improver)-/.test(hash)) return;
   for (let node = byId(hash.slice(1)); node; node = node.parentElement.closest("details")) node.open = true;

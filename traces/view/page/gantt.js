@@ -1,44 +1,83 @@
 // Plotly slows down with every bar. Beyond this many in view, each colour becomes one shape, and setups are left out.
 const MOST_BARS = 6000, MOST_KEYS = 20;
-const LATE = "#c4281c", SETUP = "#4a5466", UNAVAILABLE = "rgba(222, 226, 233, 0.82)", NO_FAMILY = "#b8ad8f";
+const LATE = "#c4281c", SETUP = "#4a5466", UNAVAILABLE = "rgba(222, 226, 233, 0.82)", NO_FAMILY = "#b8ad8f", BREAKDOWN = "#8a1c13";
+const CHARACTER_WIDTH = 6.4;  // pixels, in a bar's label
 
-function ganttChart({ decimals, clock, now, lanes, factories, families, calendars, calendarOf, critical: { hover }, ...packed }) {
+function ganttChart({ decimals, clock, now, lanes, factories, families, calendars, calendarOf, breakdowns, remarks, dueTexts, critical: { hover }, ...packed }) {
   const { length, time, ticksAt, timeText, lengthText, timeAxis } = (clock ? dateScale : numberScale)(decimals, clock);
   const jobs = packed.jobs.map(([name, end, due], index) => ({ name, end, due, index, isLate: due !== null && end > due }));
   // Critical bars come last, so that no neighbour covers their outline.
   const bars = packed.bars
-    .map(([job, step, lane, start, end, critical, family, setup = 0, lead = 0]) => ({ job: jobs[job], step, lane, start, end, critical, family, setup, setupStart: start - lead }))
+    .map(([job, step, lane, start, end, critical, family, setup = 0, lead = 0], index) => {
+      const [state, note] = remarks[index] ?? [];
+      return { job: jobs[job], step, lane, start, end, critical, family, setup, setupStart: start - lead, state, note };
+    })
     .sort((a, b) => a.critical - b.critical);
   const makespan = jobs.reduce((latest, job) => Math.max(latest, job.end), 0);
+  const firstStart = bars.reduce((earliest, bar) => Math.min(earliest, bar.start), clock ? makespan : 0), word = clock ? "order" : "job";
+  // A long past would squeeze the plan into a corner, so the chart opens on as much of it as a third of what is to come.
+  const opensAt = Math.max(firstStart - (makespan - firstStart) / 50, clock && now && now < makespan ? now - (makespan - now) / 3 : -Infinity);
   const hasDowntime = calendars.some((spans) => spans.length), isCrowded = bars.length > MOST_BARS;
   const view = { colourBy: "job", focus: "all", job: null };
 
   const colourOf = (bar) => (view.colourBy === "job" ? colour(bar.job.index) : bar.family < 0 ? NO_FAMILY : colour(bar.family));
   const inFocus = (bar) => (view.job ? bar.job === view.job : { all: true, critical: bar.critical, late: bar.job.isLate }[view.focus]);
 
-  function describe({ job, step, lane, start, end, critical, family, setup }) {
+  function describe({ job, step, lane, start, end, critical, family, setup, state, note }) {
     const paused = calendars[calendarOf[lane]].reduce((sum, [from, to]) => sum + (start <= from && to <= end ? to - from : 0), 0);
     return [
-      `<b>job ${plain(job.name)}</b>, operation ${plain(step)}`,
+      `<b>${word} ${plain(job.name)}</b>, ${clock ? "step" : "operation"} ${plain(step)}${state ? `, ${state}` : ""}`,
+      note && plain(note),
       `${plain(lanes[lane])}: ${timeText(start)} to ${timeText(end)}${paused ? `, paused for ${lengthText(paused)}` : ""}`,
       family >= 0 && `family ${plain(families[family])}${setup ? `, after a setup of ${lengthText(setup)}` : ""}`,
-      job.due !== null && `the job is due at ${timeText(job.due)}, and ${job.isLate ? `ends ${lengthText(job.end - job.due)} late` : "on time"}`,
+      job.due !== null && `the ${word} is due ${dueTexts?.[job.index] ?? `at ${timeText(job.due)}`}, and ${job.isLate ? `ends ${lengthText(job.end - job.due)} late` : "on time"}`,
       critical && hover,
     ].filter(Boolean).join("<br>");
   }
 
   function barTrace(shown) {
     const each = (value) => shown.map(value), isSmall = shown.length <= 600 && innerWidth > 600;
-    const label = (bar) => short(view.colourBy === "job" ? bar.job.name : families[bar.family] ?? "", 14);
     return {
       type: "bar", orientation: "h", width: 0.78, showlegend: false,
       y: each((bar) => bar.lane), base: each((bar) => time(bar.start)), x: each((bar) => length(bar.end - bar.start)),
       marker: {
-        color: each(colourOf), opacity: each((bar) => (inFocus(bar) ? 1 : 0.15)),
+        color: each(colourOf), opacity: each((bar) => (!inFocus(bar) ? 0.15 : bar.state === "done" ? 0.5 : 1)),
         line: { color: each((bar) => (bar.critical ? INK : "#fff")), width: each((bar) => (bar.critical ? 2 : 0.6) * (isSmall ? 1 : 0.5)) },
       },
-      ...(isSmall && { text: each(label), textposition: "inside", insidetextanchor: "middle", textangle: 0, textfont: { color: each((bar) => (inFocus(bar) ? INK : "#b4bcc9")), size: 11 } }),
       hoverinfo: "text", hovertext: each(describe),
+    };
+  }
+
+  // A label goes into the longest stretch in which its bar is not paused, and gets as much of the name as fits there.
+  function labelTrace(shown) {
+    const layout = byId("gantt").layout, [from, to] = layout ? layout.xaxis.range.map(ticksAt) : [opensAt, makespan];
+    const pixels = ((byId("gantt").clientWidth || 1100) - margins(lanes).l - 12) / Math.max(to - from, 1e-9);
+    const labels = shown.flatMap((bar) => {
+      let best = [0, 0], start = Math.max(bar.start, from);
+      const end = Math.min(bar.end, to);
+      if ((end - start) * pixels < 2 * CHARACTER_WIDTH) return [];
+      for (const [since, until] of [...calendars[calendarOf[bar.lane]].filter(([a, b]) => b > start && a < end), [end, end]]) {
+        if (since - start > best[1] - best[0]) best = [start, since];
+        start = until;
+      }
+      const room = Math.floor(((best[1] - best[0]) * pixels - 2) / CHARACTER_WIDTH), name = view.colourBy === "job" ? bar.job.name : families[bar.family] ?? "";
+      const text = [clock && view.colourBy === "job" && `${name} · ${bar.step}`, name, name.match(/[1-9]\d*$/)?.[0]].find((each) => each && each.length <= room);
+      return text ? [{ bar, text: plain(text), at: (best[0] + best[1]) / 2 }] : [];
+    });
+    const each = (value) => labels.map(value);
+    return {
+      mode: "text", showlegend: false, hoverinfo: "skip", x: each(({ at }) => time(at)), y: each(({ bar }) => bar.lane), text: each(({ text }) => text),
+      textfont: { color: each(({ bar }) => (inFocus(bar) ? INK : "#b4bcc9")), size: 11 },
+    };
+  }
+
+  function breakdownTrace() {
+    const each = (value) => breakdowns.map(value);
+    return {
+      type: "bar", orientation: "h", width: 0.96, name: "breakdown or service", showlegend: true,
+      y: each(([lane]) => lane), base: each(([, start]) => time(start)), x: each(([, start, end]) => length(end - start)),
+      marker: { color: "rgba(255, 255, 255, 0.6)", line: { color: BREAKDOWN, width: 1.5 }, pattern: { shape: "/", fgcolor: BREAKDOWN, fgopacity: 1, size: 7, solidity: 0.3, fillmode: "overlay" } },
+      hoverinfo: "text", hovertext: each(([lane, start, end]) => `<b>${plain(lanes[lane])} is down</b><br>${timeText(start)} to ${timeText(end)}`),
     };
   }
 
@@ -65,12 +104,21 @@ function ganttChart({ decimals, clock, now, lanes, factories, families, calendar
       if (joined.length && start - joined.at(-1)[1] < hair) joined.at(-1)[1] = end;
       else joined.push([start, end]);
     }
-    return joined.map(([start, end]) => box(lane, start, end, -0.5, 0.5));
+    const own = breakdowns.filter(([at]) => at === lane).sort((a, b) => a[1] - b[1]);
+    const outsideBreakdowns = ([start, end]) => {
+      const parts = [];
+      for (const [, since, until] of own.filter(([, a, b]) => b > start && a < end)) {
+        parts.push([start, since]);
+        start = until;
+      }
+      return [...parts, [start, end]].filter(([a, b]) => a < b);
+    };
+    return joined.flatMap(outsideBreakdowns).map(([start, end]) => box(lane, start, end, -0.5, 0.5));
   }
 
   function legendKeys() {
     const keys = [
-      bars.some((bar) => bar.setup) && ["setup", SETUP], hasDowntime && [clock ? "off shift or down" : "unavailable", UNAVAILABLE], jobs.some((job) => job.isLate) && ["past its job's due date", LATE],
+      bars.some((bar) => bar.setup) && ["setup", SETUP], hasDowntime && [clock ? "off shift" : "unavailable", UNAVAILABLE], jobs.some((job) => job.isLate) && [`past its ${word}'s due date`, LATE],
       ...(view.colourBy === "family" && families.length <= MOST_KEYS ? families.map((name, index) => [short(name, 14), colour(index)]) : []),
       view.colourBy === "family" && bars.some((bar) => bar.family < 0) && ["no family", NO_FAMILY],
     ];
@@ -88,10 +136,10 @@ function ganttChart({ decimals, clock, now, lanes, factories, families, calendar
     ];
   }
 
-  // A chart that is not crowded holds everything, and is not drawn again after a zoom.
+  // A chart that is not crowded holds everything, and only its labels change with a zoom.
   function visibleArea() {
     const layout = isCrowded && byId("gantt").layout;
-    if (!layout) return { from: 0, to: makespan, hasLane: () => true };
+    if (!layout) return { from: Math.min(0, firstStart), to: makespan, hasLane: () => true };
     const [from, to] = layout.xaxis.range.map(ticksAt), [last, first] = layout.yaxis.range;
     return { from, to, hasLane: (lane) => first - 0.5 < lane && lane < last + 0.5 };
   }
@@ -104,12 +152,12 @@ function ganttChart({ decimals, clock, now, lanes, factories, families, calendar
     const single = !isOverview ? shown : focused.length > MOST_BARS ? [] : focused;
     const marks = (some, opacity) => [...shape(isOverview ? [] : setupBoxes(some), SETUP, { opacity }), ...shape(overdueBoxes(some), LATE, { opacity })];
     byId("overview").hidden = !isOverview;
-    byId("coloured").textContent = view.colourBy;
-    return draw("gantt", [barTrace(single), ...legendKeys()], {
+    byId("coloured").textContent = view.colourBy === "job" ? word : "family";
+    return draw("gantt", [barTrace(single), ...(breakdowns.length ? [breakdownTrace()] : []), ...legendKeys(), labelTrace(single)], {
       height: 80 + Math.min(lanes.length * (lanes.length > 30 ? 14 : hasDowntime || families.length ? 34 : 26), 3000),
-      margin: margins(lanes), uirevision: "keep the zoom", uniformtext: { mode: "hide", minsize: 9 },
+      margin: margins(lanes), uirevision: "keep the zoom", barmode: "overlay",
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
-      xaxis: timeAxis(isCrowded || clock ? { range: [time(0), time(makespan * 1.01)] } : { rangemode: "tozero" }),
+      xaxis: timeAxis(isCrowded || clock ? { range: [time(clock ? opensAt : firstStart), time(makespan + (makespan - opensAt) / 100)] } : { rangemode: "tozero" }),
       yaxis: axis("", { range: [lanes.length - 0.5, -0.5], showgrid: false, tickvals: [...lanes.keys()], ticktext: lanes.map((lane) => short(lane, 22)), ticklabelstandoff: 6 }),
       shapes: [
         ...(isOverview ? [...barShapes(faded, 0.15), ...barShapes(single.length ? [] : focused, 1)] : []),
@@ -125,7 +173,7 @@ function ganttChart({ decimals, clock, now, lanes, factories, families, calendar
     choice("colour-by", (colourBy) => redraw({ colourBy }));
     choice("focus", (focus) => redraw({ focus, job: null }));
     await redraw();
-    if (isCrowded) byId("gantt").on("plotly_relayout", () => redraw());
+    byId("gantt").on("plotly_relayout", () => redraw());
   }
 
   function showJob(job) {
@@ -134,5 +182,5 @@ function ganttChart({ decimals, clock, now, lanes, factories, families, calendar
     return redraw({ job });
   }
 
-  return { start, showJob, lengthText: clock && lengthText, jobNamed: new Map(jobs.map((job) => [job.name, job])) };
+  return { start, showJob, jobNamed: new Map(jobs.map((job) => [job.name, job])) };
 }

@@ -2,20 +2,18 @@ const JOBS_AT_ONCE = 200;
 
 function listJobs(rows, chart) {
   const body = byId("jobs").querySelector("tbody"), more = byId("more-jobs");
-  const worst = Math.max(rows[0][3], 0);
+  const carried = [...byId("jobs").querySelectorAll(".carried")].map((header) => header.textContent);
   let waiting = [];
 
-  function addRow([name, end, due, lateness, weight, waited, endAt, dueAt]) {
+  function addRow([name, , weight, end, due, lateness, why, columns]) {
     const row = body.insertRow(), job = chart.jobNamed.get(name);
     const add = (parent, tag, properties) => parent.appendChild(Object.assign(document.createElement(tag), properties));
     const button = add(row.insertCell(), "button", { className: "link", onclick: () => chart.showJob(job) });
     add(button, "span", { className: "swatch" }).style.background = colour(job.index);
     button.append(name);
-    const amount = chart.lengthText && lateness !== null ? chart.lengthText(job.end - job.due) : lateness;
-    for (const figure of [weight, endAt ?? end, dueAt ?? due, job.isLate ? `+${amount}` : amount]) add(row, "td", { className: "number", textContent: figure ?? "-" });
-    const meter = add(row, "td", { className: "meter" });
-    if (job.isLate) add(meter, "span").style.width = `${(100 * lateness) / worst}%`;
-    add(row, "td", { className: "soft", textContent: waited ?? "" });
+    for (const figure of [weight, end, due, lateness]) add(row, "td", { className: "number", textContent: figure });
+    for (const header of carried) add(row, "td", { className: "brief", textContent: columns[header] ?? "", title: columns[header] ?? "" });
+    add(row, "td", { className: "soft wide", textContent: why ?? "" });
     row.classList.toggle("late", job.isLate);
   }
 
@@ -26,7 +24,7 @@ function listJobs(rows, chart) {
   }
 
   function list(query) {
-    waiting = rows.filter(([name]) => name.toLowerCase().includes(query.toLowerCase()));
+    waiting = rows.filter((row) => [row[0], ...Object.values(row.at(-1))].some((text) => text.toLowerCase().includes(query.toLowerCase())));
     body.replaceChildren();
     addSome();
   }

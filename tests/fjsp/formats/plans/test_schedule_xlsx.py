@@ -24,13 +24,13 @@ def test_the_workbook_holds_the_plan_as_dates_and_text():
     schedule = Schedule(shop, (Placement(0, 0, 0, 6, 26), Placement(0, 1, 1, 26, 27), Placement(1, 0, 0, 0, 6)))
     assert fjsp.check(schedule) == []
     book = openpyxl.load_workbook(io.BytesIO(format_workbook(schedule, shop.clock)))
-    orders, dispatch, load = ([dict(zip(next(s.values), row, strict=True)) for row in [*s.values][1:]] for s in book)
+    orders, dispatch, load, _ = ([dict(zip(next(s.values), row, strict=True)) for row in [*s.values][1:]] for s in book)
 
     assert [(row["Order"], row["End"], row["Status"], row["Lateness (h)"]) for row in orders] == [
         ("=1+1", datetime(2027, 1, 5, 9), "late", 15),
         ("007\\x07", datetime(2027, 1, 4, 12), "on time", -1),
     ]
-    assert orders[0]["Waited longest"] == "22 h for saw at step 1, 16 h of it off shift or down"
+    assert orders[0]["Why late"] == "6 h queueing behind 007\\x07; 16 h off shift; 5 h its own work"
     assert [(row["Machine"], row["Changeover starts"], row["Paused (min)"]) for row in dispatch] == [
         ("saw", None, None),
         ("saw", None, 16 * 60),
