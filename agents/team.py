@@ -13,16 +13,16 @@ from agents.llm.settings import ModelSettings, Section
 
 Phase = Literal["start", "stagnation"]
 
+TRY_OPERATOR = "try_operator"  # the built-in tool
+
 DEFAULT_ROLES: dict[str, dict[str, Any]] = {
     "designer": {"when": "start", "output": "operator"},
     "analyst": {},
     "task_mutator": {},
-    "evolver": {"after": ["analyst", "task_mutator"], "output": "operator"},
+    "evolver": {"after": ["analyst", "task_mutator"], "output": "operator", "tools": [TRY_OPERATOR]},
 }
 
 IMPROVER_ROLES = ("designer", "analyst", "evolver")  # those with a built-in prompt for improvers
-
-TRY_OPERATOR = "try_operator"  # the built-in tool
 
 _RESERVED = ("checkpoint_id", "checkpoint_map", "checkpoint_ns", "configurable")
 

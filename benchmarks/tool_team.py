@@ -1,4 +1,4 @@
-"""Compare the default team with one whose Evolver tries its drafts, with a real model.
+"""Compare a team whose Evolver tries its drafts with one whose Evolver answers at once, with a real model.
 
     python -m benchmarks.tool_team OUT --model NAME --base-url URL
 
@@ -21,7 +21,7 @@ from traces import read_events
 from traces.reading import last_pool
 
 TEAMS: dict[str, dict[str, Any]] = {
-    "default": {"roles.evolver.tools": []},
+    "answers": {"roles.evolver.tools": []},
     "tries": {"roles.evolver.tools": ["try_operator"]},
 }
 

@@ -14,3 +14,5 @@ operators:
   pool: 3
   epsilon: 0.05
   swap: blocking
+roles:
+  evolver: {tools: []}

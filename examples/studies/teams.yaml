@@ -6,6 +6,7 @@ variants:
   default: {}
   no-analyst: {roles.analyst.enabled: false}
   no-task-mutator: {roles.task_mutator.enabled: false}
+  no-trials: {roles.evolver.tools: []}
   critic:
     roles.critic: {prompt: ../teams/critic.md, after: [evolver]}
     roles.reviser: {prompt: ../teams/reviser.md, after: [evolver, critic], output: operator}

@@ -1,4 +1,4 @@
-# The Evolver may measure three drafts on the shop before it answers.
+# The Evolver may measure five drafts on the shop before it answers, and the Designer three.
 instance: ../shop.fjs
 objective: auto
 stop:
@@ -7,6 +7,5 @@ improvers: none
 llm:
   model: gpt-4.1-mini
 roles:
-  evolver:
-    tools: [try_operator]
-    max_tool_calls: 3
+  designer: {tools: [try_operator], max_tool_calls: 3}
+  evolver: {tools: [try_operator], max_tool_calls: 5}
