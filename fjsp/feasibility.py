@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 
 from fjsp.calendars import Calendar, calendars
-from fjsp.instance import Instance
+from fjsp.instance import Instance, Pin
 from fjsp.machine_queues import Queues, machine_queues
+from fjsp.resource_rules import broken_resource_rules
 from fjsp.schedule import Placement, Schedule
 from fjsp.times import to_text
 
@@ -23,9 +24,12 @@ def check(schedule: Schedule) -> list[str]:
     calendar_of = calendars(shop)
     queues = machine_queues(schedule)
     coming = tuple(placed for placed in placements if not schedule.is_past(placed))  # the past obeys no rule
+    if shop.resources:
+        wrong_times = list(broken_resource_rules(schedule, queues))
+    else:
+        wrong_times = [*_durations(shop, coming, calendar_of), *_availability(shop, coming, calendar_of)]
     return [
-        *_durations(shop, coming, calendar_of),
-        *_availability(shop, coming, calendar_of),
+        *wrong_times,
         *_releases(shop, coming),
         *_pins(shop, coming),
         *_past(schedule),
@@ -64,7 +68,7 @@ def _durations(shop: Instance, placements: tuple[Placement, ...], calendar_of: l
     for placed in placements:
         machine, calendar = shop.machines[placed.machine], calendar_of[placed.machine]
         step = shop.jobs[placed.job].operations[placed.operation]
-        needed = dict((step.past and step.past.remainder) or step.options).get(placed.machine)
+        needed = dict(step.remaining_part().options).get(placed.machine)
         worked = calendar.working_time(placed.start, placed.end)
         if needed is None:
             yield f"{_name(shop, placed)} cannot run on machine {machine}"
@@ -103,7 +107,7 @@ def _releases(shop: Instance, placements: tuple[Placement, ...]) -> Iterator[str
 def _pins(shop: Instance, placements: tuple[Placement, ...]) -> Iterator[str]:
     for placed in placements:
         step = shop.jobs[placed.job].operations[placed.operation]
-        machine, start = step.pin if step.pin and not step.past else (None, None)
+        machine, start, _ = step.pin if step.pin and not step.past else Pin()
         if machine is not None and machine != placed.machine:
             yield f"{_name(shop, placed)} is pinned to machine {shop.machines[machine]}"
         if start is not None and start != placed.start:

@@ -1,5 +1,6 @@
 """This is the model of a shop: its jobs, operations, machines, setups and calendars."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -16,6 +17,27 @@ class Option(NamedTuple):
     duration: int
 
 
+class Need(NamedTuple):
+    """A need takes one unit of any one of these resources."""
+
+    any_of: tuple[int, ...]
+    is_for_setup: bool = False  # then it is free again once the changeover and the setup are done
+
+
+class Mode(NamedTuple):
+    """A mode is one way to run an operation in a shop with resources: a machine, and who and what works there."""
+
+    machine: int
+    duration: int
+    setup: int = 0  # the first part of its duration
+    held: tuple[int, ...] = ()  # to its end
+    for_setup: tuple[int, ...] = ()
+
+    @property
+    def resources(self) -> tuple[int, ...]:
+        return self.held + self.for_setup
+
+
 class EarlierPlacement(NamedTuple):
     """This is where an earlier plan had an operation, in ticks. The machine is named, since it may be gone."""
 
@@ -28,6 +50,7 @@ class EarlierPlacement(NamedTuple):
     # running, and the part of its changeover that was done by now, if it was next on its machine.
     left: int | None = None
     set_up: int | None = None
+    resources: tuple[str, ...] = ()
 
 
 class Actual(NamedTuple):
@@ -38,6 +61,7 @@ class Actual(NamedTuple):
     end: int | None = None
     left: tuple[Option, ...] = ()  # the working time that it still needs: on its machine, and perhaps on others
     factory: int = 0
+    resources: tuple[int, ...] = ()
 
 
 class Past(NamedTuple):
@@ -48,13 +72,16 @@ class Past(NamedTuple):
     end: int  # which lies ahead if it is running
     factory: int = 0
     remainder: tuple[Option, ...] = ()  # if a breakdown has stopped it and it may move: the time left on each machine
+    resources: tuple[int, ...] = ()
+    set_up: int | None = None  # when its setup is done, if that lies ahead
 
 
 class Pin(NamedTuple):
-    """A pin is a planner's decision on an operation's machine, its start, or both."""
+    """A pin is a planner's decision on an operation's machine, start or resources."""
 
     machine: int | None = None
     start: int | None = None
+    resources: tuple[int, ...] = ()
 
 
 class Lot(NamedTuple):
@@ -80,6 +107,9 @@ class Operation(NamedTuple):
     actual: Actual | None = None
     past: Past | None = None  # worked out from `actual`, or else from `earlier` and the shop's `now`
     note: str = ""  # for people
+    needs: tuple[Need, ...] = ()
+    resource_times: tuple[tuple[int, int, int], ...] = ()  # machine, resource, time; `options` has the shortest
+    setups: tuple[Option, ...] = ()  # how much of its time on each machine, at its start, is setting up
 
     @property
     def has_begun(self) -> bool:
@@ -93,6 +123,20 @@ class Operation(NamedTuple):
     @property
     def min_duration(self) -> int:
         return min(option.duration for option in self.options)
+
+    def remaining_part(self) -> "Operation":
+        """Return what a breakdown has left of it, or else all of it. Its own machine needs no second setup."""
+        past = self.past
+        if not (past and past.remainder):
+            return self
+        left, whole = dict(past.remainder), dict(self.options)
+        times = tuple(
+            (machine, resource, left[machine] * duration // whole[machine] if whole[machine] else left[machine])
+            for machine, resource, duration in self.resource_times
+            if machine in left
+        )
+        setups = tuple(each for each in self.setups if each.machine != past.machine or past.set_up is not None)
+        return self._replace(options=past.remainder, resource_times=times, setups=setups)
 
 
 class Job(NamedTuple):
@@ -152,6 +196,14 @@ class Availability(NamedTuple):
     downtime: tuple[Span, ...] = ()
 
 
+class Resource(NamedTuple):
+    """A resource is a person or a tool, or several that are alike. Each factory has its own."""
+
+    name: str
+    units: int = 1
+    availability: Availability = Availability()
+
+
 class ProductStep(NamedTuple):
     """This is one step of a product's routing, in the user's unit. A new order is made from such steps."""
 
@@ -160,6 +212,8 @@ class ProductStep(NamedTuple):
     lag: int | Decimal = 0
     family: str | None = None
     pauses: bool = True
+    needs: tuple[Need, ...] = ()
+    setups: tuple[tuple[int, int | Decimal], ...] = ()  # by machine: the part of the time for an order
 
 
 class LastWork(NamedTuple):
@@ -198,6 +252,7 @@ class Opening(NamedTuple):
     finished: tuple[tuple[Job, int], ...]  # each job that is wholly fixed, with its end
     setup_time: int
     kept_ends: tuple[int | None, ...]  # by operation: its end today if it stays as in the earlier plan, if it can
+    units: tuple[tuple[int, ...], ...] = ()  # by factory and resource: when each unit is free, the soonest first
 
     @property
     def makespan(self) -> int:
@@ -227,6 +282,7 @@ class Instance:
     now: int | None = None  # nothing starts earlier, but for what has begun
     retired: tuple[int, ...] = ()  # machines that only the past knows
     last_work: tuple[LastWork, ...] = ()
+    resources: tuple[Resource, ...] = ()
     opening: Opening | None = None  # only in a shop of the remaining work
     products: tuple[tuple[str, tuple[ProductStep, ...]], ...] = field(default=(), compare=False)
     layout: str = field(default="", compare=False)  # what a reader took its file for, such as "a long table"
@@ -262,7 +318,7 @@ class Instance:
     def is_plain(self) -> bool:
         """Say whether the shop holds nothing but chains of operations and their times."""
         return (
-            not (self.setups or any(self.unavailable) or self.now)
+            not (self.setups or any(self.unavailable) or self.now or self.resources)
             and all(job == Job(job.name, job.operations) for job in self.jobs)
             and all(step == Operation(step.name, step.options) for step in self.operations)
         )
@@ -284,6 +340,15 @@ class Instance:
         if self.opening and self.opening.availabilities:
             return self.opening.availabilities
         return tuple(map(self.availability, range(len(self.machines)))) * self.factories
+
+    def units_free_from(self) -> tuple[tuple[int, ...], ...]:
+        """Return when the units of each resource can take on new work, factory after factory."""
+        return (
+            self.opening.units if self.opening else tuple((0,) * each.units for each in self.resources) * self.factories
+        )
+
+    def resource_names(self, resources: Iterable[int], between: str = " and ") -> str:
+        return between.join(self.resources[each].name for each in resources)
 
     def tooling(self, job: int, operation: int) -> Tooling:
         step = self.jobs[job].operations[operation]

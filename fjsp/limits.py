@@ -13,6 +13,8 @@ MOST = {
     "unavailable spans": 500_000,
     "periods": 2_000,
     "arcs": 2_000_000,
+    "units of resources": 10_000,
+    "ways to staff one operation": 100_000,
     # The rest limit files, and leave room for a shop with the most operations.
     "numbers": 5_000_000,
     "objects and lists": 5_000_000,

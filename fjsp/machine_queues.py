@@ -5,6 +5,7 @@ if there is one, and of these the one with the least setup time.
 """
 
 from collections import defaultdict
+from functools import partial
 from itertools import groupby
 from math import prod
 from operator import attrgetter
@@ -109,7 +110,7 @@ class _QueueFinder:
         free = self._states[lane].free
         for (start, end), together in groupby(by_time, _TIMES):
             tie: _Tie = defaultdict(list)
-            for placed in sorted(together, key=lambda each: self._setup(lane, None, each)):  # a begun changeover first
+            for placed in sorted(together, key=partial(self._precedence_in_tie, lane)):
                 tie[self._tooling(placed)].append(placed)
             room = max(0, self._calendars[lane[1]].working_time(free, start))
             if self._spend_effort_on(tie):
@@ -118,6 +119,10 @@ class _QueueFinder:
                 orders = _with_setups_waived(orders, tie)
             free = end
         return min(orders.values(), key=attrgetter("cost")).entries()
+
+    def _precedence_in_tie(self, lane: Lane, placed: Placement) -> tuple[int, int]:
+        """One whose changeover is stated comes first, and then one whose changeover has begun."""
+        return self._schedule.assignment(placed).setup_start, self._setup(lane, None, placed)
 
     def _spend_effort_on(self, tie: _Tie) -> bool:
         """Take the effort of ordering the tie from the budget. Return False, and take none, if it is too much."""
@@ -142,7 +147,9 @@ class _QueueFinder:
                 for index, (family, alike) in enumerate(tie.items()):
                     if left[index]:
                         placed = alike[-left[index]]
-                        longer = order.then(placed, self._setup(lane, last, placed), room)
+                        stated = self._schedule.assignments.get((placed.job, placed.operation))
+                        own_room = min(room, placed.start - stated.setup_start) if stated else room
+                        longer = order.then(placed, self._setup(lane, last, placed), own_room)
                         state = (*left[:index], left[index] - 1, *left[index + 1 :]), family
                         if state not in reached or longer.cost < reached[state].cost:
                             reached[state] = longer

@@ -5,12 +5,16 @@ would start one of them late.
 """
 
 from bisect import insort
+from collections.abc import Iterator
 from random import Random
 from typing import NamedTuple
 
 from fjsp.errors import InputError
+from fjsp.floor import Floor
 from fjsp.instance import Instance
+from fjsp.modes import modes_of
 from fjsp.precedence import in_order
+from fjsp.stations import Stations
 from fjsp.timing import Timing
 
 _EFFORT = 40_000  # operations placed, over all tries
@@ -23,6 +27,7 @@ class Reservation(NamedTuple):
     end: int
     operation: int
     lane: int
+    mode: int = 0  # among the operation's modes, in a shop with resources
 
 
 class _Unplaced(Exception):
@@ -30,7 +35,10 @@ class _Unplaced(Exception):
 
 
 def reservations_for(remainder: Instance) -> list[Reservation]:
-    """Return the reservations machine by machine, each in time order. Raises InputError if a pin cannot hold."""
+    """Return the reservations machine by machine, each in time order. Raises InputError if a pin cannot hold.
+
+    With resources they come in an order in which, each put last on all that it needs, they keep the pins.
+    """
     starts = {
         at: step.pin.start for at, step in enumerate(remainder.operations) if step.pin and step.pin.start is not None
     }
@@ -41,7 +49,9 @@ def reservations_for(remainder: Instance) -> list[Reservation]:
     first_failure = None
     for seed in range(max(1, min(300, _EFFORT // len(planner.needed)))):
         try:
-            return planner.plan(Random(seed) if seed else None)
+            return (planner.plan_with_resources if remainder.resources else planner.plan)(
+                Random(seed) if seed else None
+            )
         except _Unplaced as failure:
             first_failure = first_failure or failure
     raise InputError(str(first_failure))
@@ -52,6 +62,7 @@ class _Planner:
 
     def __init__(self, timing: Timing, starts: dict[int, int]) -> None:
         self._timing, self._shop, self._starts = timing, timing.shop, starts
+        self._stations = Stations(timing.shop)
         wanted = timing.ancestors(list(starts)) | set(starts)
         self.needed = [at for at in in_order([[other for other, _ in each] for each in timing.before]) if at in wanted]
         self._pin_of: dict[int, int] = {}  # the pin that makes each operation most urgent
@@ -102,13 +113,7 @@ class _Planner:
         placed: dict[int, Reservation] = {}
         for at in sorted(self._starts, key=self._starts.__getitem__):
             placed[at] = self._place_pinned(at, queues, random)
-        waiting = list(self.needed)
-        done: set[int] = set()
-        while waiting:
-            free = [at for at in waiting if all(other in done for other, _ in self._timing.before[at])]
-            at = random.choice(free) if random and random.random() < 0.3 else min(free, key=self._latest.__getitem__)
-            waiting.remove(at)
-            done.add(at)
+        for at in self._by_urgency(random):
             ready = max(
                 [self._timing.releases[at], *(placed[other].end + lag for other, lag in self._timing.before[at])]
             )
@@ -122,6 +127,40 @@ class _Planner:
         for queue in queues.values():
             self._check_changeovers(queue)
         return [each for _, queue in sorted(queues.items()) for each in queue]
+
+    def plan_with_resources(self, random: Random | None) -> list[Reservation]:
+        """Make one try, in which each operation goes last on its machine and its resources. Raises _Unplaced."""
+        floor, found = Floor(self._timing, self._stations), []
+        for at in self._by_urgency(random):
+            modes = modes_of(self._shop)[at]
+            runs = [(floor.timed(at, mode), index) for index, mode in enumerate(modes)]
+            if at in self._starts:
+                soonest, index = min((run.start, index) for run, index in runs)
+                if soonest > self._starts[at]:
+                    names = [
+                        self._shop.machines[modes[index].machine],
+                        self._shop.resource_names(modes[index].resources),
+                    ]
+                    cause = (
+                        f"{' with '.join(filter(None, names))} cannot start it before {self._shop.time_text(soonest)}"
+                    )
+                    raise _Unplaced(self._refusal(at, cause))
+                runs = [each for each in runs if each[0].start == soonest]
+            run, index = random.choice(runs) if random and random.random() < 0.3 else min(runs)
+            floor.place(at, modes[index], run)
+            found.append(Reservation(run.start, run.end, at, modes[index].machine, index))
+        return found
+
+    def _by_urgency(self, random: Random | None) -> Iterator[int]:
+        """Yield the operations that are needed, each after its predecessors."""
+        waiting = list(self.needed)
+        done: set[int] = set()
+        while waiting:
+            free = [at for at in waiting if all(other in done for other, _ in self._timing.before[at])]
+            at = random.choice(free) if random and random.random() < 0.3 else min(free, key=self._latest.__getitem__)
+            waiting.remove(at)
+            done.add(at)
+            yield at
 
     def _place_pinned(self, at: int, queues: dict[int, list[Reservation]], random: Random | None) -> Reservation:
         lanes, start = self._timing.lanes_of(at, 0), self._starts[at]

@@ -6,10 +6,11 @@ What is done or running leaves only releases behind, and the state of each machi
 from dataclasses import replace
 
 from fjsp.calendars import Calendar, calendars, merged
-from fjsp.instance import Availability, EarlierPlacement, Instance, Job, MachineState, Opening, Operation, Option
+from fjsp.holds import readings
+from fjsp.instance import Availability, EarlierPlacement, Instance, Job, MachineState, Opening, Operation, Option, Pin
 from fjsp.machine_states import MachineStates
 from fjsp.precedence import in_order
-from fjsp.schedule import Placement, Schedule
+from fjsp.schedule import Assignment, Placement, Schedule
 
 # A search needs something to schedule, even when all is done.
 _NOTHING = Job("nothing", (Operation("1", (Option(0, 0),)),), weight=0)
@@ -39,14 +40,21 @@ def with_the_past(shop: Instance, remaining: Schedule) -> Schedule:
         for index, step in enumerate(each.operations)
         if (past := step.past)
     }
+    assignments = {
+        key: Assignment(past.resources, past.start)
+        for key in (placed if shop.resources else ())
+        if (past := shop.jobs[key[0]].operations[key[1]].past)
+    }
     for (job, index), new, step in zip(
         opening.origins, sorted(remaining.placements), remaining.instance.operations, strict=False
     ):
+        if shop.resources:
+            assignments[job, index] = remaining.assignment(new)
         new = new._replace(job=job, operation=index)
         begun = placed.get((job, index))
         goes_on = begun and step.earlier and (begun.machine, step.earlier.start) == (new.machine, new.start)
         placed[job, index] = new._replace(start=begun.start) if begun and goes_on else new
-    return Schedule(shop, tuple(each for _, each in sorted(placed.items())))
+    return Schedule(shop, tuple(each for _, each in sorted(placed.items())), assignments)
 
 
 class _Cutter:
@@ -84,6 +92,7 @@ class _Cutter:
             ),
             setup_time=states.setup_time,
             kept_ends=tuple(self._kept_end(step) for job in jobs for step in job.operations) or (None,),
+            units=self._units(),
         )
         if not jobs:
             return replace(shop, jobs=(_NOTHING,), opening=opening, setups=(), unavailable=(), periods=(), downtime=())
@@ -113,7 +122,7 @@ class _Cutter:
         return job._replace(operations=tuple(remaining), after=after)
 
     def _to_come(self, step: Operation, ready: int) -> Operation:
-        machine, start = step.pin or (None, None)
+        machine, start, _ = step.pin or Pin()
         options = step.options if machine is None else tuple(each for each in step.options if each.machine == machine)
         return step._replace(options=options, release=max(ready, step.release, start or 0))
 
@@ -123,10 +132,24 @@ class _Cutter:
         assert past
         left = dict(past.remainder).get(past.machine, 0)
         start, end = self._calendars[past.machine].run_from(self._now, left, pauses=True)
+        if self._shop.resources:  # it lets go of them meanwhile, so its row is a new one wherever it goes on
+            start = end = -1
         earlier = EarlierPlacement(self._shop.machines[past.machine], start, end, past.factory)
-        return step._replace(
-            options=past.remainder, release=self._now, earlier=earlier, pin=None, actual=None, past=None
-        )
+        return step.remaining_part()._replace(release=self._now, earlier=earlier, pin=None, actual=None, past=None)
+
+    def _units(self) -> tuple[tuple[int, ...], ...]:
+        shop = self._shop
+        counts = [each.units for each in shop.resources] * shop.factories
+        free = [[self._now] * count for count in counts]
+        for step in shop.operations if shop.resources else ():
+            if (past := step.past) and step.is_fixed and past.end > self._now:
+                mode = next(readings(step, past.machine, past.resources), None)
+                for_setup = mode.for_setup if mode else ()
+                ends = [(each, past.end) for each in (mode.held if mode else past.resources)]
+                for resource, end in (*ends, *((each, past.set_up or self._now) for each in for_setup)):
+                    if past.factory < shop.factories:
+                        free[past.factory * len(shop.resources) + resource].append(end)
+        return tuple(tuple(sorted(each)[-count:]) for each, count in zip(free, counts, strict=True))
 
     def _kept_end(self, step: Operation) -> int | None:
         machine = self._machines.get(step.earlier.machine, -1) if step.earlier else -1

@@ -1,6 +1,7 @@
 """A schedule says where and when each operation runs."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fjsp.instance import Instance
@@ -16,6 +17,13 @@ class Placement(NamedTuple):
     start: int
     end: int
     factory: int = 0
+
+
+class Assignment(NamedTuple):
+    """This is who and what works on one operation, by index, and when its changeover begins, in ticks."""
+
+    resources: tuple[int, ...]
+    setup_start: int
 
 
 class Row(NamedTuple):
@@ -35,11 +43,15 @@ class Schedule:
 
     instance: Instance
     placements: tuple[Placement, ...]
+    assignments: Mapping[tuple[int, int], Assignment] = field(default_factory=dict, hash=False)  # by job and operation
 
     @property
     def makespan(self) -> int | float:
         """Return the end of the last operation, in the user's time unit."""
         return to_number(max((placed.end for placed in self.placements), default=0), self.instance.decimals)
+
+    def assignment(self, placed: Placement) -> Assignment:
+        return self.assignments.get((placed.job, placed.operation)) or Assignment((), placed.start)
 
     def job_ends(self) -> list[int]:
         """Return the latest end of each job's operations, in ticks."""
@@ -51,11 +63,9 @@ class Schedule:
     def is_past(self, placed: Placement) -> bool:
         """Say whether this is where and when the operation has in fact begun."""
         past = self.instance.jobs[placed.job].operations[placed.operation].past
-        return past is not None and (past.machine, past.start, past.factory) == (
-            placed.machine,
-            placed.start,
-            placed.factory,
-        )
+        if past is None or (past.machine, past.start, past.factory) != (placed.machine, placed.start, placed.factory):
+            return False
+        return not past.remainder or sorted(past.resources) == sorted(self.assignment(placed).resources)
 
     def rows(self) -> list[Row]:
         """Return one row for each operation, as in schedule.csv."""

@@ -11,3 +11,6 @@ if __name__ == "__main__":
                 shop = flatten(Needs(engine, factories, has_extras, dispatches=True).instance)
                 warm_up(Settings(local_search=engine, dispatches=True), shop, announce=lambda: None)
     warm_up(Settings(local_search="sweep"), flatten(Needs("sweep", 1, False, False).instance), announce=lambda: None)
+    for engine in ("anneal", "critical_swap"):
+        shop = flatten(Needs(engine, 1, True, dispatches=True, has_resources=True).instance)
+        warm_up(Settings(local_search=engine, dispatches=True), shop, announce=lambda: None)

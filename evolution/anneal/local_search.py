@@ -1,9 +1,13 @@
 """Annealing as the generation loop's local search."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from evolution.anneal.cooling import CoolingSchedule
 from evolution.anneal.forest import new_forest
+from evolution.anneal.lanes.state import new_state
+from evolution.anneal.lanes.walk import TUNE, anneal_lanes
 from evolution.anneal.waiting_jobs import with_waiting_jobs
 from evolution.anneal.walk import WalkParameters, anneal
 from evolution.engine import EngineContext, Stage
@@ -12,6 +16,7 @@ from evolution.kernels.compiled import NEVER, Array, padded_zeros
 from evolution.kernels.cost_function import CostFunction
 from evolution.kernels.decoder import decode_rows
 from evolution.kernels.disjunctive_graph import new_graph
+from evolution.kernels.extras import Extras
 from evolution.kernels.scratch import new_scratch
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
@@ -28,9 +33,9 @@ class Annealing:
         shop = context.shop
         self._context, self._cooling = context, cooling
         self._unit = max(shop.typical_duration, 1)
+        self._heat = float(__import__("os").environ.get("HEAT", 1))
         self._workspaces = [
-            (new_graph(shop), new_forest(shop), new_scratch(shop), padded_zeros(1, np.uint64))
-            for _ in range(context.threads.count)
+            (_new_walker(shop), new_scratch(shop), padded_zeros(1, np.uint64)) for _ in range(context.threads.count)
         ]
 
     def improve(self, children: Solutions, steering: Steering, streams: Array, stage: Stage) -> None:
@@ -43,11 +48,11 @@ class Annealing:
         target_ends = self._target_ends(extras.objective, stage.best)
 
         def walk(thread: int, row: int) -> None:
-            graph, forest, scratch, stream = self._workspaces[thread]
+            walker, scratch, stream = self._workspaces[thread]
             stream[:] = streams[row]
             parameters = WalkParameters(
                 moves=self._context.settings.moves,
-                temperature=temperature.first * self._unit,
+                temperature=temperature.first * self._unit * self._heat,
                 temperature_limit=temperature.limit,
                 cooling=temperature.final_share,
                 chances=chances[row],
@@ -56,7 +61,7 @@ class Annealing:
                 halted=self._context.halted,
             )
             own = with_waiting_jobs(shop, extras, children.start[row], int(stream[0]))
-            anneal(graph, shop.bare, own, forest, children.sequence[row], children.choice[row], parameters, stream)
+            walker(own, children.sequence[row], children.choice[row], parameters, stream)
             decode_rows(rows[row : row + 1], scratch, shop._replace(extras=own), children)
 
         threads.share(walk, children.size)
@@ -73,6 +78,15 @@ class Annealing:
         return np.minimum(by_makespan, objective.due + max(0, latest - margin)) if latest > 0 else by_makespan
 
 
+def _new_walker(shop: Shop) -> Callable[[Extras, Array, Array, WalkParameters, Array], object]:
+    """A walk with working memory of its own. It takes the extras, a solution, its parameters and a stream."""
+    if modes := shop.modes:
+        state = new_state(shop, modes)
+        return lambda extras, *more: anneal_lanes(state, shop.bare, extras, modes, *more, TUNE)
+    graph, forest = new_graph(shop), new_forest(shop)
+    return lambda extras, *more: anneal(graph, shop.bare, extras, forest, *more)
+
+
 def compile_walk(shop: Shop) -> None:
     """Compile the walk, by running it for no moves on a shop of chains."""
     assert shop.extras
@@ -80,4 +94,4 @@ def compile_walk(shop: Shop) -> None:
     by_gene = np.zeros(len(operations)), np.zeros(len(shop.machine)), np.zeros(shop.job_count, np.int64)
     parameters = WalkParameters(0, 1.0, 1.0, 1.0, *by_gene, np.zeros(1, np.uint8))
     solution = operations.copy(), shop.first_option[:-1].copy()
-    anneal(new_graph(shop), shop.bare, shop.extras, new_forest(shop), *solution, parameters, np.zeros(1, np.uint64))
+    _new_walker(shop)(shop.extras, *solution, parameters, np.zeros(1, np.uint64))

@@ -29,7 +29,10 @@ def with_waiting_jobs(shop: Shop, extras: Extras, start: Array, seed: int) -> Ex
             shop.job_count, size=int((1 + _MOST_TURNED * shop.job_count) ** random.uniform(-0.3, 1.2))
         )
         waits[turned] = random.random() < 0.5
-    if extras.reserved.size:  # waiting in front of a pin could make it late, and the walk must start without that
-        last_pin = start[extras.reserved[RESERVED_OPTION, : len(start)] >= 0].max()
+    reserved = (
+        shop.modes.reserved[:, 0] if shop.modes else np.flatnonzero(extras.reserved[RESERVED_OPTION, : len(start)] >= 0)
+    )
+    if len(reserved):  # waiting in front of a pin could make it late, and the walk must start without that
+        last_pin = start[reserved].max()
         earlier = np.where(start <= last_pin, np.minimum(earlier, start), earlier)
     return extras._replace(release=np.maximum(extras.release, np.where(waits[shop.job], earlier, -NEVER)))

@@ -14,7 +14,7 @@ from evolution.kernels.random_streams import uniform
 from evolution.kernels.shop import Shop
 
 _TIMED_IN_A_MOVE = 10  # operations, in the time that it takes to draw and undo a move
-_COUNTED = 0.25  # the last share of a walk, whose best solution is kept
+COUNTED = 0.25  # the last share of a walk, whose best solution is kept
 
 
 class WalkParameters(NamedTuple):
@@ -52,13 +52,14 @@ def anneal(
     setups = build_forest(graph, shop, extras, forest)
     changes = count_changes(extras.planned, graph.choice, graph.end)
     energy, cost = energy_of(objective, forest.target_end, forest.job_end, setups, changes)
-    slope = _set_temperatures(
-        graph, forest, parameters.temperature, parameters.temperature_limit * cost, objective.setup_time
+    most = parameters.temperature_limit * cost
+    slope = spread_temperature(
+        graph.order, forest.slope, forest.temperature, parameters.temperature, most, objective.setup_time, forest.ending
     )
     best, is_saved = -math.inf, True  # nothing counts as a best until the last part begins
     left = float(parameters.moves)
     while left > 0 and not parameters.halted[0]:
-        if left <= _COUNTED * parameters.moves and best == -math.inf:
+        if left <= COUNTED * parameters.moves and best == -math.inf:
             best, is_saved = cost, False
         share_left = parameters.cooling + (1 - parameters.cooling) * left / parameters.moves
         left -= 1
@@ -104,7 +105,9 @@ def anneal(
 
 
 @inlined
-def _set_temperatures(graph: Graph, forest: Forest, temperature: float, most: float, least_slope: float) -> float:
+def spread_temperature(
+    order: Array, slopes: Array, into: Array, temperature: float, most: float, least_slope: float, endings: Array
+) -> float:
     """Set each operation's temperature. Returns a costly job's slope, as a mean in which each counts by its slope.
 
     An early move delays more costly jobs than a late one. At one temperature for all, the start of a long schedule
@@ -112,17 +115,17 @@ def _set_temperatures(graph: Graph, forest: Forest, temperature: float, most: fl
     a schedule that costs little needs a low temperature.
     """
     total, squares = least_slope, least_slope**2
-    for ending in forest.ending:
-        total, squares = total + forest.slope[ending], squares + forest.slope[ending] ** 2
+    for ending in endings:
+        total, squares = total + slopes[ending], squares + slopes[ending] ** 2
     slope = squares / total if squares > 0 else 1.0
     later = spent = 0.0
-    for operation in graph.order[::-1]:
-        later += forest.slope[operation] / slope
-        forest.temperature[operation] = temperature * slope * math.sqrt(later + 1)
-        spent += forest.temperature[operation]
+    for operation in order[::-1]:
+        later += slopes[operation] / slope
+        into[operation] = temperature * slope * math.sqrt(later + 1)
+        spent += into[operation]
     if spent > most:
-        for operation in graph.order:
-            forest.temperature[operation] *= most / spent
+        for operation in order:
+            into[operation] *= most / spent
     return slope
 
 

@@ -6,9 +6,10 @@ from evolution.anneal.cooling import cooling_in_each_child, cooling_over_the_run
 from evolution.anneal.local_search import Annealing, compile_walk
 from evolution.construction.textbook_starts import textbook_starts
 from evolution.engine import Effort, Engine, EngineContext, LocalSearch, Strategy
-from evolution.engines.effort import ANNEAL_EFFORT
+from evolution.engines.effort import ANNEAL_EFFORT, LANES_EFFORT, EffortModel
 from evolution.engines.requirements import FULL_TIMING
 from evolution.genetic.move_kinds import WHOLE_JOB, WINDOW, paper_moves
+from evolution.kernels.shop import Shop
 from evolution.operators.kinds import OPTION_COST, PRIORITY
 from evolution.progress import share_of_epoch
 from evolution.strategies.population import Population
@@ -16,9 +17,13 @@ from evolution.strategies.single_walk import SingleWalk
 from evolution.strategies.survival import SIBLINGS, DiverseSurvival
 
 
+def _effort_for(shop: Shop) -> EffortModel:
+    return LANES_EFFORT if shop.modes else ANNEAL_EFFORT
+
+
 def _assemble(context: EngineContext) -> tuple[LocalSearch, Strategy]:
     shop, population, moves = context.shop, context.settings.population, context.settings.moves
-    if ANNEAL_EFFORT.is_single_walk(shop, Effort(population, moves)):
+    if _effort_for(shop).is_single_walk(shop, Effort(population, moves)):
         cooling = cooling_over_the_run(ANNEAL_EFFORT.generations * moves / shop.operation_count**2)
         return Annealing(context, cooling), SingleWalk(population, partial(textbook_starts, context.dispatcher(), 1))
     kinds = paper_moves(shop.factories, shop.is_flexible)
@@ -41,7 +46,7 @@ ANNEAL = Engine(
     dispatches=lambda shop: True,
     pace=partial(share_of_epoch, first=4, ends_at_one=True),
     rivals=SIBLINGS,
-    plan_effort=ANNEAL_EFFORT.plan,
+    plan_effort=lambda shop, budget: _effort_for(shop).plan(shop, budget),
     assemble=_assemble,
     needs_steering=False,
     compile_walk=compile_walk,

@@ -22,6 +22,7 @@ _IN_WORDS = {
     "factories": "several factories",
     "now": "a plan that starts at `now`",
     "begun_work": "work or changeovers that go on from `now`",
+    "resources": "people and tools",
     "downtime": "unavailable spans",
     "graphs": "operations in a graph",
     "job_penalties": "an objective that sums over the jobs",

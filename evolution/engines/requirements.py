@@ -17,6 +17,6 @@ LONGEST_PATHS = frozenset(
 )
 # These take timing every operation and pricing the whole schedule, as the decoder and the annealing walk do.
 FULL_TIMING = LONGEST_PATHS | {
-    *("downtime", "begun_work", "lots", "pinned_starts"),
+    *("downtime", "begun_work", "lots", "pinned_starts", "resources"),
     *("job_penalties", "max_tardiness", "setup_time", "changes"),
 }

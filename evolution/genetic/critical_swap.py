@@ -6,9 +6,11 @@ from evolution.engine import EngineContext, Stage
 from evolution.kernels.compiled import Array, inlined, kernel
 from evolution.kernels.cost_function import job_cost
 from evolution.kernels.critical_path import critical_path
-from evolution.kernels.decoder import decode_rows
+from evolution.kernels.decoder import decode_machine_rows
 from evolution.kernels.disjunctive_graph import Graph, load, new_graph
 from evolution.kernels.extras import Extras
+from evolution.kernels.lanes import Lanes, clear_lanes, occupy, run_next
+from evolution.kernels.modes import Modes
 from evolution.kernels.random_streams import uniform
 from evolution.kernels.scratch import Scratch
 from evolution.kernels.shop import Shop
@@ -31,7 +33,9 @@ class CriticalSwap:
         trials = children.take(rows)
         while len(rows):
             gamma = steering.gamma(children, rows)
-            if self._shop.factories > 1:
+            if self._shop.modes:
+                self._threads.run(swap_in_lanes_rows, rows, trials, gamma, streams, decode=trials)
+            elif self._shop.factories > 1:
                 self._threads.run(swap_in_turn_rows, rows, children, trials, gamma, streams, workspaces=self._graphs)
             else:
                 self._threads.run(swap_rows, rows, trials, gamma, streams, decode=trials, workspaces=self._graphs)
@@ -47,13 +51,52 @@ def swap_rows(
     path, position = scratch.genes, graph.rank
     for row in rows:
         length = _costly_path(graph, shop, trials, row, path, streams[row])
-        if length < 2:
-            continue
-        index = draw_selected(gamma.operation[row], path[:length], streams[row])
+        _swap_two(trials.sequence[row], position, path[:length], gamma.operation[row], streams[row])
+
+
+def swap_in_lanes_rows(
+    rows: Array, scratch: Scratch, shop: Shop, trials: Solutions, gamma: Gamma, streams: Array
+) -> None:
+    """The same in a shop with resources, where a critical path also runs through their queues."""
+    assert shop.extras and shop.modes and scratch.lanes
+    _swap_in_lanes(rows, scratch, shop.bare, shop.extras, shop.modes, scratch.lanes[0], trials, gamma, streams)
+
+
+@kernel
+def _swap_in_lanes(
+    rows: Array,
+    scratch: Scratch,
+    shop: Shop,
+    extras: Extras,
+    modes: Modes,
+    lanes: Lanes,
+    trials: Solutions,
+    gamma: Gamma,
+    streams: Array,
+) -> None:
+    path, position, parent, end = scratch.genes, scratch.positions, scratch.spare, scratch.end
+    for row in rows:
+        sequence, makespan = trials.sequence[row], 0
+        clear_lanes(lanes, modes)
+        for place, operation in enumerate(sequence):
+            run = run_next(shop, extras, modes, lanes, end, operation, trials.choice[row, operation])
+            occupy(shop, modes, lanes, operation, trials.choice[row, operation], run)
+            position[operation], parent[operation], end[operation] = place, run.parent, run.end
+            makespan = max(makespan, run.end)
+        operation, length = _costly_ending(shop, extras, sequence, end, makespan, streams[row]), 0
+        while operation < len(sequence):
+            path[length], operation, length = operation, parent[operation], length + 1
+        _swap_two(sequence, position, path[:length], gamma.operation[row], streams[row])
+
+
+@inlined
+def _swap_two(sequence: Array, position: Array, path: Array, chances: Array, stream: Array) -> None:
+    if len(path) >= 2:
+        index = draw_selected(chances, path, stream)
         first = path[index]
-        path[index] = path[length - 1]
-        second = path[draw_selected(gamma.operation[row], path[: length - 1], streams[row])]
-        trials.sequence[row, position[first]], trials.sequence[row, position[second]] = second, first
+        path[index] = path[len(path) - 1]
+        second = path[draw_selected(chances, path[: len(path) - 1], stream)]
+        sequence[position[first]], sequence[position[second]] = second, first
 
 
 @kernel
@@ -77,7 +120,7 @@ def swap_in_turn_rows(
                 for place in range(len(shop.job)):
                     trials.sequence[row, place] = children.sequence[row, place]
                 trials.sequence[row, position[first]], trials.sequence[row, position[second]] = second, first
-                decode_rows(rows[index : index + 1], scratch, shop, trials)
+                decode_machine_rows(rows[index : index + 1], scratch, shop, trials)
                 if trials.cost[row] < children.cost[row]:
                     break
 

@@ -50,14 +50,14 @@ class Calendar(NamedTuple):
 
 def calendar_of(instance: Instance) -> Calendar:
     """Flatten the calendars of the machines, factory after factory."""
-    return _flattened(instance.availabilities())
+    return flattened(instance.availabilities())
 
 
 def always_available(machines: int) -> Calendar:
-    return _flattened([Availability()] * machines)
+    return flattened([Availability()] * machines)
 
 
-def _flattened(resources: Sequence[Availability]) -> Calendar:
+def flattened(resources: Sequence[Availability]) -> Calendar:
     lists = [spans for each in resources for spans in (each.spans, each.downtime)]
     return Calendar(
         first=offsets([len(spans) for spans in lists]),

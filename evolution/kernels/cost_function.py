@@ -16,6 +16,7 @@ from fjsp.instance import Instance
 from fjsp.objective import TERMS, Objective
 
 EXACT_COSTS = 2**53  # a float holds every whole number up to this
+WITH_A_MISSED_PIN = 1e300  # a cost that no other reaches
 
 
 class CostFunction(NamedTuple):

@@ -3,27 +3,31 @@
 import math
 
 from evolution.kernels.calendar import after_working
-from evolution.kernels.compiled import Array, inlined, kernel, signed
-from evolution.kernels.cost_function import total_cost
+from evolution.kernels.compiled import Array, inlined, kernel
+from evolution.kernels.cost_function import WITH_A_MISSED_PIN, total_cost
 from evolution.kernels.earlier_plan import OPTION, START, count_changes
 from evolution.kernels.extras import Extras
 from evolution.kernels.gap_tree import occupy_first_gap, start_tree
+from evolution.kernels.mode_decoder import decode_mode_rows
 from evolution.kernels.pins import keeps_all_pins, make_room_for_pins
+from evolution.kernels.precedence import keep_factories, put_in_order
 from evolution.kernels.scratch import Scratch
-from evolution.kernels.shop import Shop, same_machine_in
+from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions
 from evolution.kernels.sorting import sort_by_key
 from evolution.kernels.timing import ready_time, run_from, setup_time
 from evolution.kernels.waiting import wait_where_it_pays
 
-_WITH_A_MISSED_PIN = 1e300  # a cost that no other reaches
+
+def decode_rows(rows: Array, scratch: Scratch, shop: Shop, solutions: Solutions) -> None:
+    """Set `start`, `makespan` and `cost`, then rewrite the sequence in start order. Any permutation decodes."""
+    (decode_mode_rows if shop.modes else decode_machine_rows)(rows, scratch, shop, solutions)
 
 
 @kernel
-def decode_rows(rows: Array, scratch: Scratch, shop: Shop, solutions: Solutions) -> None:
-    """Set `start`, `makespan` and `cost`, then rewrite the sequence in start order. Any permutation decodes."""
+def decode_machine_rows(rows: Array, scratch: Scratch, shop: Shop, solutions: Solutions) -> None:
     for row in rows:
-        _keep_factories(shop, shop.extras, solutions.choice[row])
+        keep_factories(shop, shop.extras, solutions.choice[row])
         solutions.cost[row], solutions.makespan[row] = _decode(
             scratch, shop, shop.extras, solutions.sequence[row], solutions.choice[row], solutions.start[row]
         )
@@ -39,7 +43,7 @@ def _decode(
     it, and one in which only those operations wait for which that pays. It is one loop, so that it compiles once.
     """
     if extras is None:
-        _put_in_order(scratch, shop, extras, sequence)
+        put_in_order(scratch, shop, extras, sequence)
         _place_all(scratch, shop, extras, sequence, choice, start, False)
         sort_by_key(scratch.keys, sequence, scratch.spare_keys, scratch.spare)
         return _cost(extras, scratch, choice, 0)
@@ -47,7 +51,7 @@ def _decode(
     all_wait, is_decided, has_made_room = counts_changes, not counts_changes, False
     cost_of_waiting = math.inf
     while True:
-        _put_in_order(scratch, shop, extras, sequence)
+        put_in_order(scratch, shop, extras, sequence)
         setups = _place_all(scratch, shop, extras, sequence, choice, start, all_wait)
         keeps_pins = keeps_all_pins(extras, choice, scratch.end)
         if keeps_pins or not all_wait:
@@ -59,7 +63,7 @@ def _decode(
         if counts_changes and not all_wait:
             wait_where_it_pays(scratch, shop, extras, sequence, choice, start)
         cost, makespan = _cost(extras, scratch, choice, setups)
-        cost = cost if keeps_pins else _WITH_A_MISSED_PIN
+        cost = cost if keeps_pins else WITH_A_MISSED_PIN
         if is_decided or (not all_wait and cost <= cost_of_waiting):
             return cost, makespan
         if all_wait:
@@ -109,50 +113,6 @@ def _cost(extras: Extras | None, scratch: Scratch, choice: Array, setups: int) -
             makespan = max(makespan, end)
         return float(makespan), makespan
     return total_cost(extras.objective, scratch.job_time, setups, count_changes(extras.planned, choice, scratch.end))
-
-
-@inlined
-def _keep_factories(shop: Shop, extras: Extras | None, choice: Array) -> None:
-    """A job that has begun goes back to its factory."""
-    if extras is not None:
-        for job, factory in enumerate(extras.factory):
-            if factory >= 0:
-                for each in range(shop.first_operation[job], shop.first_operation[job + 1]):
-                    choice[each] = same_machine_in(shop, each, choice[each], factory)
-
-
-@inlined
-def _put_in_order(scratch: Scratch, shop: Shop, extras: Extras | None, sequence: Array) -> None:
-    """Make the sequence respect all precedences.
-
-    In a chain, a job's k-th gene stands for its k-th operation. In a graph, a gene that comes too early waits.
-    """
-    if extras is None:
-        for job in range(len(scratch.next_operation)):
-            scratch.next_operation[job] = shop.first_operation[job]
-        for position in range(len(sequence)):
-            job = shop.job[sequence[position]]
-            sequence[position] = scratch.next_operation[job]
-            scratch.next_operation[job] += 1
-        return
-    missing = scratch.spare
-    placed = followed = 0
-    for operation in range(len(sequence)):  # its predecessors, and its own gene
-        missing[operation] = signed(extras.before.first[operation + 1]) - signed(extras.before.first[operation]) + 1
-    for position in range(len(sequence)):
-        gene = sequence[position]
-        missing[gene] -= 1
-        if missing[gene] == 0:
-            sequence[placed] = gene
-            placed += 1
-        while followed < placed:
-            operation = sequence[followed]
-            followed += 1
-            for other in extras.after.other[extras.after.first[operation] : extras.after.first[operation + 1]]:
-                missing[other] -= 1
-                if missing[other] == 0:
-                    sequence[placed] = other
-                    placed += 1
 
 
 @inlined

@@ -3,7 +3,8 @@
 import numpy as np
 
 from evolution.kernels.compiled import Array, inlined
-from fjsp.instance import Instance
+from evolution.kernels.modes import ways_of
+from fjsp.instance import Instance, Mode, Option
 
 OPTION, START, END = range(3)  # the rows of `Extras.planned`
 _NONE = -1  # as an option: it cannot stay as it was. As an end: the earlier plan does not have it
@@ -12,12 +13,18 @@ _NONE = -1  # as an option: it cannot stay as it was. As an end: the earlier pla
 def earlier_options(instance: Instance, first_option: Array) -> Array:
     """Each operation's option in the earlier plan, or -1 if it has no such option today."""
     found = np.full(len(instance.operations), _NONE)
-    for index, step in enumerate(instance.operations):
+    for index, (step, own) in enumerate(zip(instance.operations, ways_of(instance), strict=True)):
         if (was := step.earlier) and was.factory < instance.factories:
-            for offset, option in enumerate(step.options):
-                if instance.machines[option.machine] == was.machine:
-                    found[index] = first_option[index] + was.factory * len(step.options) + offset
+            there = [offset for offset, each in enumerate(own) if instance.machines[each.machine] == was.machine]
+            if there:
+                offset = min(there, key=lambda at: _strangers(instance, own[at], was.resources))
+                found[index] = first_option[index] + was.factory * len(own) + offset
     return found
+
+
+def _strangers(instance: Instance, option: Option | Mode, names: tuple[str, ...]) -> int:
+    """How many of the option's resources the earlier plan did not give the operation."""
+    return sum(instance.resources[each].name not in names for each in getattr(option, "resources", ()))
 
 
 def planned_in(instance: Instance, first_option: Array) -> Array:

@@ -26,7 +26,7 @@ def reserved_in(instance: Instance, first_option: Array) -> Array:
     reserved = np.full((5, len(steps) + len(instance.machines) if reservations else 0), -1)
     reserved[LATEST_END] = NEVER
     last_on: dict[int, int] = {}
-    for start, end, operation, machine in reservations:
+    for start, end, operation, machine, _ in reservations:
         step = steps[operation]
         offset = [option.machine for option in step.options].index(machine)
         reserved[OPTION : END + 1, operation] = first_option[operation] + offset, start, end

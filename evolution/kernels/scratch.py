@@ -6,6 +6,7 @@ import numpy as np
 
 from evolution.kernels.compiled import Array
 from evolution.kernels.gap_tree import new_gap_tree
+from evolution.kernels.lanes import Lanes, new_lanes
 from evolution.kernels.shop import Shop
 
 _LONG_QUEUE = 512  # options on one machine; beyond, a tree finds a gap sooner than a scan does
@@ -28,6 +29,7 @@ class Scratch(NamedTuple):
     spare: Array
     genes: Array
     positions: Array
+    lanes: tuple[Lanes, Lanes] | None  # in a shop with resources
 
 
 def new_scratch(shop: Shop, long_queue: int = _LONG_QUEUE) -> Scratch:
@@ -40,6 +42,7 @@ def new_scratch(shop: Shop, long_queue: int = _LONG_QUEUE) -> Scratch:
         **zeros(shop.machine_count, "queue_length", "last_operation"),
         **zeros(len(shop.machine), "busy_from", "busy_until"),
         **zeros(shop.operation_count, "end", "keys", "spare_keys", "spare", "genes", "positions"),
+        lanes=(new_lanes(shop.modes), new_lanes(shop.modes)) if shop.modes else None,
         gap_root=np.where(has_long_queue, 0, -1),  # -1 for a machine that is scanned
         gap_tree=new_gap_tree(shop.operation_count, shop.machine_count) if has_long_queue.any() else new_gap_tree(0, 0),
     )

@@ -7,6 +7,7 @@ import numpy as np
 from evolution.kernels.compiled import Array, inlined, offsets
 from evolution.kernels.earlier_plan import planned_in
 from evolution.kernels.extras import Extras, extras_of
+from evolution.kernels.modes import Modes, flatten_modes, ways_of
 from evolution.kernels.reservations import reserved_in
 from evolution.kernels.traits import requirements_of
 from fjsp.instance import Instance
@@ -34,6 +35,7 @@ class Shop(NamedTuple):
     costs_per_unit: float  # a solution's cost is the objective's value times this
     factories: int
     extras: Extras | None  # setups, calendars, dates and graphs; None for a plain makespan shop, which has none
+    modes: Modes | None = None  # what each option holds; None for a shop without resources
 
     @property
     def job_count(self) -> int:
@@ -53,7 +55,8 @@ class Shop(NamedTuple):
 
     @property
     def has_calendar(self) -> bool:
-        return self.extras is not None and len(self.extras.calendar.since) > 0
+        timed = self.modes or self.extras
+        return timed is not None and len(timed.calendar.since) > 0
 
     @property
     def has_earlier_plan(self) -> bool:
@@ -77,7 +80,7 @@ class Shop(NamedTuple):
     @property
     def bare(self) -> "Shop":
         """The shop without its extras, since compiling takes longer for every array that a kernel is passed."""
-        return self._replace(extras=None)
+        return self._replace(extras=None, modes=None)
 
     def value_of(self, cost: float) -> int | float:
         """A cost as the user reads it."""
@@ -89,17 +92,18 @@ def flatten(instance: Instance, objective: Objective = MAKESPAN) -> Shop:
     is_plain = requirements_of(instance, objective) <= {"factories"}
     instance = remainder_of(instance)
     sizes = np.array([len(job.operations) for job in instance.jobs], np.int64)
-    flexibility = np.array([len(operation.options) for operation in instance.operations], np.int64)
+    ways = ways_of(instance)
+    flexibility = np.array([len(own) for own in ways], np.int64)
     machines = len(instance.machines) * instance.factories
-    steps = instance.operations
     copies = range(0, machines, len(instance.machines))  # each factory's first machine
-    machine = np.fromiter((at + option.machine for op in steps for at in copies for option in op.options), np.int64)
-    duration = np.fromiter((option.duration for op in steps for _ in copies for option in op.options), np.int64)
+    machine = np.fromiter((at + option.machine for own in ways for at in copies for option in own), np.int64)
+    duration = np.fromiter((option.duration for own in ways for _ in copies for option in own), np.int64)
     first_option = offsets(flexibility * instance.factories)
     extras = None
     if not is_plain:
-        planned, reserved = planned_in(instance, first_option), reserved_in(instance, first_option)
-        extras = extras_of(instance, objective)._replace(planned=planned, reserved=reserved)
+        extras = extras_of(instance, objective)._replace(planned=planned_in(instance, first_option))
+        if not instance.resources:
+            extras = extras._replace(reserved=reserved_in(instance, first_option))
     return Shop(
         first_operation=offsets(sizes),
         job=np.repeat(np.arange(len(sizes), dtype=np.int64), sizes),
@@ -113,6 +117,7 @@ def flatten(instance: Instance, objective: Objective = MAKESPAN) -> Shop:
         costs_per_unit=extras.objective.costs_per_unit if extras else 10.0**instance.decimals,
         factories=instance.factories,
         extras=extras,
+        modes=flatten_modes(instance, first_option) if instance.resources else None,
     )
 
 

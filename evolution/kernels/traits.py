@@ -18,6 +18,7 @@ _HAS_TRAIT: dict[str, Callable[[Instance], bool]] = {
     "lags": lambda shop: any(step.lag for step in shop.operations),
     "graphs": lambda shop: any(step.after is not None for step in shop.operations),
     "assemblies": lambda shop: any(job.after for job in shop.jobs),
+    "resources": lambda shop: bool(shop.resources),
 }
 ALL_TRAITS = frozenset(_HAS_TRAIT)
 

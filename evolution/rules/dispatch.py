@@ -1,20 +1,28 @@
 """Build a schedule by two rules: one sends each operation to machines' queues, and one picks from a queue."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from evolution.kernels.calendar import after_working
 from evolution.kernels.compiled import NEVER, Array, inlined, kernel, only_if, signed, unsigned
 from evolution.kernels.cost_function import total_cost
 from evolution.kernels.earlier_plan import count_changes
 from evolution.kernels.extras import Extras, arcs_of
+from evolution.kernels.lanes import clear_lanes, occupy, run_next
+from evolution.kernels.modes import Modes
 from evolution.kernels.shop import Shop, factory_of, first_option_in
 from evolution.kernels.timing import job_ready
-from evolution.rules.feature_registers import load_candidate_features, load_machine_features
+from evolution.rules.feature_registers import (
+    load_candidate_features,
+    load_choice_features,
+    load_machine_features,
+    load_resource_features,
+)
 from evolution.rules.instructions import Code, cell, interpret
 from evolution.rules.shop_floor import ShopFloor, clear, join_queue, leave_queues, setup_and_start
 from evolution.rules.simd import WIDTH
 from evolution.rules.static_features import StaticFeatures
+from evolution.rules.stations import gather_rivals, next_station, stop_waiting
 
 _HELD_BACK = 1 << 40  # added to `missing`, for an operation that is not to be routed
 
@@ -31,6 +39,8 @@ def dispatch(
     floor: ShopFloor,
     shop: Shop,
     extras: Extras,
+    modes: Modes | None,
+    lanes: Any,  # None if `modes` is
     static: StaticFeatures,
     picking: Code,
     routing: Code,
@@ -43,6 +53,8 @@ def dispatch(
     if halted[0]:
         return math.inf
     clear(floor, shop, extras, static)
+    if modes is not None:
+        clear_lanes(lanes, modes)
     _load_constants(floor.dispatch_registers, picking, len(floor.option))
     _load_constants(floor.machine_registers, routing, len(floor.option))
     for operation in range(len(sequence)):
@@ -58,8 +70,8 @@ def dispatch(
         option = choice[sequence[place]]
         if stretch.first <= place < stretch.end:
             for index in range(arrived):
-                _route(floor, shop, extras, static, routing, unsigned(floor.arrived[index]))
-            machine, now = _next_machine(floor)
+                _route(floor, shop, extras, modes, lanes, static, routing, unsigned(floor.arrived[index]))
+            machine, now = _next_to_decide(floor, shop, extras, modes, lanes, static)
             arrived = 0
             if admitted < len(static.arrivals):
                 job = static.arrivals[admitted]
@@ -68,12 +80,15 @@ def dispatch(
                     admitted += 1
                     arrived = _admit(floor, shop, job)
                     continue
-            count = _gather(floor, shop, extras, static, machine, now, reach)
-            option = _pick(floor, shop, extras, static, picking, machine, now, count)
+            if modes is None:
+                count = _gather(floor, shop, extras, static, machine, now, reach)
+            else:
+                count = gather_rivals(floor, shop, extras, modes, lanes, machine, now + reach)
+            option = _pick(floor, shop, extras, modes, lanes, static, picking, machine, now, count)
         if option >= 0:
             operation = unsigned(static.owner[option])
             sequence[place], choice[operation] = operation, option
-            setup, arrived = _place(floor, shop, extras, static, operation, unsigned(option))
+            setup, arrived = _place(floor, shop, extras, modes, lanes, static, operation, unsigned(option))
             place += 1
             setups += setup
             if floor.operations_left[shop.job[operation]] == 0:
@@ -87,6 +102,8 @@ def _pick(
     floor: ShopFloor,
     shop: Shop,
     extras: Extras,
+    modes: Modes | None,
+    lanes: Any,
     static: StaticFeatures,
     picking: Code,
     machine: int,
@@ -96,7 +113,9 @@ def _pick(
     """The candidate's option, or -1 if there is none."""
     if count < 2:
         return signed(floor.option[0]) if count else -1
-    load_candidate_features(floor, shop, extras, static, picking, machine, now, count)
+    load_candidate_features(floor, shop, extras, static, picking, machine if modes is None else 0, now, count)
+    if modes is not None:
+        load_resource_features(floor, shop, modes, lanes, static, picking, now, count)
     result = interpret(picking.steps, floor.dispatch_registers, picking.size, count)
     return signed(floor.option[_largest(floor.dispatch_registers, picking.size, result, floor.option, count)])
 
@@ -122,8 +141,13 @@ def _admit(floor: ShopFloor, shop: Shop, job: int) -> int:
 
 
 @inlined
-def _next_machine(floor: ShopFloor) -> tuple[int, int]:
-    """The machine that decides next, and when."""
+def _next_to_decide(
+    floor: ShopFloor, shop: Shop, extras: Extras, modes: Modes | None, lanes: Any, static: StaticFeatures
+) -> tuple[int, int]:
+    """The machine that decides next or, with resources, the station; and when."""
+    if modes is not None:
+        station, time = next_station(floor, shop, extras, modes, lanes, static)
+        return unsigned(station), time
     now = NEVER
     for time in floor.decides_at:
         now = min(now, time)
@@ -174,10 +198,22 @@ def _largest(registers: Array, size: int, result: int, option: Array, count: int
 
 
 @inlined
-def _route(floor: ShopFloor, shop: Shop, extras: Extras, static: StaticFeatures, routing: Code, operation: int) -> None:
+def _route(
+    floor: ShopFloor,
+    shop: Shop,
+    extras: Extras,
+    modes: Modes | None,
+    lanes: Any,
+    static: StaticFeatures,
+    routing: Code,
+    operation: int,
+) -> None:
     """Queue the operation at the machine with the largest priority, and at each whose priority is within 1 of that."""
     job, registers = unsigned(shop.job[operation]), floor.machine_registers
     floor.ready[operation] = job_ready(extras, floor.end, operation)[0]
+    if modes is not None:
+        floor.waiting[floor.waiting_count[0]] = operation
+        floor.waiting_count[0] += 1
     first = first_option_in(shop, operation, max(floor.factory[job], 0))
     count = shop.flexibility[operation] * (shop.factories if floor.factory[job] < 0 else 1)
     if count == 1:
@@ -188,10 +224,15 @@ def _route(floor: ShopFloor, shop: Shop, extras: Extras, static: StaticFeatures,
         floor.option[index] = first + index
         option = floor.option[index]
         machine = unsigned(shop.machine[option])
-        floor.setup[index], floor.start[index] = setup_and_start(
-            floor, extras, machine, operation, shop.duration[option]
-        )
+        if modes is None:
+            floor.setup[index], floor.start[index] = setup_and_start(
+                floor, extras, machine, operation, shop.duration[option]
+            )
+        else:
+            run = run_next(shop, extras, modes, lanes, floor.end, operation, option)
+            floor.setup[index], floor.start[index] = run.changeover, run.start
     load_machine_features(floor, shop, extras, static, routing, operation, count)
+    load_choice_features(floor, shop, modes, lanes, static, routing, count)
     result = interpret(routing.steps, registers, routing.size, count)
     best = _largest(registers, routing.size, result, floor.option, count)
     floor.factory[job] = factory_of(shop, first + best)
@@ -204,7 +245,10 @@ def _route(floor: ShopFloor, shop: Shop, extras: Extras, static: StaticFeatures,
         elif not is_open:
             detour = 1.0
         floor.detour[unsigned(first + index)] = detour
-        shares += 1 - detour
+    if modes is not None:
+        _open_whole_machines(floor, shop, first, first + count)
+    for index in range(count):
+        shares += 1 - floor.detour[unsigned(first + index)]
     for index in range(count):
         option = floor.option[index]
         if floor.detour[option] < 1:
@@ -212,14 +256,37 @@ def _route(floor: ShopFloor, shop: Shop, extras: Extras, static: StaticFeatures,
 
 
 @inlined
+def _open_whole_machines(floor: ShopFloor, shop: Shop, first: int, end: int) -> None:
+    """Who does an operation is settled only when it is picked, so a machine's modes all get the least detour."""
+    for start, stop, step in ((first + 1, end, 1), (end - 2, first - 1, -1)):
+        for option in range(start, stop, step):
+            if shop.machine[option] == shop.machine[option - step]:
+                floor.detour[option] = min(floor.detour[option], floor.detour[option - step])
+
+
+@inlined
 def _place(
-    floor: ShopFloor, shop: Shop, extras: Extras, static: StaticFeatures, operation: int, option: int
+    floor: ShopFloor,
+    shop: Shop,
+    extras: Extras,
+    modes: Modes | None,
+    lanes: Any,
+    static: StaticFeatures,
+    operation: int,
+    option: int,
 ) -> tuple[int, int]:
     """Schedule the operation next on its machine. Returns its setup, and how many successors are now ready."""
     machine, job, duration = unsigned(shop.machine[option]), unsigned(shop.job[operation]), shop.duration[option]
     floor.ready[operation] = job_ready(extras, floor.end, operation)[0]
-    setup, start = setup_and_start(floor, extras, machine, operation, duration)
-    end = floor.end[operation] = floor.free[machine] = after_working(extras.calendar, machine, start, duration)
+    if modes is None:
+        setup, start = setup_and_start(floor, extras, machine, operation, duration)
+        end = after_working(extras.calendar, machine, start, duration)
+    else:
+        run = run_next(shop, extras, modes, lanes, floor.end, operation, option)
+        occupy(shop, modes, lanes, operation, option, run)
+        stop_waiting(floor, operation)
+        setup, end = run.changeover, run.end
+    floor.end[operation] = floor.free[machine] = end
     floor.last[machine] = operation
     floor.job_end[job] = max(floor.job_end[job], end)
     floor.factory[job] = factory_of(shop, option)

@@ -7,6 +7,7 @@ import numpy as np
 from evolution.kernels.compiled import Array
 from evolution.kernels.decoder import decode_rows
 from evolution.kernels.extras import chain_extras
+from evolution.kernels.lanes import new_lanes
 from evolution.kernels.shop import Shop
 from evolution.kernels.solutions import Solutions, blank_solutions
 from evolution.kernels.threads import KernelThreads
@@ -26,7 +27,8 @@ class Dispatcher:
         self.shop, self._threads, self._halted = shop, threads, halted
         self.extras = shop.extras or chain_extras(shop.first_operation, shop.machine_count, shop.costs_per_unit)
         self._bare = shop.bare
-        self._static = static_features_of(self._bare, self.extras)
+        self._static = static_features_of(self._bare, self.extras, shop.modes)
+        self._lanes = [shop.modes and new_lanes(shop.modes) for _ in range(threads.count)]
         self._floors = [new_shop_floor(shop, self.extras) for _ in range(threads.count)]
         self._spare = blank_solutions(shop, threads.count)
 
@@ -34,6 +36,10 @@ class Dispatcher:
     def seconds_a_schedule(self) -> float:
         """An estimate for one core, fitted to measurements. It sizes budgets, which must not depend on the clock."""
         shop = self.shop
+        if shop.modes:
+            return 3e-5 + shop.operation_count * (
+                1e-6 + 4e-9 * min(shop.job_count, self._static.most_open) * float(shop.flexibility.mean())
+            )
         queue = min(shop.job_count, self._static.most_open) * float(shop.flexibility.mean()) / shop.machine_count
         return 3e-5 + shop.operation_count * (0.3e-6 + 0.012e-6 * queue + 0.5e-9 * shop.machine_count)
 
@@ -66,7 +72,7 @@ class Dispatcher:
             self._threads.run(decode_rows, np.arange(solutions.size), solutions)
 
     def _build(self, thread: int, rule: Rule, stretch: Stretch, into: Solutions, row: int) -> float:
-        shared = self._floors[thread], self._bare, self.extras, self._static
+        shared = self._floors[thread], self._bare, self.extras, self.shop.modes, self._lanes[thread], self._static
         return dispatch(
             *shared, rule.picking.code, rule.routing.code, stretch, into.sequence[row], into.choice[row], self._halted
         )

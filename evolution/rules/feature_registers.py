@@ -1,8 +1,12 @@
 """Fill a rule's registers with its features, in the order of the tables in features.py."""
 
+from typing import Any
+
 from evolution.kernels.calendar import after_working
 from evolution.kernels.compiled import inlined, only_if, unsigned
 from evolution.kernels.extras import Extras, arcs_of
+from evolution.kernels.lanes import Lanes, all_free
+from evolution.kernels.modes import Modes
 from evolution.kernels.shop import Shop
 from evolution.rules.instructions import Code, cell
 from evolution.rules.shop_floor import ShopFloor
@@ -10,9 +14,9 @@ from evolution.rules.static_features import StaticFeatures
 
 _DURATION, _MIN_DURATION, _SETUP, _IDLE, _TIME_TO_DUE, _WEIGHT, _WORK_LEFT, _OPERATIONS_LEFT, _QUEUE = range(9)
 _SAME_FAMILY, _FAMILY_WEIGHT, _ELSEWHERE, _PATH_LEFT, _WAITED, _NEXT_QUEUE, _DETOUR, _FLEXIBILITY, _LOAD = range(9, 18)
-_PRICE, _SURCHARGE, _COST_LEFT, _PAUSE = range(18, 22)
+_PRICE, _SURCHARGE, _COST_LEFT, _PAUSE, _RESOURCE_WAIT, _RESOURCE_PRICE = range(18, 24)
 _WAIT, _BACKLOG, _WORK_AHEAD, _MACHINE_QUEUE, _MACHINE_FAMILY, _MACHINE_LOAD, _JOB_DUE, _JOB_WEIGHT = range(3, 11)
-_JOB_WORK, _MACHINE_PRICE, _JOB_COST = range(11, 14)
+_JOB_WORK, _MACHINE_PRICE, _JOB_COST, _CHOICE_WAIT, _CHOICE_PRICE = range(11, 16)
 
 
 @inlined
@@ -59,6 +63,49 @@ def load_candidate_features(
         if _reads(used, _PAUSE):
             pause = after_working(extras.calendar, machine, start, duration) - start - duration
             registers[cell(size, _PAUSE, index)] = pause * scale
+        if used >> _RESOURCE_WAIT:
+            registers[cell(size, _RESOURCE_WAIT, index)] = registers[cell(size, _RESOURCE_PRICE, index)] = 0
+
+
+@inlined
+def load_resource_features(
+    floor: ShopFloor, shop: Shop, modes: Modes, lanes: Lanes, static: StaticFeatures, code: Code, now: int, count: int
+) -> None:
+    """With resources, the candidates are for several machines. Overwrite what depends on that, and add the rest."""
+    registers, size, scale = floor.dispatch_registers, code.size, 1 / static.unit
+    for index in range(count):
+        option, start = floor.option[index], floor.start[index]
+        registers[cell(size, _IDLE, index)] = max(0, start - floor.setup[index] - now) * scale
+        if code.used >> _LOAD == 0:
+            continue
+        machine, duration = unsigned(shop.machine[option]), shop.duration[option]
+        cost = (static.price[machine] + static.resource_price[option]) * duration
+        registers[cell(size, _LOAD, index)] = _load(floor, machine)
+        registers[cell(size, _PRICE, index)] = static.price[machine]
+        registers[cell(size, _SURCHARGE, index)] = (cost - static.least_cost[floor.operation[index]]) * scale
+        registers[cell(size, _PAUSE, index)] = (floor.finish[index] - start - duration) * scale
+        registers[cell(size, _RESOURCE_WAIT, index)] = _resource_wait(shop, modes, lanes, option) * scale
+        registers[cell(size, _RESOURCE_PRICE, index)] = static.resource_price[option]
+
+
+@inlined
+def load_choice_features(
+    floor: ShopFloor, shop: Shop, modes: Modes | None, lanes: Any, static: StaticFeatures, code: Code, count: int
+) -> None:
+    """Fill in what a routing rule sees of the resources that go with each machine."""
+    for index in range(count if code.used >> _CHOICE_WAIT else 0):
+        wait = price = 0.0
+        if modes is not None:
+            wait = _resource_wait(shop, modes, lanes, floor.option[index]) / static.unit
+            price = static.resource_price[floor.option[index]]
+        floor.machine_registers[cell(code.size, _CHOICE_WAIT, index)] = wait
+        floor.machine_registers[cell(code.size, _CHOICE_PRICE, index)] = price
+
+
+@inlined
+def _resource_wait(shop: Shop, modes: Modes, lanes: Lanes, option: int) -> int:
+    machine = shop.machine[option]
+    return int(all_free(modes, lanes, machine, modes.station[option], modes.setup[option] > 0)[0] - lanes.free[machine])
 
 
 @inlined

@@ -27,6 +27,11 @@ CANDIDATES = {
     "surcharge": ("its price × duration here, less the least that it would cost on any machine", None),
     "cost_left": ("as work_left, but each operation counts by its least price × duration", None),
     "pause": ("how long it would stand still while the machine is unavailable", "downtime"),
+    "resource_wait": ("how much longer than its machine its people and tools are busy", "resources"),
+    "resource_price": (
+        "what their time is worth, on the scale of price; surcharge and cost_left count it",
+        "resources",
+    ),
 }
 MACHINES = {
     "duration": ("the operation's time on this machine", None),
@@ -43,4 +48,6 @@ MACHINES = {
     "work_left": ("the shortest times of its job's unplaced operations, itself included", None),
     "price": ("what this machine's time is worth: about 1 on average, and more at a bottleneck", None),
     "cost_left": ("as work_left, but each operation counts by its least price × duration", None),
+    "resource_wait": ("how much longer than this machine the people and tools of this choice are busy", "resources"),
+    "resource_price": ("what their time is worth, on the scale of price", "resources"),
 }

@@ -45,6 +45,14 @@ class ShopFloor(NamedTuple):
     family_size: Array  # by family, among the candidates
     family_weight: Array
     arrived: Array  # the operations that are to be routed
+    # The next seven have entries only in a shop with resources.
+    waiting: Array  # the operations that have been routed
+    waiting_count: Array
+    favourite: Array  # by operation: its most promising option
+    begins: Array  # and about when that could begin
+    station_free: Array  # by station
+    station_opens: Array  # its first working moment from then on
+    finish: Array  # by candidate
     dispatch_registers: Array
     machine_registers: Array
 
@@ -55,7 +63,8 @@ def new_shop_floor(shop: Shop, extras: Extras) -> ShopFloor:
 
     longest_queue = min(int(np.diff(shop.first_slot).max()), MOST_CANDIDATES)
     most_options = int(np.diff(shop.first_option).max())
-    candidates = max(longest_queue, most_options)
+    operations, stations = (shop.operation_count, len(shop.modes.mask)) if shop.modes else (0, 0)
+    candidates = max(longest_queue, most_options, min(operations, MOST_CANDIDATES))
     return ShopFloor(
         **arrays(shop.operation_count + 1, np.int64, "missing", "ready", "end", "arrived"),
         **arrays(shop.job_count, np.int64, "factory", "work_left", "operations_left", "job_end"),
@@ -69,6 +78,11 @@ def new_shop_floor(shop: Shop, extras: Extras) -> ShopFloor:
         **arrays(candidates, np.uint32, "option", "operation"),
         **arrays(candidates, np.int64, "setup", "start"),
         **arrays(int(extras.setups.distinct_family.max()) + 1, float, "family_size", "family_weight"),
+        **arrays(operations, np.uint32, "waiting"),
+        **arrays(1, np.int64, "waiting_count"),
+        **arrays(operations, np.int64, "favourite", "begins"),
+        **arrays(stations, np.int64, "station_free", "station_opens"),
+        **arrays(candidates if shop.modes else 0, np.int64, "finish"),
         dispatch_registers=_registers(candidates),
         machine_registers=_registers(most_options),
     )
@@ -96,7 +110,8 @@ def clear(floor: ShopFloor, shop: Shop, extras: Extras, static: StaticFeatures) 
         owner = unsigned(shop.job[operation])
         floor.work_left[owner] += shop.min_duration[operation]
         floor.cost_left[owner] += static.least_cost[operation]
-    floor.demand[-1] = 0
+    floor.demand[-1] = floor.waiting_count[0] = 0
+    floor.station_free[:] = -1
     for option in range(len(shop.machine)):
         floor.demand[-1] += static.share[option]
         floor.slot[option] = -1

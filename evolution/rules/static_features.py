@@ -6,10 +6,12 @@ import numpy as np
 
 from evolution.kernels.compiled import NEVER, Array, kernel
 from evolution.kernels.extras import Extras, arcs_of
+from evolution.kernels.modes import Modes
 from evolution.kernels.shop import Shop
-from evolution.rules.prices import machine_prices
+from evolution.rules.prices import lane_prices, machine_prices
 
 _OPEN_JOBS_A_MACHINE = 400  # jobs that compete at one time; this keeps a huge shop linear
+_OPEN_JOBS_WITH_RESOURCES = 500  # in all, since there each step looks at every one
 
 
 class StaticFeatures(NamedTuple):
@@ -24,9 +26,13 @@ class StaticFeatures(NamedTuple):
     most_open: int
     price: Array  # by machine
     least_cost: Array  # by operation: price times duration, where that is least
+    # These three have entries only in a shop with resources.
+    resource_price: Array  # by option: for each tick of its duration
+    station_machine: Array  # by station
+    always_sets_up: Array
 
 
-def static_features_of(shop: Shop, extras: Extras) -> StaticFeatures:
+def static_features_of(shop: Shop, extras: Extras, modes: Modes | None = None) -> StaticFeatures:
     objective = extras.objective
     unit = max(shop.typical_duration, 1e-9)
     owner = np.repeat(np.arange(shop.operation_count), np.diff(shop.first_option))
@@ -41,11 +47,19 @@ def static_features_of(shop: Shop, extras: Extras) -> StaticFeatures:
     latest_due = due[~has_none].max(initial=0)
     due[has_none] = max(extras.release.max() + work.max(), extras.now + work.sum() / shop.machine_count, latest_due)
     arrivals = np.lexsort((-work, due, objective.release))
-    price = machine_prices(shop, extras.calendar, owner, extras.now)
-    least_cost = np.minimum.reduceat(price[shop.machine] * shop.duration, shop.first_option[:-1])
-    return StaticFeatures(
-        unit, owner, share, path, due, arrivals, _OPEN_JOBS_A_MACHINE * shop.machine_count, price, least_cost
-    )
+    stations = len(modes.mask) if modes else 0
+    station_machine, always_sets_up = np.zeros(stations, np.int64), np.ones(stations, bool)
+    if modes:
+        price, resource_price = lane_prices(shop, modes, owner, extras.now)
+        paid, most_open = price[shop.machine] + resource_price, _OPEN_JOBS_WITH_RESOURCES
+        station_machine[modes.station] = shop.machine
+        always_sets_up[modes.station[modes.setup == 0]] = False
+    else:
+        price, resource_price = machine_prices(shop, extras.calendar, owner, extras.now), np.zeros(0)
+        paid, most_open = price[shop.machine], _OPEN_JOBS_A_MACHINE * shop.machine_count
+    least_cost = np.minimum.reduceat(paid * shop.duration, shop.first_option[:-1])
+    by_station = resource_price, station_machine, always_sets_up
+    return StaticFeatures(unit, owner, share, path, due, arrivals, most_open, price, least_cost, *by_station)
 
 
 @kernel

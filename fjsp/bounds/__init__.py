@@ -1,7 +1,7 @@
 """This package proves lower bounds on the makespan."""
 
 from fjsp.bounds.assignment import assignment_bound, load_solver
-from fjsp.bounds.counting import counting_bound
+from fjsp.bounds.counting import counting_bound, resource_bound
 from fjsp.bounds.heads_and_tails import relaxed_operations
 from fjsp.bounds.one_machine import one_machine_bound
 from fjsp.instance import Instance
@@ -23,7 +23,8 @@ def quick_bound(instance: Instance) -> int:
     """
     instance = remainder_of(instance)
     fixed = instance.opening.makespan if instance.opening else 0
-    return max(fixed, counting_bound(instance, relaxed_operations(instance)))
+    relaxed = relaxed_operations(instance)
+    return max(fixed, counting_bound(instance, relaxed), resource_bound(instance, relaxed))
 
 
 def relaxed_bound(instance: Instance) -> int:

@@ -41,6 +41,28 @@ def counting_bound(instance: Instance, relaxed: list[RelaxedOperation]) -> int:
     return bound
 
 
+def resource_bound(instance: Instance, relaxed: list[RelaxedOperation]) -> int:
+    """Return the time for the work that a group of people or tools cannot pass on."""
+    by_group: dict[frozenset[int], list[RelaxedOperation]] = defaultdict(list)
+    for each in relaxed if instance.resources else ():
+        step = each.operation
+        if step.resource_times and {at for at, _, _ in step.resource_times} >= {at for at, _ in step.options}:
+            by_group[frozenset(resource for _, resource, _ in step.resource_times)].append(each)
+        setup = min(min(dict(step.setups).get(machine, 0), time) for machine, time in step.options)
+        for need in step.needs:
+            part = each._replace(duration=setup, tail=each.tail + each.duration - setup) if need.is_for_setup else each
+            by_group[frozenset(need.any_of)].append(part)
+    bound = 0
+    largest = sorted(by_group, key=lambda group: -sum(each.duration for each in by_group[group]) / len(group))
+    for group in [*largest[:_MOST_GROUPS], frozenset().union(*by_group)]:
+        if confined := [each for inner in by_group if inner <= group for each in by_group[inner] if each.duration]:
+            members = [instance.resources[each] for each in sorted(group)]
+            units = [Calendar(*each.availability) for each in members for _ in range(each.units)]
+            bound = max(bound, _group_bound(confined, len(units) * instance.factories))
+            bound = max(bound, _capacity_bound(confined, 0, units, instance.factories))
+    return bound
+
+
 def _least_setups(instance: Instance) -> dict[str | None, int]:
     """Return the shortest setup into each family, from none or another. Return nothing if finding them is costly."""
     if not instance.setups or instance.opening:  # after the past, a machine may be set up already

@@ -10,7 +10,7 @@ from fjsp.errors import InputError, quoted
 from fjsp.formats.date_cells import ORDERS, read_date
 
 _CHOICES = {
-    "format": ("fjs", "classic", "matrices", "flow", "table", "json"),
+    "format": ("fjs", "classic", "matrices", "flow", "workers", "table", "json"),
     "decimal": ("point", "comma"),
     "zero": ("cannot", "time"),
     "unit": tuple(SECONDS_IN),

@@ -19,7 +19,7 @@ from evolution.rules.textbook import TEXTBOOK
 from evolution.search import Search
 from evolution.settings import LocalSearchName, Settings, usable_cores
 from evolution.snapshot import take_snapshot
-from fjsp.instance import Instance, Job, Operation, Option
+from fjsp.instance import Instance, Job, Operation, Option, Resource
 from fjsp.objective import MAKESPAN
 
 _JOB = Job("1", (Operation("1", (Option(0, 1), Option(1, 2))),) * 2)
@@ -32,12 +32,14 @@ class Needs(NamedTuple):
     factories: int
     has_extras: bool
     dispatches: bool
+    has_resources: bool = False
 
     @property
     def instance(self) -> Instance:
         """A tiny shop that needs the same kernels."""
         second_job = _JOB._replace(release=1) if self.has_extras else _JOB
-        return Instance("tiny", (_JOB, second_job), ("1", "2"), factories=self.factories)
+        resources = (Resource("1"),) if self.has_resources else ()
+        return Instance("tiny", (_JOB, second_job), ("1", "2"), factories=self.factories, resources=resources)
 
 
 _warmed: set[Needs] = set()
@@ -67,7 +69,8 @@ class _FirstCompilation(event.Listener):
 def warm_up(settings: Settings, shop: Shop, announce: Callable[[], None]) -> None:
     """Run a generation on a tiny shop like this one. `announce` is called if the disk cache lacks a kernel."""
     engine = ENGINES[settings.local_search]
-    needs = Needs(settings.local_search, min(shop.factories, 2), shop.extras is not None, settings.dispatches)
+    has_extras, has_resources = shop.extras is not None, shop.modes is not None
+    needs = Needs(settings.local_search, min(shop.factories, 2), has_extras, settings.dispatches, has_resources)
     if needs in _warmed:
         return
     helpers: list[subprocess.Popen[bytes]] = []

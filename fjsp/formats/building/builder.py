@@ -10,9 +10,10 @@ from fjsp.calendars import merged, repeating_shifts
 from fjsp.dates import Clock
 from fjsp.errors import InputError, quoted, suggestion, warn
 from fjsp.formats.building.calendar_checks import unfit_options
-from fjsp.formats.building.keys import JobKeys, OperationKeys, SetupRow, StepKeys
+from fjsp.formats.building.keys import JobKeys, OperationKeys, ResourceKeys, SetupRow, StepKeys
 from fjsp.formats.building.operations import OperationMaker
 from fjsp.formats.building.references import check_arcs, check_no_cycle, indices_of
+from fjsp.formats.building.resources import check_modes, moments_of, resource_of, tidied
 from fjsp.formats.building.setup_checks import check_setups
 from fjsp.formats.building.ticks import Horizon, choose_decimals
 from fjsp.formats.numerals import Time
@@ -34,6 +35,7 @@ class ShopBuilder:
         self.job_keys: dict[str, JobKeys] = {}
         self.operation_keys: dict[tuple[str, str], OperationKeys] = {}
         self.periods: dict[str, Time] = {}  # by machine
+        self.resources: dict[str, ResourceKeys] = {}
         self.clock: Clock | None = None
         self.now: Time | None = None
         self.retired: set[str] = set()
@@ -85,7 +87,8 @@ class ShopBuilder:
         decimals = choose_decimals(self._all_times(), self._horizon(), self.origin)
         scale = 10**decimals
         numbers = {job: index for index, job in enumerate(self.jobs)}
-        jobs = tuple(self._job(job, numbers, scale) for job in self.jobs)
+        maker = OperationMaker(self.machines, {each: index for index, each in enumerate(self.resources)}, scale)
+        jobs = tuple(self._job(job, numbers, maker) for job in self.jobs)
         setups = tuple(self._setup(row, scale) for row in self._setups)
         availabilities = [self._availability(machine, scale) for machine in self.machines]
         shop = Instance(
@@ -106,13 +109,18 @@ class ShopBuilder:
                     for at, (family, end) in self.last_work.items()
                 )
             ),
+            resources=tuple(resource_of(*each, scale, self.origin) for each in self.resources.items()),
             products=tuple(
-                (product, tuple(map(self._product_step, steps))) for product, steps in self.products.items()
+                (product, tuple(self._product_step(step, maker) for step in steps))
+                for product, steps in self.products.items()
             ),
         )
         if shop.periods and (unfit := list(unfit_options(shop, self.origin))):
             for job, operation, machine in unfit:
                 del self.jobs[job][operation][machine]
+                keys = self.operation_keys[job, operation]
+                kept = tuple(each for each in keys.resource_times if self.machines[each[0]] != machine)
+                self.operation_keys[job, operation] = keys._replace(resource_times=kept)
             return self.build(name, quiet)
         if self.job_keys or self.operation_keys:
             check_no_cycle([job.after for job in jobs], list(self.jobs), self.origin)
@@ -120,11 +128,14 @@ class ShopBuilder:
             check_limit("families", len(shop.families), self.origin)
         if setups:
             check_setups(shop, [row.place for row in self._setups], self.origin, quiet, self.idle_families)
-        return shop if shop.now is None else with_past(shop)
+        shop = shop if shop.now is None else with_past(shop)
+        if shop.resources:
+            check_modes(shop, self.origin)
+        return shop
 
-    def _job(self, name: str, numbers: dict[str, int], scale: int) -> Job:
-        steps = {step: index for index, step in enumerate(self.jobs[name])}
-        job = Job(name, tuple(self._operation(name, step, steps, scale) for step in steps))
+    def _job(self, name: str, numbers: dict[str, int], maker: OperationMaker) -> Job:
+        steps, scale = {step: index for index, step in enumerate(self.jobs[name])}, maker.scale
+        job = Job(name, tuple(self._operation(name, step, steps, maker) for step in steps))
         if any(step.after for step in job.operations):
             check_no_cycle([job.before(index) for index in steps.values()], list(steps), f"{self.origin}, job {name}")
         if (keys := self.job_keys.get(name)) is None:
@@ -133,19 +144,23 @@ class ShopBuilder:
         due = None if keys.due is None else round(keys.due * scale)
         return Job(name, job.operations, round(keys.release * scale), due, keys.weight, after, keys.note, keys.columns)
 
-    def _operation(self, job: str, name: str, steps: dict[str, int], scale: int) -> Operation:
+    def _operation(self, job: str, name: str, steps: dict[str, int], maker: OperationMaker) -> Operation:
         # In machine order, so that one shop gives one run whatever file it came from.
         times = self.jobs[job][name]
-        options = tuple(Option(machine, round(times[machine] * scale)) for machine in sorted(times))
+        options = tuple(Option(machine, round(times[machine] * maker.scale)) for machine in sorted(times))
         if (keys := self.operation_keys.get((job, name))) is None:
             return Operation(name, options)
         place = f"{self.origin}, job {job}, operation {name}"
-        return OperationMaker(self.machines, scale).with_keys(Operation(name, options), keys, steps, place)
+        return maker.with_keys(Operation(name, options), keys, steps, place)
 
-    def _product_step(self, step: StepKeys) -> ProductStep:
+    def _product_step(self, step: StepKeys, maker: OperationMaker) -> ProductStep:
         place = f"{self.origin}, step {step.name} of a product"
-        times = ((indices_of([machine], self.machines, "machine", place)[0], *rest) for machine, *rest in step.times)
-        return ProductStep(step.name, tuple(sorted(times)), step.lag, step.family, step.pauses)  # type: ignore[arg-type]
+        index = {
+            each[0]: indices_of(each[:1], self.machines, "machine", place)[0] for each in (*step.times, *step.setups)
+        }
+        times = tuple(sorted((index[machine], once, each) for machine, once, each in step.times))
+        setups = tuple(sorted((index[machine], time) for machine, time in step.setups))
+        return ProductStep(step.name, times, step.lag, step.family, step.pauses, maker.needs(step.needs, place), setups)
 
     def _settle_the_past(self, quiet: bool) -> None:
         """Give `now` its default, and add the machines that only the past knows."""
@@ -176,6 +191,7 @@ class ShopBuilder:
 
     def _tidy_calendars(self) -> None:
         """Merge the spans. A bound that vanishes here is not in the saved copy, so it must not decide the tick."""
+        self.resources = {name: tidied(keys) for name, keys in self.resources.items()}
         for name, machine in self.machines.items():
             self._spans[machine] = merged(self._spans[machine])
             self._downtime[machine] = merged(self._downtime[machine])
@@ -196,6 +212,10 @@ class ShopBuilder:
         for keys in self.operation_keys.values():
             yield from keys.moments()
         yield from (end for _, end in self.last_work.values())
+        yield from (moment for each in self.resources.values() for moment in moments_of(each))
+
+    def _periods(self) -> list[Time]:
+        return [*self.periods.values(), *(each.period for each in self.resources.values())]
 
     def _due_dates(self) -> Iterator[Time]:
         return (keys.due for keys in self.job_keys.values() if keys.due is not None)
@@ -205,7 +225,7 @@ class ShopBuilder:
             (time for times in self._option_times() for time in times.values()),
             (time for keys in self.operation_keys.values() for time in keys.lengths()),
             (row.time for row in self._setups),
-            self.periods.values(),
+            self._periods(),
             self._moments(),
             self._due_dates(),
         )
@@ -219,7 +239,7 @@ class ShopBuilder:
         )
         lags = sum(sum(keys.lengths()) for keys in self.operation_keys.values())
         length = _furthest(self._moments()) + work + lags + _furthest(self._due_dates())
-        return Horizon(length, self._operations, max(self.periods.values(), default=0))
+        return Horizon(length, self._operations, max(self._periods(), default=0))
 
     def _slowdown(self, name: str) -> int:
         """Return how many times as long work takes on the machine because of its shifts, rounded up."""

@@ -19,6 +19,22 @@ class JobKeys(NamedTuple):
     columns: tuple[tuple[str, str], ...] = ()
 
 
+class ResourceKeys(NamedTuple):
+    """This is how many there are of one resource, and when they do no work."""
+
+    units: int = 1
+    spans: tuple[tuple[Time, Time], ...] = ()
+    period: Time = 0
+    downtime: tuple[tuple[Time, Time], ...] = ()
+
+
+class NeedKeys(NamedTuple):
+    """These are the resources of which an operation needs any one."""
+
+    any_of: tuple[str, ...]
+    is_for_setup: bool = False
+
+
 class EarlierKeys(NamedTuple):
     """This is where an earlier plan had an operation."""
 
@@ -29,6 +45,7 @@ class EarlierKeys(NamedTuple):
     share: int | Decimal = 1
     left: Time | None = None
     set_up: Time | None = None
+    resources: tuple[str, ...] = ()
 
 
 class ActualKeys(NamedTuple):
@@ -39,13 +56,15 @@ class ActualKeys(NamedTuple):
     end: Time | None = None
     left: TimesByMachine = ()
     factory: int = 0
+    resources: tuple[str, ...] = ()
 
 
 class PinKeys(NamedTuple):
-    """This is an operation's pinned machine, start, or both."""
+    """This is an operation's pinned machine, start or resources."""
 
     machine: str | None = None
     start: Time | None = None
+    resources: tuple[str, ...] = ()
 
 
 class LotKeys(NamedTuple):
@@ -68,6 +87,16 @@ class OperationKeys(NamedTuple):
     lot: LotKeys | None = None
     actual: ActualKeys | None = None
     note: str = ""
+    needs: tuple[NeedKeys, ...] = ()
+    resource_times: tuple[tuple[str, str, Time], ...] = ()  # a machine, a resource, and the time with both
+    setups: TimesByMachine = ()
+
+    def shortest_times(self) -> dict[str, Time]:
+        """Return the shortest of `resource_times` on each machine."""
+        shortest: dict[str, Time] = {}
+        for machine, _, time in self.resource_times:
+            shortest[machine] = min(time, shortest.get(machine, time))
+        return shortest
 
     def moments(self) -> list[Time]:
         """List the points in time among these."""
@@ -80,7 +109,11 @@ class OperationKeys(NamedTuple):
         """List the lengths of time among these."""
         by_machine = (*(self.lot.setups if self.lot else ()), *(self.actual.left if self.actual else ()))
         known = (self.earlier.left, self.earlier.set_up) if self.earlier else ()
-        return [self.lag, *(time for _, time in by_machine), *filter(None, known)]
+        return [
+            self.lag,
+            *(each[-1] for each in (*by_machine, *self.setups, *self.resource_times)),
+            *filter(None, known),
+        ]
 
 
 class StepKeys(NamedTuple):
@@ -91,6 +124,8 @@ class StepKeys(NamedTuple):
     lag: Time = 0
     family: str | None = None
     pauses: bool = True
+    needs: tuple[NeedKeys, ...] = ()
+    setups: TimesByMachine = ()
 
 
 class SetupRow(NamedTuple):

@@ -11,7 +11,21 @@ from fjsp.formats.file_text import read_text
 from fjsp.formats.json.plain_lists import SHOP_KEYS, from_object
 from fjsp.formats.json.plain_values import check_keys
 from fjsp.formats.json.variants import in_our_form
-from fjsp.instance import Actual, EarlierPlacement, Instance, Job, Operation, Option, Pin, ProductStep, Setup, Span
+from fjsp.instance import (
+    Actual,
+    Availability,
+    EarlierPlacement,
+    Instance,
+    Job,
+    Need,
+    Operation,
+    Option,
+    Pin,
+    ProductStep,
+    Resource,
+    Setup,
+    Span,
+)
 from fjsp.limits import check_limit
 from fjsp.times import to_number
 
@@ -28,7 +42,14 @@ def as_object(instance: Instance) -> dict[str, Any]:
     clock = {"start": date_text(instance.clock.start), "unit": instance.clock.unit} if instance.clock else {}
     now = None if instance.now is None else to_number(instance.now, instance.decimals)
     products = {name: [_product_step(instance, step) for step in steps] for name, steps in instance.products}
-    parts = {"machines": machines, "setups": setups or None, "jobs": jobs, "products": products or None}
+    resources = [_resource(instance, each) for each in instance.resources]
+    parts = {
+        "machines": machines,
+        "resources": resources or None,
+        "setups": setups or None,
+        "jobs": jobs,
+        "products": products or None,
+    }
     return _without_none({"name": instance.name, **clock, "now": now, **parts})
 
 
@@ -37,20 +58,33 @@ def _without_none(keys: dict[str, object]) -> dict[str, object]:
 
 
 def _machine(shop: Instance, index: int) -> object:
-    spans, period, downtime = shop.availability(index)
+    availability = shop.availability(index)
     last = next((each for each in shop.last_work if each.machine == index), None)
-    if not (spans or last or index in shop.retired):
+    if not (availability.spans or last or index in shop.retired):
         return shop.machines[index]
     return _without_none(
         {
             "name": shop.machines[index],
-            "unavailable": _spans(shop, spans) or None,
-            "repeats": to_number(period, shop.decimals) or None,
-            "downtime": _spans(shop, downtime) or None,
+            **_hours(shop, availability),
             "retired": index in shop.retired or None,
             "last": last and {"family": last.family, "end": to_number(last.end, shop.decimals)},
         }
     )
+
+
+def _resource(shop: Instance, resource: Resource) -> object:
+    keys = _without_none(
+        {"count": resource.units if resource.units > 1 else None, **_hours(shop, resource.availability)}
+    )
+    return {"name": resource.name, **keys} if keys else resource.name
+
+
+def _hours(shop: Instance, availability: Availability) -> dict[str, object]:
+    return {
+        "unavailable": _spans(shop, availability.spans) or None,
+        "repeats": to_number(availability.period, shop.decimals) or None,
+        "downtime": _spans(shop, availability.downtime) or None,
+    }
 
 
 def _spans(shop: Instance, spans: tuple[Span, ...]) -> list[list[int | float]]:
@@ -82,7 +116,7 @@ def _operation(shop: Instance, job: Job, step: Operation) -> object:
     return _without_none(
         {
             "name": step.name,
-            "times": _by_machine(shop, step.options),
+            **written_times(shop, step),
             "after": None if step.after is None else [job.operations[earlier].name for earlier in step.after],
             "lag": to_number(step.lag, shop.decimals) or None,
             "family": step.family,
@@ -93,8 +127,31 @@ def _operation(shop: Instance, job: Job, step: Operation) -> object:
             "lot": step.lot and {"of": step.lot.step, "setup": _by_machine(shop, step.lot.setups)},
             "actual": step.actual and _actual(shop, step.actual),
             "note": step.note or None,
+            "needs": written_needs(shop, step.needs),
         }
     )
+
+
+def written_times(shop: Instance, step: Operation) -> dict[str, Any]:
+    """Return an operation's keys `times` and `setup`."""
+    by_resource: dict[str, dict[str, int | float]] = {}
+    for machine, resource, ticks in step.resource_times:
+        own = by_resource.setdefault(shop.machines[machine], {})
+        own[shop.resources[resource].name] = to_number(ticks, shop.decimals)
+    times = dict(step.options)
+    setups = _by_machine(shop, tuple(Option(at, min(ticks, times[at])) for at, ticks in step.setups if at in times))
+    is_alike = len(setups) == len(times) and len(set(setups.values())) == 1
+    setup = next(iter(setups.values())) if is_alike else setups or None
+    return {"times": {**_by_machine(shop, step.options), **by_resource}, "setup": setup}
+
+
+def written_needs(shop: Instance, needs: tuple[Need, ...]) -> list[object] | None:
+    entries = ((_names(shop, each.any_of), each.is_for_setup) for each in needs)
+    return [{"any": names, "during": "setup"} if is_for_setup else names for names, is_for_setup in entries] or None
+
+
+def _names(shop: Instance, resources: tuple[int, ...]) -> list[str] | None:
+    return [shop.resources[each].name for each in resources] or None
 
 
 def _by_machine(shop: Instance, options: tuple[Option, ...]) -> dict[str, int | float]:
@@ -112,18 +169,21 @@ def _plain(number: int | Decimal) -> int | float:
 def _earlier(shop: Instance, row: EarlierPlacement) -> object:
     times = _times(shop, start=row.start, end=row.end, left=row.left, set_up=row.set_up)
     more = {"factory": row.factory + 1 if row.factory else None, "share": None if row.share == 1 else _plain(row.share)}
-    return _without_none({"machine": row.machine, **times, **more})
+    return _without_none({"machine": row.machine, **times, **more, "resources": list(row.resources) or None})
 
 
 def _pin(shop: Instance, pin: Pin) -> object:
     machine = None if pin.machine is None else shop.machines[pin.machine]
-    return _without_none({"machine": machine, **_times(shop, start=pin.start)})
+    return _without_none(
+        {"machine": machine, **_times(shop, start=pin.start), "resources": _names(shop, pin.resources)}
+    )
 
 
 def _actual(shop: Instance, report: Actual) -> object:
     times = _times(shop, start=report.start, end=report.end)
     more = {"left": _by_machine(shop, report.left) or None, "factory": report.factory + 1 if report.factory else None}
-    return _without_none({"machine": shop.machines[report.machine], **times, **more})
+    who = _names(shop, report.resources)
+    return _without_none({"machine": shop.machines[report.machine], **times, **more, "resources": who})
 
 
 def _product_step(shop: Instance, step: ProductStep) -> object:
@@ -135,6 +195,8 @@ def _product_step(shop: Instance, step: ProductStep) -> object:
             "lag": _plain(step.lag) or None,
             "family": step.family,
             "pauses": None if step.pauses else False,
+            "needs": written_needs(shop, step.needs),
+            "setup": {shop.machines[machine]: _plain(time) for machine, time in step.setups} or None,
         }
     )
 

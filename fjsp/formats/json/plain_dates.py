@@ -7,11 +7,11 @@ from fjsp.dates import SECONDS_IN, Clock
 from fjsp.errors import InputError, quoted
 from fjsp.formats.building.keys import ActualKeys, EarlierKeys, PinKeys
 from fjsp.formats.date_cells import read_date
-from fjsp.formats.json.plain_values import name_under, object_of, time_under, times_under
+from fjsp.formats.json.plain_values import name_under, names_under, object_of, time_under, times_under
 from fjsp.formats.numerals import exact_time
 
-_EARLIER_KEYS = ("machine", "start", "end", "factory", "share", "left", "set_up")
-_ACTUAL_KEYS = ("machine", "start", "end", "left", "factory")
+_EARLIER_KEYS = ("machine", "start", "end", "factory", "share", "left", "set_up", "resources")
+_ACTUAL_KEYS = ("machine", "start", "end", "left", "factory", "resources")
 
 
 def clock_of(shop: Mapping[Any, Any], origin: object) -> Clock | None:
@@ -32,9 +32,8 @@ def earlier_of(given: object, place: str) -> EarlierKeys | None:
     keys = object_of(given, _EARLIER_KEYS, '{"machine": "saw", "start": 0, "end": 5}', place, needs="machine")
     start, end = (exact_time(keys.get(key), place, key, signed=True) for key in ("start", "end"))
     share, left, set_up = (time_under(key, keys, place) for key in ("share", "left", "set_up"))
-    return EarlierKeys(
-        str(name_under("machine", keys, place)), start, end, _factory(keys, place), share or 1, left, set_up
-    )
+    machine, factory = str(name_under("machine", keys, place)), _factory(keys, place)
+    return EarlierKeys(machine, start, end, factory, share or 1, left, set_up, _resources(keys, place))
 
 
 def actual_of(given: object, place: str) -> ActualKeys | None:
@@ -48,15 +47,20 @@ def actual_of(given: object, place: str) -> ActualKeys | None:
     if end is not None and any(time for _, time in left):
         raise InputError(f"{place}: has an `end`, and so can have no time `left`")
     start = exact_time(keys["start"], place, "start", signed=True)
-    return ActualKeys(machine, start, end, left if end is None else (), _factory(keys, place))
+    return ActualKeys(machine, start, end, left if end is None else (), _factory(keys, place), _resources(keys, place))
 
 
 def pin_of(given: object, place: str) -> PinKeys | None:
     if given is None:
         return None
     keys = object_of(given, PinKeys._fields, '{"machine": "saw", "start": 60}', f"{place}, pin")
-    pin = PinKeys(name_under("machine", keys, place), time_under("start", keys, f"{place}, pin", signed=True))
+    start = time_under("start", keys, f"{place}, pin", signed=True)
+    pin = PinKeys(name_under("machine", keys, place), start, _resources(keys, place))
     return None if pin == PinKeys() else pin
+
+
+def _resources(keys: Mapping[Any, Any], place: str) -> tuple[str, ...]:
+    return names_under("resources", keys, place) or ()
 
 
 def _factory(keys: Mapping[Any, Any], place: str) -> int:

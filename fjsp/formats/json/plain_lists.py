@@ -7,9 +7,10 @@ from typing import Any
 
 from fjsp.errors import InputError, nearest, quoted, suggestion, warn
 from fjsp.formats.building.builder import ShopBuilder
-from fjsp.formats.building.keys import JobKeys, LotKeys, OperationKeys, SetupRow
+from fjsp.formats.building.keys import JobKeys, LotKeys, OperationKeys, ResourceKeys, SetupRow
 from fjsp.formats.json.plain_dates import actual_of, clock_of, earlier_of, pin_of
 from fjsp.formats.json.plain_products import products_of
+from fjsp.formats.json.plain_resources import needs_of, resources_of
 from fjsp.formats.json.plain_values import (
     as_list,
     as_name,
@@ -19,6 +20,7 @@ from fjsp.formats.json.plain_values import (
     name_under,
     names_under,
     object_of,
+    spans_under,
     time_under,
     times_under,
     unknown_key,
@@ -27,7 +29,7 @@ from fjsp.formats.numerals import Time, exact_time
 from fjsp.instance import Instance
 from fjsp.limits import check_limit
 
-SHOP_KEYS = ("name", "machines", "setups", "jobs", "start", "unit", "now", "products")
+SHOP_KEYS = ("name", "machines", "setups", "jobs", "start", "unit", "now", "products", "resources")
 _MACHINE_KEYS = ("name", "unavailable", "repeats", "downtime", "retired", "last")
 _SETUP_KEYS = ("machines", "from", "to", "time")
 _JOB_KEYS = ("name", "operations", "release", "due", "weight", "family", "after", "note", "columns")
@@ -44,23 +46,30 @@ _OPERATION_KEYS = (
     "lot",
     "actual",
     "note",
+    "needs",
+    "setup",
 )
 _LIKE_NO_MACHINE = ("name", "times", "after", "lag", "family", "pauses", "operations", "release", "due", "weight")
 _Keys = Mapping[Any, Any]
 
 
 def build_instance(
-    jobs: Any, *, machines: Collection[Any] | None = None, name: str = "shop", setups: Collection[Any] | None = None
+    jobs: Any,
+    *,
+    machines: Collection[Any] | None = None,
+    name: str = "shop",
+    setups: Collection[Any] | None = None,
+    resources: Collection[Any] | None = None,
 ) -> Instance:
     """Build a shop from a list of jobs, a dict of them by name, or the whole object of a JSON file.
 
     A job is a list of operations in order. An operation is {machine: time}, or a list of (machine, time) pairs:
     build_instance([[{"saw": 3}, {"mill": 4, "lathe": 2.5}], [{"mill": 2}]])
-    Jobs, operations, machines and setups may have every key that they have in JSON.
+    Jobs, operations, machines, setups and resources may have every key that they have in JSON.
     """
     is_whole = isinstance(jobs, Mapping) and "jobs" in jobs and not _is_job(jobs["jobs"])
     shop = dict(jobs) if is_whole else {"jobs": jobs}
-    for key, value in (("machines", machines), ("setups", setups)):
+    for key, value in (("machines", machines), ("setups", setups), ("resources", resources)):
         if value is not None:
             if shop.get(key) is not None:
                 raise InputError(f"{name}: {key} are given twice, in the dict and as an argument")
@@ -86,7 +95,7 @@ def _is_pair(value: object) -> bool:
 def from_object(shop: _Keys, default_name: str, origin: object, quiet: bool = False) -> Instance:
     """Build a shop from the whole object of a JSON file. Messages name `origin` as its source."""
     check_keys(shop, SHOP_KEYS, origin)
-    reader = _ObjectReader(origin, shop.get("machines"))
+    reader = _ObjectReader(origin, shop.get("machines"), shop.get("resources"))
     jobs = list(_named_items(shop["jobs"], origin, "job", "operations", _JOB_KEYS))
     check_limit("operations", sum(len(steps) for _, steps, _ in jobs if isinstance(steps, Collection)), origin)
     for job, steps, keys in jobs:
@@ -103,8 +112,10 @@ def from_object(shop: _Keys, default_name: str, origin: object, quiet: bool = Fa
 class _ObjectReader:
     """This hands the machines and jobs of one shop's object to a builder."""
 
-    def __init__(self, origin: object, machines: Any) -> None:
+    def __init__(self, origin: object, machines: Any, resources: Any) -> None:
         self.builder = ShopBuilder(origin)
+        self.builder.resources = {} if resources is None else resources_of(resources, origin)
+        self._lists_resources = resources is not None
         for number, machine in enumerate(() if machines is None else as_list(machines, origin, "machines"), 1):
             self._add_machine(machine, number)
         self._declared = None if machines is None else set(self.builder.machines)
@@ -117,9 +128,9 @@ class _ObjectReader:
         if name is None:
             raise InputError(f"{place}: `name` is missing")
         self.builder.machines.setdefault(name, len(self.builder.machines))
-        for start, end, here in _spans_under("unavailable", keys, place):
+        for start, end, here in spans_under("unavailable", keys, place):
             self.builder.add_span(name, start, end, here)
-        for start, end, here in _spans_under("downtime", keys, place):
+        for start, end, here in spans_under("downtime", keys, place):
             self.builder.add_span(name, start, end, here, repeats=False)
         if keys.get("repeats") is not None:
             self.builder.periods[name] = exact_time(keys["repeats"], place, "value of `repeats`")
@@ -149,24 +160,37 @@ class _ObjectReader:
             pairs = [pairs]  # one machine needs no list around it
         if not all(map(_is_pair, pairs)):
             raise InputError(f"{place}: expected {{machine: time}}, or a list of (machine, time) pairs")
-        options = [(as_name(machine), exact_time(time, place)) for machine, time in pairs]
+        timed = OperationKeys(resource_times=_resource_times(pairs, place))
+        options = [(as_name(at), exact_time(time, place)) for at, time in pairs if not isinstance(time, Mapping)]
+        options += timed.shortest_times().items()
         for machine, _ in options:
             if self._declared is not None and machine not in self._declared:
                 hint = suggestion(machine, self.builder.machines)
                 raise InputError(f"{place}: machine {quoted(machine)} is not under machines{hint}")
         self.builder.add_operation(job, operation, options, place)
-        if (keys or family) and (
-            given := _operation_keys(keys, family, [each for each, _ in options], place)
-        ) != OperationKeys():
+        if not (keys or family or timed.resource_times):
+            return
+        given = _operation_keys(keys, family, [each for each, _ in options], place)
+        if (given := given._replace(resource_times=timed.resource_times)) != OperationKeys():
             self.builder.operation_keys[job, operation] = given
+        if not self._lists_resources:
+            for name in (
+                *(each[1] for each in given.resource_times),
+                *(n for each in given.needs for n in each.any_of),
+            ):
+                self.builder.resources.setdefault(name, ResourceKeys())
+
+    def _is_time_by_resource(self, value: object) -> bool:
+        return isinstance(value, Mapping) and any(as_name(name) in self.builder.resources for name in value)
 
     def _check_bare_times(self, times: _Keys, place: str) -> None:
         """Catch a key such as `lag` in an operation without `times`, where every key is taken for a machine."""
         new = [key for key in times if as_name(key) not in self.builder.machines]
         for key in new:
-            if key not in _OPERATION_KEYS and (is_list(times[key]) or isinstance(times[key], Mapping)):
+            is_nested = is_list(times[key]) or isinstance(times[key], Mapping)
+            if key not in _OPERATION_KEYS and is_nested and not self._is_time_by_resource(times[key]):
                 raise unknown_key(key, _OPERATION_KEYS, place)
-            if key in ("pin", "actual", "lot") and isinstance(times[key], Mapping):
+            if key in ("pin", "actual", "lot", "needs") and is_nested:
                 raise InputError(f'{place}: an operation with `{key}` has its machines under "times"')
         for key in new:
             if meant := _key_like(as_name(key)):
@@ -177,16 +201,13 @@ class _ObjectReader:
                 warn(f"{place}: {quoted(key)}{hint} is read as a machine. If it is one, list `machines`; {advice}")
 
 
-def _spans_under(key: str, machine: _Keys, place: str) -> Iterator[tuple[Time, Time, str]]:
-    """Yield the start, the end and the place of each span that a machine lists under the key."""
-    if machine.get(key) is None:
-        return
-    for number, span in enumerate(as_list(machine[key], place, "spans [from, to]"), 1):
-        here = f"{place}, {key} span {number}"
-        if not is_list(span) or len(span) != 2:
-            raise InputError(f"{here}: expected [from, to] as in [[480, 1440]], not {quoted(span)}")
-        start, end = span
-        yield exact_time(start, here), exact_time(end, here), here
+def _resource_times(pairs: Any, place: str) -> tuple[tuple[str, str, Time], ...]:
+    """Return the times that are given as an object, with a time for each resource."""
+    nested = [(machine, time) for machine, time in pairs if isinstance(time, Mapping)]
+    for machine, time in nested:
+        if not time:
+            raise InputError(f"{place}: the time on {quoted(machine)} names no resource")
+    return tuple((as_name(at), as_name(by), exact_time(each[by], place)) for at, each in nested for by in each)
 
 
 @lru_cache(maxsize=1024)
@@ -234,6 +255,8 @@ def _operation_keys(keys: _Keys, family: str | None, machines: list[str], place:
         None if keys.get("lot") is None else _lot(keys["lot"], machines, f"{place}, lot"),
         actual_of(keys.get("actual"), place),
         name_under("note", keys, place) or "",
+        needs_of(keys.get("needs"), place),
+        setups=tuple(each for each in times_under("setup", keys, machines, place) if each[1]),
     )
 
 

@@ -5,9 +5,10 @@ from typing import Any
 
 from fjsp.errors import InputError
 from fjsp.formats.building.keys import StepKeys
+from fjsp.formats.json.plain_resources import needs_of
 from fjsp.formats.json.plain_values import as_list, as_name, name_under, object_of, time_under, times_under
 
-_STEP_KEYS = ("name", "per_piece", "per_order", "lag", "family", "pauses")
+_STEP_KEYS = ("name", "per_piece", "per_order", "lag", "family", "pauses", "needs", "setup")
 _EXAMPLE = '{"name": "cut", "per_piece": {"saw": 2}, "per_order": 10}'
 
 
@@ -40,4 +41,6 @@ def _step(given: object, number: int, place: str) -> StepKeys:
         time_under("lag", keys, place) or 0,
         name_under("family", keys, place),
         keys.get("pauses") is not False,
+        needs_of(keys.get("needs"), place),
+        times_under("setup", keys, per_piece, place),
     )

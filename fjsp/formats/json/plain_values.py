@@ -1,6 +1,6 @@
 """These functions read names, lists and keys from plain Python or JSON data, and check the type of each."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -87,6 +87,20 @@ def times_under(
         )
     time = time_under(key, table, place)
     return () if time is None else tuple((machine, time) for machine in machines)
+
+
+def spans_under(key: str, owner: Mapping[Any, Any], place: str) -> Iterator[tuple[Time, Time, str]]:
+    """Yield the start, the end and the place of each span that a machine or a resource lists under the key."""
+    if owner.get(key) is None:
+        return
+    for number, span in enumerate(as_list(owner[key], place, "spans [from, to]"), 1):
+        here = f"{place}, {key} span {number}"
+        if not is_list(span) or len(span) != 2:
+            raise InputError(f"{here}: expected [from, to] as in [[480, 1440]], not {quoted(span)}")
+        start, end = (exact_time(moment, here) for moment in span)
+        if end < start:
+            raise InputError(f"{here}: the span ends at {end}, before it starts at {start}")
+        yield start, end, here
 
 
 def _checked_name(value: object, rule: str, place: object) -> str:

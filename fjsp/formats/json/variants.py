@@ -26,7 +26,10 @@ def in_our_form(data: Any, path: Path, is_time_first: bool) -> Any:
 def _swapped(value: Any, depth: int) -> Any:
     """Turn each pair (time, machine) inside the value into (machine, time)."""
     if isinstance(value, dict) and depth < _DEEPEST_PAIR:
-        return {key: each if key == "after" else _swapped(each, depth + 1) for key, each in value.items()}
+        return {
+            key: each if key in ("after", "needs", "resources") else _swapped(each, depth + 1)
+            for key, each in value.items()
+        }
     if not isinstance(value, list) or depth >= _DEEPEST_PAIR:
         return value
     is_pair = len(value) == 2 and not any(isinstance(each, list | dict) for each in value)

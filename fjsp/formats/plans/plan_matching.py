@@ -5,13 +5,13 @@ from typing import Any
 
 from fjsp.calendars import calendars, one_off_spans
 from fjsp.errors import InputError, shortened, warn
+from fjsp.formats.json.json_format import written_times
 from fjsp.formats.numerals import Time
 from fjsp.formats.plans.earlier_run import EarlierRun
 from fjsp.formats.plans.schedule_rows import PlanRow, WrittenNames
-from fjsp.instance import Instance, Operation, Tooling
+from fjsp.instance import Instance, Operation, Option, Past, Tooling
 from fjsp.past import part_of
 from fjsp.setups import SetupTimes
-from fjsp.times import to_number
 
 
 class PlanMatcher:
@@ -20,6 +20,7 @@ class PlanMatcher:
     def __init__(self, shop: Instance, earlier: EarlierRun, now: Time | None) -> None:
         self._shop, self._earlier, self._now = shop, earlier, now
         self._machines = WrittenNames(shop.machines)
+        self._resources = WrittenNames(each.name for each in shop.resources)
         self._calendars = dict(zip(shop.machines, calendars(shop), strict=True))
         was = earlier.shop
         self._old = was if was and was.clock == shop.clock and now is not None else None
@@ -61,11 +62,14 @@ class PlanMatcher:
             raise InputError(f"{row.place}: job {row.job} operation {row.operation} ends before it starts")
         written["previous"] = {"machine": row.machine, "start": row.start, "end": row.end, "factory": row.factory + 1}
         shop = self._shop
+        found = (self._resources.find(name) for name in row.resources)
+        written["previous"]["resources"] = [shop.resources[each].name for each in found if each is not None]
         if row.share != 1 and not shop.has_reports:
             written["previous"]["share"] = row.share
-            parts = {shop.machines[machine]: part_of(ticks, row.share) for machine, ticks in step.options}
-            written["times"] = {machine: to_number(ticks, shop.decimals) for machine, ticks in parts.items()}
-        if self._now is not None and row.start < self._now < row.end:
+            parts = tuple(Option(machine, part_of(ticks, row.share)) for machine, ticks in step.options)
+            on = self._machines.find(row.machine) or 0
+            written |= written_times(shop, step._replace(past=Past(on, 0, 0, remainder=parts)).remaining_part())
+        if self._now is not None and row.start < self._now < row.end and not row.resources:
             written["previous"]["left"] = self._left_of(row, step, self._now)
         return row
 

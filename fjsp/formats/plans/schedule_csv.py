@@ -1,4 +1,4 @@
-"""This module writes and reads schedule.csv: `job,operation,machine,start,end`, then any factory, dates and share."""
+"""This module writes and reads schedule.csv: `job,operation,machine,start,end`, then any further columns."""
 
 import csv
 import io
@@ -13,7 +13,7 @@ from fjsp.errors import InputError, quoted, warn
 from fjsp.formats.numerals import Time
 from fjsp.formats.plans.schedule_rows import COLUMNS, DATE_COLUMNS, WrittenNames, as_text_cell, read_plan
 from fjsp.instance import Instance
-from fjsp.schedule import Placement, Schedule
+from fjsp.schedule import Assignment, Placement, Schedule
 from fjsp.times import to_text
 
 
@@ -32,6 +32,12 @@ def format_schedule(schedule: Schedule) -> str:
         rows.append((*map(as_text_cell, (row.job, row.operation, row.machine)), *times, row.factory))
     if shop.factories == 1:
         rows = [row[: len(COLUMNS)] for row in rows]
+    if shop.resources:
+        more = [
+            (as_text_cell(shop.resource_names(resources, "+")), to_text(setup_start, shop.decimals))
+            for resources, setup_start in map(schedule.assignment, schedule.placements)
+        ]
+        rows = [(*row, *cells) for row, cells in zip(rows, [("resources", "setup_start"), *more], strict=True)]
     if shop.clock:
         moments = (ticks for placed in schedule.placements for ticks in (placed.start, placed.end))
         dates = [*DATE_COLUMNS, *date_texts(shop.clock.date_of(ticks, shop.decimals) for ticks in moments)]
@@ -59,7 +65,8 @@ def read_schedule(path: str | PathLike[str], instance: Instance) -> Schedule:
     """
     jobs, machines = WrittenNames(job.name for job in instance.jobs), WrittenNames(instance.machines)
     steps = [WrittenNames(step.name for step in job.operations) for job in instance.jobs]
-    placements = []
+    resources = WrittenNames(each.name for each in instance.resources)
+    placements, assignments = [], {}
     has_warned = False
     for row in read_plan(Path(path)).rows_by(instance.clock):
         if row.by_dates not in (None, (row.start, row.end)) and not has_warned:
@@ -70,9 +77,13 @@ def read_schedule(path: str | PathLike[str], instance: Instance) -> Schedule:
         machine = _index(machines, row.machine, "machine", row.place)
         start, end = (_ticks(time, instance.decimals, row.place) for time in (row.start, row.end))
         placements.append(Placement(job, operation, machine, start, end, row.factory))
+        if instance.resources:
+            named = tuple(_index(resources, name, "resource", row.place) for name in row.resources)
+            since = start if row.setup_start is None else _ticks(row.setup_start, instance.decimals, row.place)
+            assignments[job, operation] = Assignment(named, since)
     if instance.factories == 1:
         instance = replace(instance, factories=max([1, *(placed.factory + 1 for placed in placements)]))
-    return Schedule(instance, tuple(placements))
+    return Schedule(instance, tuple(placements), assignments)
 
 
 def _index(names: WrittenNames, name: str, kind: str, place: str) -> int:

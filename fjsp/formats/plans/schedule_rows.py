@@ -36,6 +36,8 @@ class PlanRow(NamedTuple):
     share: Time = 1  # of its operation; less for the rest of one that a breakdown has moved
     dates: tuple[tuple[datetime, ...], tuple[datetime, ...]] = ((), ())  # what `start_at` and `end_at` may mean
     by_dates: tuple[Time, Time] | None = None  # the start and the end by those, once the shop's clock is known
+    resources: tuple[str, ...] = ()
+    setup_start: Time | None = None
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,7 @@ class Plan:
             row._replace(
                 start=moved(row.start),
                 end=moved(row.end),
+                setup_start=None if row.setup_start is None else moved(row.setup_start),
                 by_dates=(by_date(row.start, row.dates[0]), by_date(row.end, row.dates[1])),
             )
             for row in self.rows
@@ -117,7 +120,9 @@ def read_plan(path: Path, order: str | None = None) -> Plan:
             raise InputError(f"{place}: the share {quoted(share)} should be above 0, and at most 1")
         start_at, end_at = (_moments(row.cell(column.get(name)), order) for name in DATE_COLUMNS)
         names = cell["job"], cell["operation"], cell["machine"]
-        rows.append(PlanRow(place, *names, start, end, factory - 1, share, (start_at, end_at)))
+        resources = tuple(filter(None, map(str.strip, cell.get("resources", "").split("+"))))
+        since = _signed(cell["setup_start"], reader, place) if cell.get("setup_start") else None
+        rows.append(PlanRow(place, *names, start, end, factory - 1, share, (start_at, end_at), None, resources, since))
     return Plan(rows, _clocks(rows))
 
 

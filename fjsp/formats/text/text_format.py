@@ -5,6 +5,7 @@ fjs: the operation count, then for each operation its option count and `machine 
 classic: one `machine time` pair for each operation.
 """
 
+import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +18,7 @@ from fjsp.formats.text.graph_format import looks_like_graph, parse_graph
 from fjsp.formats.text.matrix_formats import parse_matrices
 from fjsp.formats.text.setup_matrices import add_setup_matrices, looks_like_matrices
 from fjsp.formats.text.tokens import Tokens
+from fjsp.formats.text.worker_format import parse_workers
 from fjsp.instance import Instance
 from fjsp.limits import check_limit
 
@@ -26,6 +28,8 @@ _MOST_TRIED_AGAIN = 200_000  # numbers, so that a huge file is still refused qui
 def parse_text(text: str, path: Path, options: ReadOptions) -> Instance:
     """Read a text instance in whichever format fits it. One that fits two formats is refused."""
     numbers = Tokens(text, path)
+    if options.format == "workers" or (not options.format and path.suffix.lower() == ".fjsw"):
+        return parse_workers(numbers, options)
     is_named = options.format in ("matrices", "flow")
     if (is_named or numbers.line_ends[0] > 3 or numbers.has_headings) and (shop := parse_matrices(numbers, options)):
         return shop
@@ -49,6 +53,9 @@ def parse_text(text: str, path: Path, options: ReadOptions) -> Instance:
     if found:
         return next(iter(found))
     # The richer formats come last, so that they never cast doubt on a file that fits a plain one.
+    if not options.format and on_first_line == 3:
+        with contextlib.suppress(InputError):
+            return parse_workers(numbers, options)
     if not options.format and looks_like_graph(numbers):
         return parse_graph(numbers, options)
     if options.format != "classic" and (shop := _with_setups(numbers, options)):

@@ -55,13 +55,13 @@ class Tokens:
             raise InputError(f"{self.place(at)}: {what} should be a whole number, not {quoted(word)}")
         return int(digits)
 
-    def machine_names(self, used: Mapping[int, int], count: int) -> list[str]:
+    def machine_names(self, used: Mapping[int, int], count: int, kind: str = "machine") -> list[str]:
         """Name the machines from 0 if a machine 0 is used, or else from 1. `used` holds the machine at each word."""
         first = min(min(used.values()), 1)
         for at, machine in used.items():
             if machine >= first + count:
                 allowed = f"{first} to {first + count - 1}"
-                raise InputError(f"{self.place(at)}: machine {machine} is outside the header's {allowed}")
+                raise InputError(f"{self.place(at)}: {kind} {machine} is outside the header's {allowed}")
         return [str(machine) for machine in range(first, first + count)]
 
     def place(self, index: int) -> str:

@@ -1,0 +1,68 @@
+"""This module lists the modes of an operation: each machine with each choice of the resources that it needs."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import product
+
+from fjsp.instance import Instance, Mode, Need, Operation
+from fjsp.limits import check_limit
+from fjsp.stations import Stations
+
+_Choice = tuple[tuple[int, ...], tuple[int, ...]]  # those that are held to the end, and those for the setup
+
+
+class ModeFinder:
+    """This leaves out the modes that cannot run: for too few units, for hours that do not meet, or for a pin."""
+
+    def __init__(self, shop: Instance) -> None:
+        self._shop, self._shifts = shop, Stations(shop, with_downtime=False)
+        self._has_shifts = any(shop.periods) or any(each.availability.period for each in shop.resources)
+        self._choices: dict[tuple[int | None, tuple[Need, ...]], list[_Choice]] = {}
+
+    def staffed(self, step: Operation) -> Iterator[Mode]:
+        """Yield the modes for which the shop has the units, machine by machine."""
+        setups = dict(step.setups)
+        timed: dict[int, list[tuple[int | None, int]]] = {}
+        for machine, resource, duration in step.resource_times:
+            timed.setdefault(machine, []).append((resource, duration))
+        for machine, shortest in step.options:
+            for first, duration in timed.get(machine) or [(None, shortest)]:
+                setup = min(setups.get(machine, 0), duration)
+                yield from (Mode(machine, duration, setup, *each) for each in self._chosen(first, step.needs))
+
+    def fits(self, step: Operation, mode: Mode) -> bool:
+        return not self._has_shifts or self._shifts.has_room_for(mode, step.pauses)
+
+    def usable(self, step: Operation) -> Iterator[Mode]:
+        pin = step.pin if step.pin and not step.past else None
+        for mode in self.staffed(step):
+            is_allowed = not pin or (pin.machine in (None, mode.machine) and set(pin.resources) <= set(mode.resources))
+            if is_allowed and self.fits(step, mode):
+                yield mode
+
+    def _chosen(self, first: int | None, needs: tuple[Need, ...]) -> list[_Choice]:
+        if (first, needs) not in self._choices:
+            found: dict[_Choice, _Choice] = {}
+            whole = [*([] if first is None else [(first,)]), *(each.any_of for each in needs if not each.is_for_setup)]
+            brief = [each.any_of for each in needs if each.is_for_setup]
+            for count, chosen in enumerate(product(*whole, *brief)):
+                check_limit("ways to staff one operation", count, self._shop.name)
+                if all(units <= self._shop.resources[each].units for each, units in Counter(chosen).items()):
+                    held, for_setup = chosen[: len(whole)], chosen[len(whole) :]
+                    found.setdefault((tuple(sorted(held)), tuple(sorted(for_setup))), (held, for_setup))
+            self._choices[first, needs] = list(found.values())
+        return self._choices[first, needs]
+
+
+def modes_of(shop: Instance) -> list[list[Mode]]:
+    """Return the usable modes of each operation, job after job."""
+    known = vars(shop)  # an instance is too large to hash, so the result is kept on it
+    if "_modes" not in known:
+        finder, found, count = ModeFinder(shop), [], 0
+        for step in shop.operations:
+            found.append(list(finder.usable(step)))
+            count += len(found[-1])
+            check_limit("options", count, f"{shop.name}, with each choice of resources counted")
+        known["_modes"] = found
+    modes: list[list[Mode]] = known["_modes"]
+    return modes
