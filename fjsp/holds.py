@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice, permutations
+from itertools import islice, pairwise, permutations
 from typing import NamedTuple
 
 from fjsp.instance import Mode, Operation
@@ -100,6 +100,6 @@ class Staffing:
         units, resources = self.by_unit(), self.schedule.instance.resources
         for (factory, resource, _), queue in units.items():
             if (factory, resource, resources[resource].units - 1) in units:
-                for earlier, later in zip(queue, queue[1:], strict=False):
+                for earlier, later in pairwise(queue):
                     found[later.placed].append(earlier)
         return found

@@ -350,6 +350,11 @@ class Instance:
     def resource_names(self, resources: Iterable[int], between: str = " and ") -> str:
         return between.join(self.resources[each].name for each in resources)
 
+    def unit_name(self, factory: int, resource: int, unit: int) -> str:
+        """Name one unit of a resource for a planner."""
+        name, units, _ = self.resources[resource]
+        return name + f" #{unit + 1}" * (units > 1) + f" in factory {factory + 1}" * (self.factories > 1)
+
     def tooling(self, job: int, operation: int) -> Tooling:
         step = self.jobs[job].operations[operation]
         return Tooling(step.family, self.jobs[job].name, step.lot) if step.lot else Tooling(step.family)

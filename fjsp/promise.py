@@ -14,6 +14,7 @@ from fjsp.instance import Instance
 from fjsp.precedence import in_order
 from fjsp.remainder import remainder_of, with_the_past
 from fjsp.schedule import Placement, Schedule
+from fjsp.staffed_promise import StaffedInsertion
 from fjsp.timing import Timing
 
 _NEVER = 2**62
@@ -34,11 +35,32 @@ def promises(shop: Instance) -> tuple[Promise, Promise]:
     The shop's last job is the new order, and every other operation has its place in the plan as `earlier`.
     """
     timing = Timing(remainder_of(shop))
+    if shop.resources:
+        return _staffed_promises(shop, timing)
     safe, earliest = (
         min((_Insertion(shop, timing, spares_others).promise(factory) for factory in range(shop.factories)), key=_end)
         for spares_others in (True, False)
     )
     return safe, min(safe, earliest, key=_end)
+
+
+def _staffed_promises(shop: Instance, timing: Timing) -> tuple[Promise, Promise]:
+    insertion = StaffedInsertion(shop, timing)
+    before = insertion.unchanged.job_ends()
+    limits = [max(end, job.due or 0) for job, end in zip(shop.jobs, before, strict=True)]
+    safe, earliest = (
+        min((_promise_of(insertion.soonest(each, factory), before) for factory in range(shop.factories)), key=_end)
+        for each in (limits, None)
+    )
+    return safe, min(safe, earliest, key=_end)
+
+
+def _promise_of(schedule: Schedule, ends_before: list[int]) -> Promise:
+    *ends, end = schedule.job_ends()
+    dues = [_NEVER if job.due is None else job.due for job in schedule.instance.jobs]
+    worse = [job for job, new in enumerate(ends) if new > max(dues[job], ends_before[job])]
+    late = [job for job in worse if ends_before[job] <= dues[job]]
+    return Promise(schedule, end, late, [job for job in worse if job not in late])
 
 
 def _end(promise: Promise) -> int:
@@ -86,12 +108,7 @@ class _Insertion:
             self._queues[lane].insert(place, at)
             self._lane[at], self._planned[at], self._latest_end[at] = lane, 0, _NEVER
             self._retime()
-        schedule = self._schedule()
-        *ends, end = schedule.job_ends()
-        dues = [_NEVER if job.due is None else job.due for job in self._whole.jobs]
-        worse = [job for job, new in enumerate(ends) if new > max(dues[job], self._ends_before[job])]
-        late = [job for job in worse if self._ends_before[job] <= dues[job]]
-        return Promise(schedule, end, late, [job for job in worse if job not in late])
+        return _promise_of(self._schedule(), self._ends_before)
 
     def _places(
         self, at: int, lane: int, latest: dict[int, int], tied: set[int]

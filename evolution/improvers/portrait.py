@@ -73,6 +73,7 @@ class Portrait:
     weights: Range = _NOTHING
     pinned: int = 0
     in_lots: int = 0
+    resources: tuple[str, ...] = ()  # the busiest, each in words
     examples: tuple[str, ...] = ()  # the first operations of a few jobs
 
 
@@ -108,6 +109,7 @@ def portrait_of(shop: predefined.Shop) -> Portrait:
         skipping_jobs=sum(jobs for route, jobs in routes.items() if len(route) < len(line or ())),
         stage_count=len(shown),
         stages=tuple(stages),
+        resources=_resources(shop, options[owner]),
         machine_loads=Range.of(np.bincount(shop.machine, shop.duration / options[owner]).round()),
         families=len(set(shop.family.tolist()) - {0}),
         setups=Range.of(shop.setup[shop.setup > 0]),
@@ -123,6 +125,19 @@ def portrait_of(shop: predefined.Shop) -> Portrait:
         in_lots=int((shop.lot > 0).sum()),
         examples=tuple(_example(shop, job) for job in range(min(_JOBS_SHOWN, len(shop.due)))),
     )
+
+
+def _resources(shop: predefined.Shop, rivals: Array) -> tuple[str, ...]:
+    """`rivals` is the number of options of each option's operation."""
+    if not len(shop.hold):
+        return ()
+    holder = np.repeat(np.arange(len(shop.hours)), np.diff(shop.first_hold))
+    whole, brief = (np.bincount(shop.station, time / rivals)[holder] for time in (shop.duration, shop.setup_part))
+    first, last, _, is_for_setup, resource = shop.hold.T
+    work = np.bincount(resource, np.where(is_for_setup, brief, whole))
+    units = dict(zip(resource.tolist(), (last - first + 1).tolist(), strict=True))
+    busiest = sorted(units, key=lambda each: -work[each] / units[each])[:_STAGES_SHOWN]
+    return tuple(f"resource {each}: {units[each]}, {work[each]:.0f}" for each in busiest)
 
 
 def _flow_line(routes: Counter[tuple[int, ...]]) -> list[int] | None:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-__all__ = ["after_working", "cost", "end_times", "job_cost", "run_operation", "setup_time"]
+__all__ = ["after_working", "cost", "end_times", "job_cost", "occupy", "run_in_lanes", "run_operation", "setup_time"]
 
 Array = Any  # of int64
 _NEVER = 1 << 62
@@ -81,6 +81,15 @@ class Shop(NamedTuple):
     planned_start: Array
     planned_option: Array  # by operation, in the earlier plan; -1 if it cannot stay as it was
     planned_end: Array  # -1 if the earlier plan does not have it
+
+    has_resources: int  # if 0, the rest is empty
+    station: Array  # by option
+    setup_part: Array  # by option: how much of its duration, at its start, is setting up
+    hours: Array  # by station: its calendar, among those after the machines' own
+    setup_hours: Array  # the same, until its setup is done
+    first_hold: Array  # by station, with one more entry at the end
+    hold: Array  # a row of five for each resource that it holds
+    lane_free: Array  # by lane: when it is free at first
 
 
 @_inlined
@@ -179,6 +188,57 @@ def end_times(shop: Shop, order: Array, choice: Array) -> Array:
         end[operation] = run_operation(shop, operation, choice[operation], ready, end[previous], previous)[1]
         last[shop.machine[choice[operation]]] = operation
     return end[:-1]
+
+
+@_inlined
+def run_in_lanes(
+    shop: Shop, operation: int, option: int, ready: int, free: Array, previous: int
+) -> tuple[int, int, int, int]:
+    """The start, the end of the setup, the end and the changeover of an operation that goes last on its lanes."""
+    machine, station, duration = shop.machine[option], shop.station[option], shop.duration[option]
+    changeover, setup, start = setup_time(shop, machine, previous, operation), shop.setup_part[option], free[machine]
+    for row in range(shop.first_hold[station], shop.first_hold[station + 1]):
+        if changeover + setup or not shop.hold[row, 3]:
+            start = max(start, free[shop.hold[row, 2]])
+    at_first = shop.setup_hours[station] if changeover + setup else shop.hours[station]
+    start = max(ready, after_working(shop, at_first, start, changeover))
+    while True:
+        start = after_working(shop, at_first, start, 1) - 1
+        set_up = after_working(shop, at_first, start, setup)
+        end = after_working(shop, shop.hours[station], set_up, duration - setup)
+        if shop.pauses[operation] or end - start == duration:
+            return start, set_up, end, changeover
+        start = _next_span(shop, at_first if set_up - start > setup else shop.hours[station], start)[1]
+
+
+@_inlined
+def occupy(shop: Shop, option: int, free: Array, run: tuple[int, int, int, int]) -> None:
+    """Note in `free` that the option's lanes are busy with what `run_in_lanes` has returned."""
+    (start, set_up, end, changeover), station = run, shop.station[option]
+    free[shop.machine[option]] = end
+    for row in range(shop.first_hold[station], shop.first_hold[station + 1]):
+        if changeover + shop.setup_part[option] or not shop.hold[row, 3]:
+            lane, last, until = shop.hold[row, 0], shop.hold[row, 1], set_up if shop.hold[row, 3] else end
+            while lane < last and after_working(shop, shop.setup_hours[station], free[lane + 1], changeover) <= start:
+                lane += 1
+            while lane < last and free[lane + 1] < until:
+                free[lane] = free[lane + 1]
+                lane += 1
+            free[lane] = until
+
+
+@numba.njit
+def end_times_in_lanes(shop: Shop, order: Array, choice: Array) -> Array:
+    """This takes the place of `end_times` in a shop with resources, so that no other has to compile it."""
+    end, last, free = np.zeros(len(shop.job), np.int64), np.full(shop.machines, -1), shop.lane_free.copy()
+    for operation in order:
+        ready, option = shop.earliest[operation], choice[operation]
+        for arc in range(shop.first_predecessor[operation], shop.first_predecessor[operation + 1]):
+            ready = max(ready, end[shop.predecessor[arc]] + shop.lag[shop.predecessor[arc]])
+        run = run_in_lanes(shop, operation, option, ready, free, last[shop.machine[option]])
+        occupy(shop, option, free, run)
+        end[operation], last[shop.machine[option]] = run[2], operation
+    return end
 
 
 @numba.njit

@@ -25,7 +25,8 @@ def improvers_view(instance: Instance, objective: Objective, shop: Shop) -> pred
     extras = shop.extras or extras_of(instance, objective)
     prices, setups, count = extras.objective, extras.setups, shop.operation_count
     planned = extras.planned if extras.planned.size else np.full((3, count), -1)
-    calendars = instance.availabilities()
+    modes = shop.modes
+    calendars = [*instance.availabilities(), *(modes.calendar.availabilities() if modes else ())]
     first_span, span_start, span_end = _spans([each.spans for each in calendars])
     first_downtime, downtime_start, downtime_end = _spans([each.downtime for each in calendars])
     size = setups.families
@@ -84,6 +85,14 @@ def improvers_view(instance: Instance, objective: Objective, shop: Shop) -> pred
         planned_start=_whole(planned[START]),
         planned_option=_whole(planned[OPTION]),
         planned_end=_whole(planned[END]),
+        has_resources=int(modes is not None),
+        station=_whole(modes.station if modes else ()),
+        setup_part=_whole(modes.setup if modes else ()),
+        hours=shop.machine_count + _whole(modes.hours if modes else ()),
+        setup_hours=shop.machine_count + _whole(modes.setup_hours if modes else ()),
+        first_hold=_whole(modes.first_hold if modes else ()),
+        hold=_whole(modes.holds if modes else np.zeros((0, 5))),
+        lane_free=_whole(modes.free_from if modes else ()),
     )
 
 

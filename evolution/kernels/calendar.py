@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evolution.kernels.compiled import NEVER, Array, inlined, offsets, unsigned
-from fjsp.instance import Availability, Instance
+from fjsp.instance import Availability, Instance, Span
 
 # Each machine has two lists of spans: those that its period repeats, if it has one, and the downtime on top of them.
 _REGULAR, _DOWNTIME, _LISTS = 0, 1, 2
@@ -30,6 +30,15 @@ class Calendar(NamedTuple):
             on_shift = (moments - off_shift)[:-1]
             lost[machine] = off_shift[-1] + (on_shift[1::2] - on_shift[::2]).sum()
         return lost
+
+    def availabilities(self) -> list[Availability]:
+        """Return what this was flattened from."""
+
+        def spans(index: int, kind: int) -> tuple[Span, ...]:
+            return tuple((since, until) for since, until in self._bounds(index, kind).reshape(-1, 2).tolist())
+
+        periods = enumerate(self.period.tolist())
+        return [Availability(spans(index, _REGULAR), period, spans(index, _DOWNTIME)) for index, period in periods]
 
     def _bounds(self, machine: int, kind: int) -> Array:
         """Return the start and the end of each span in one of the machine's lists, in turn."""

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from fjsp.calendars import calendars
+from fjsp.calendars import Calendar
+from fjsp.holds import Staffing
 from fjsp.machine_queues import machine_queues
 from fjsp.schedule import Placement, Schedule
 
@@ -38,7 +39,8 @@ class _StartCauses:
     """This says what keeps each operation of a schedule from starting earlier."""
 
     def __init__(self, schedule: Schedule) -> None:
-        self._jobs, self._calendars = schedule.instance.jobs, calendars(schedule.instance)
+        self._jobs, self._staffing = schedule.instance.jobs, Staffing(schedule)
+        self._holders = self._staffing.previous_holders()
         self._now = schedule.instance.now or 0
         self._placed = {(placed.job, placed.operation): placed for placed in schedule.placements}
         self._last_of_job = {placed.job: placed for placed in sorted(schedule.placements, key=lambda each: each.end)}
@@ -49,7 +51,7 @@ class _StartCauses:
         """Say whether it waits only for a release, now, a pin, its machine's calendar or that machine's first setup."""
         is_first = self._position[placed] == 0
         setup = self._queues[placed.factory, placed.machine][0].setup if is_first else 0
-        set_up = self._calendars[placed.machine].end_of(self._now, setup)
+        set_up = self._calendar(placed).end_of(self._now, setup)
         step = self._jobs[placed.job].operations[placed.operation]
         pinned = (step.pin.start or 0) if step.pin else 0
         return self._is_held_by(placed, max(self._jobs[placed.job].release, step.release, pinned, set_up))
@@ -70,11 +72,16 @@ class _StartCauses:
         queue, at = self._queues[placed.factory, placed.machine], self._position[placed]
         if at:
             earlier = queue[at - 1].placed
-            yield earlier, self._calendars[placed.machine].end_of(earlier.end, queue[at].setup)
+            yield earlier, self._calendar(placed).end_of(earlier.end, queue[at].setup)
+        for hold in self._holders.get(placed, ()):
+            yield hold.placed, self._calendar(placed).end_of(hold.end, queue[at].setup)
         if at + 1 < len(queue) and queue[at + 1].placed.end == placed.start:  # a tie, which may have run first
             yield queue[at + 1].placed, placed.start
+
+    def _calendar(self, placed: Placement) -> Calendar:
+        return self._staffing.stations.calendar(placed.machine, self._staffing.schedule.assignment(placed).resources)
 
     def _is_held_by(self, placed: Placement, ready: int) -> bool:
         pauses = self._jobs[placed.job].operations[placed.operation].pauses
         unbroken = 0 if pauses else placed.end - placed.start
-        return self._calendars[placed.machine].earliest_start(ready, unbroken) >= placed.start
+        return self._calendar(placed).earliest_start(ready, unbroken) >= placed.start

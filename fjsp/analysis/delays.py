@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fjsp.calendars import calendars, shared_downtime, shift_calendars
+from fjsp.holds import Staffing
 from fjsp.machine_queues import machine_queues
 from fjsp.past import predecessors
 from fjsp.schedule import Placement, Schedule
@@ -15,6 +16,7 @@ _WORDS = {
     "queueing": "queueing behind {}",
     "breakdown": "breakdown or service of {}",
     "changeover": "changeover on {}",
+    "resource": "waited for {}",
     "material": "waiting for material for {}",
     "parts": "making its parts, {}",
     "off_shift": "off shift",
@@ -41,6 +43,7 @@ class _Stretch(NamedTuple):
     kind: str
     name: str
     machine: int | None  # whose unavailable time is taken out of it first
+    resources: tuple[int, ...] = ()  # and then theirs
 
 
 def causes_of_lateness(schedule: Schedule) -> dict[int, list[Cause]]:
@@ -86,6 +89,8 @@ class _CriticalPaths:
             for queue in machine_queues(schedule).values()
             for at, entry in enumerate(queue)
         }
+        self._staffing = Staffing(schedule)
+        self._holders = self._staffing.previous_holders()
         self._links: dict[Placement, tuple[list[_Stretch], Placement | None]] = {}
         self._shares: dict[_Stretch, list[tuple[str, str, int]]] = {}
         self.steps_taken = 0
@@ -161,7 +166,7 @@ class _CriticalPaths:
             limits.append((release, [_Stretch(own.end if own else long_ago, release, "material", label, None)], own))
         ready, stretches, cause = max(limits, key=lambda limit: min(limit[0], placed.start))
         ready = min(ready, placed.start)
-        work = _Stretch(placed.start, placed.end, "queueing", job.name, machine)
+        work = _Stretch(placed.start, placed.end, "queueing", job.name, *self._staffing.station_of(placed))
         return [work, _Stretch(ready, placed.start, *self._why_idle(placed, ready), machine), *stretches], cause
 
     def _why_idle(self, placed: Placement, ready: int) -> tuple[str, str]:
@@ -172,15 +177,32 @@ class _CriticalPaths:
             return "past", ""
         if step.pin and step.pin.start is not None:
             return "pinned", shop.label(placed.job, placed.operation)
+        if awaited := self._awaited_resources(placed, ready):
+            return "resource", shop.resource_names(awaited)
         if step.pauses or self._calendars[machine].earliest_start(ready, placed.end - placed.start) < placed.start:
             return "kept", ""
         is_down = self._shifts[machine].earliest_start(ready, placed.end - placed.start) < placed.start
         return ("breakdown", shop.machines[machine]) if is_down else ("off_shift", "")
 
+    def _awaited_resources(self, placed: Placement, ready: int) -> list[int]:
+        """Return the resource that was busy longest after that moment, or else those that were away meanwhile."""
+        resources, since = self._schedule.assignment(placed)
+        last = max(self._holders.get(placed, ()), key=lambda hold: hold.end, default=None)
+        if last and last.end > min(ready, since) - (placed.start - since):
+            return [last.resource]
+        return self._away(placed.machine, resources, ready, placed.start)
+
+    def _away(self, machine: int, resources: tuple[int, ...], start: int, end: int) -> list[int]:
+        """Return those of the resources that miss some of the machine's working time between the two moments."""
+        calendar, whole = self._staffing.stations.calendar, self._calendars[machine].worked_since(start, end)
+        return [
+            each for each in dict.fromkeys(resources) if calendar(machine, (each,)).worked_since(start, end) < whole
+        ]
+
     def _split(self, stretch: _Stretch) -> list[tuple[str, str, int]]:
         """Return the stretch's own share, and those of the shifts and of downtime."""
         if stretch not in self._shares:
-            start, end, kind, name, machine = stretch
+            start, end, kind, name, machine, resources = stretch
             if machine is None:
                 return [(kind, name, end - start)]
             working = self._calendars[machine].worked_since(start, end)
@@ -189,8 +211,12 @@ class _CriticalPaths:
                 down -= sum(
                     max(0, self._shifts[machine].working_time(max(start, a), min(end, b))) for a, b in self._holidays
                 )
+            staffed = (
+                self._staffing.stations.calendar(machine, resources).worked_since(start, end) if resources else working
+            )
             self._shares[stretch] = [
-                (kind, name, working),
+                (kind, name, staffed),
+                ("resource", self._shop.resource_names(self._away(machine, resources, start, end)), working - staffed),
                 ("breakdown", self._shop.machines[machine], down),
                 ("off_shift", "", end - start - working - down),
             ]

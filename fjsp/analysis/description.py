@@ -1,6 +1,6 @@
 """This module describes a shop in figures and words, so that a person can see whether it was read as they meant."""
 
-from fjsp.calendars import calendars, one_off_spans
+from fjsp.calendars import Calendar, calendars, one_off_spans
 from fjsp.dates import Clock, date_text, due_text
 from fjsp.instance import Instance
 from fjsp.times import to_text
@@ -22,6 +22,8 @@ def extra_counts(shop: Instance) -> dict[str, int]:
         "setup_rows": len(shop.setups),
         "unavailable_spans": sum(len(one_off_spans(shop, machine)) for machine in range(len(shop.machines))),
         "without_pauses": sum(not step.pauses for step in shop.operations),
+        "resources": len(shop.resources),
+        "with_needs": sum(bool(step.needs or step.resource_times) for step in shop.operations),
         "pinned": sum(step.pin is not None for step in shop.operations),
         "in_lots": sum(step.lot is not None for step in shop.operations),
         "begun": sum(step.has_begun for step in shop.operations),
@@ -36,9 +38,13 @@ def dated_facts(shop: Instance, clock: Clock) -> dict[str, object]:
         return " to ".join(dict.fromkeys(_date(shop, clock, ticks) for ticks in (min(moments), max(moments))))
 
     dues = [job.due for job in shop.jobs if job.due is not None]
+    hours = [*zip(shop.machines, calendars(shop), strict=True)]
+    hours += [
+        (f"{name} ({units} of them)" if units > 1 else name, Calendar(*own)) for name, units, own in shop.resources
+    ]
     weekly = {
         name: round(168 * calendar.work_per_period / calendar.period, 2) if calendar.period else 168
-        for name, calendar in zip(shop.machines, calendars(shop), strict=True)
+        for name, calendar in hours
     }
     return {
         "start": date_text(clock.start),
@@ -67,7 +73,9 @@ def first_job(shop: Instance) -> list[str]:
         times = [f"{to_text(ticks, shop.decimals)} on {_machine(shop, at)}" for at, ticks in step.options[:_MOST_TIMES]]
         if len(step.options) > _MOST_TIMES:
             times.append("...")
-        lines.append(f"step {step.name}: {' or '.join(times)}")
+        needs = [shop.resource_names(each.any_of, " or ") + " for setup" * each.is_for_setup for each in step.needs]
+        needs += ["one of several workers, each with a time of their own"] * bool(step.resource_times)
+        lines.append(f"step {step.name}: {' or '.join(times)}" + "".join(f"; needs {each}" for each in needs))
     if len(job.operations) > _MOST_STEPS:
         lines.append(f"and {len(job.operations) - _MOST_STEPS:,} more steps")
     return lines

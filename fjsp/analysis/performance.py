@@ -6,6 +6,7 @@ from fjsp.calendars import calendars
 from fjsp.instance import Span
 from fjsp.machine_queues import machine_queues
 from fjsp.schedule import Placement, Schedule
+from fjsp.stations import Stations
 
 
 class SetupRun(NamedTuple):
@@ -42,9 +43,15 @@ class LostTime(NamedTuple):
 
 def setup_runs(schedule: Schedule) -> dict[Placement, SetupRun]:
     """Return the setup of each operation that needs one. It is put directly before the start, in working time."""
-    calendar_of = calendars(schedule.instance)
+    stations = Stations(schedule.instance)
+
+    def stretches(placed: Placement, setup: int) -> list[Span]:
+        return stations.calendar(placed.machine, schedule.assignment(placed).resources).stretches_before(
+            placed.start, setup
+        )
+
     return {
-        placed: SetupRun(setup, tuple(calendar_of[placed.machine].stretches_before(placed.start, setup)))
+        placed: SetupRun(setup, tuple(stretches(placed, setup)))
         for queue in machine_queues(schedule).values()
         for placed, setup in queue
         if setup

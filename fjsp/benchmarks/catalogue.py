@@ -75,7 +75,7 @@ def data_folder() -> Path:
 def stored_file(name: str) -> Path | None:
     """Return the file of that name in the data folder, where FJSPLib's families may be under fjsplib/."""
     folders = (data_folder() / "fjsplib", data_folder())
-    files = (folder / f"{name}{suffix}" for folder in folders for suffix in (".txt", ".json"))
+    files = (folder / f"{name}{suffix}" for folder in folders for suffix in (".txt", ".json", ".fjsw"))
     return next(filter(os.path.exists, files), None)
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import zlib
 from collections.abc import Iterator
 from http.client import HTTPException
 from pathlib import Path
@@ -58,8 +59,10 @@ def _download(entry: Entry, url: str) -> bytes:
     except (OSError, HTTPException, ValueError) as error:
         raise DownloadError(f"{url}: cannot be downloaded: {error}") from None
     try:
+        if entry.path.endswith(".gz"):
+            published = zlib.decompressobj(zlib.MAX_WBITS | 16).decompress(published, _MOST_BYTES)
         converted = source_of(entry.name).convert(published.decode(), Path(entry.name).name).encode()
-    except UNEXPECTED_TEXT:
+    except (*UNEXPECTED_TEXT, zlib.error):
         raise DownloadError(f"{url}: is not in the format of {entry.name}, so the file was not kept") from None
     if not _matches(converted, entry):
         raise DownloadError(f"{url}: the checksum is wrong, so the file was not kept")

@@ -64,6 +64,12 @@ SOURCES = {
         "FCR of Lunardi, Cherri and Voos; the value of fcr09 is CP-SAT's after 60 s",
         converters.shop_with_downtime,
     ),
+    "crews/workers": Source(
+        "ScheduleOpt/optalcp-benchmarks",
+        "FJSSP-W of Hutter et al., under the MIT licence; values from jrc-rodec/FJSSP-W-Benchmarking",
+        converters.unchanged,
+        kept_as="{name}.fjsw",
+    ),
     "shapes/flow": _TAILLARD_FLOW_SHOPS,
     "shapes/flow_time": _TAILLARD_FLOW_SHOPS,
     "shapes/flow_due": Source(

@@ -37,6 +37,8 @@ def _with_similar_names_merged(shop: Instance, path: Path) -> Instance:
     for step in (step for job in data["jobs"] for step in job["operations"]):
         step["times"] = [(machine(name), time) for name, time in step["times"].items()]
         step["family"] = step.get("family") and family(step["family"])
+        if isinstance(step.get("setup"), dict):
+            step["setup"] = {machine(name): time for name, time in step["setup"].items()}
         for key in (each for each in ("pin", "actual", "previous") if step.get(each, {}).get("machine")):
             step[key]["machine"] = machine(step[key]["machine"])
     for row in data.get("setups", ()):

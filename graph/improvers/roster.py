@@ -65,6 +65,8 @@ class ImproverRoster:
         if self._inputs.improvers.uses_library:
             taken = {text for each in self._chosen for text in (each.operator.name, each.operator.source)}
             operators = [each.operator for each in library_improvers()]
+            if self.view.has_resources:  # the `suits` of one that knows nothing of them would not notice
+                operators = [each for each in operators if "has_resources" in each.source]
             try:
                 suited = self._workers.suited([each for each in operators if not {each.name, each.source} & taken])
             except SandboxError as error:

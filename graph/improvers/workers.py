@@ -39,6 +39,7 @@ class ImproverWorkers:
 
     def __init__(self, launcher: Launcher, limits: Limits, shop: Shop, view: predefined.Shop) -> None:
         self._launcher, self._limits, self._shop, self._view = launcher, limits, shop, view
+        self._predefined = _PREDEFINED + "\nend_times = end_times_in_lanes\n" * view.has_resources
         self._grace = _GRACE_SECONDS + limits.seconds + _GRACE_AN_OPTION * len(shop.machine)
         self._idle: dict[str, list[CompilingHandle]] = defaultdict(list)  # by source
         self._busy: set[CompilingHandle] = set()
@@ -50,13 +51,13 @@ class ImproverWorkers:
         found = []
         with self._in_use(CompilingHandle(self._launcher, self._limits, will_compile=False), keep_for=None) as worker:
             for operator in operators:
-                worker.load_program(_PREDEFINED, operator.source, self._view._asdict(), b"", self._grace)
+                worker.load_program(self._predefined, operator.source, self._view._asdict(), b"", self._grace)
                 if worker.holds("suits", self._grace):
                     found.append(operator)
         return found
 
     def is_compiled(self, operator: Operator) -> bool:
-        return bool(stored_code(_PREDEFINED, operator.source))
+        return bool(stored_code(self._predefined, operator.source))
 
     def compile(self, operator: Operator, start: Solutions) -> None:
         """Call the improver briefly, which compiles it or loads it from the cache. Its result is only checked."""
@@ -92,7 +93,7 @@ class ImproverWorkers:
         arrays = {"order": start.sequence[0], "choice": start.choice[0]}
         order, choice = worker.transform("improve", arrays, [seconds, seed], (1 + _GRACE_SHARE) * seconds + self._grace)
         if worker.has_compiled:
-            store_code(worker.compiled_code(self._grace), _PREDEFINED, operator.source)
+            store_code(worker.compiled_code(self._grace), self._predefined, operator.source)
         try:
             return Returned(order, choice, checked_solution(self._shop, self._view, order, choice))
         except InvalidSolution as problem:
@@ -106,8 +107,8 @@ class ImproverWorkers:
             kept = idle.pop() if idle else None
         with self._in_use(kept or CompilingHandle(self._launcher, self._limits), keep_for=operator.source) as worker:
             if not kept:
-                code = stored_code(_PREDEFINED, operator.source)
-                worker.load_program(_PREDEFINED, operator.source, self._view._asdict(), code, self._grace)
+                code = stored_code(self._predefined, operator.source)
+                worker.load_program(self._predefined, operator.source, self._view._asdict(), code, self._grace)
             yield worker
 
     @contextlib.contextmanager

@@ -5,7 +5,7 @@ An operation passes others in the queue of its machine or of a resource. What it
 
 from typing import NamedTuple
 
-from evolution.anneal.lanes.state import State
+from evolution.anneal.lanes.state import PARENT, START, State
 from evolution.kernels.compiled import NEVER, Array, inlined, signed, unsigned
 from evolution.kernels.extras import Extras, arcs_of
 from evolution.kernels.lanes import all_free, holds_of
@@ -17,6 +17,7 @@ from evolution.kernels.timing import job_ready, setup_time
 _OTHER_MODE = 0.5  # the share of a flexible operation's moves
 _SAME_MACHINE = 0.35  # the share of those that change only who does it
 _MOST_SAMPLED = 5  # modes, of which the most promising is taken
+_GO_ON = 0.5  # the chance that a move along a critical path passes one more operation
 _FURTHEST = 600  # places in the order
 
 
@@ -30,11 +31,15 @@ class Move(NamedTuple):
 
 @inlined
 def draw_move(
-    state: State, shop: Shop, extras: Extras, modes: Modes, chances: Array, off_path: float, place: int, stream: Array
+    state: State, shop: Shop, extras: Extras, modes: Modes, chances: Array, tune: Array, place: int, stream: Array
 ) -> Move:
     """Either the operation at this place goes later, or a later one comes here."""
     operation = state.order[unsigned(place)]
     comes_here, changes_mode = uniform(stream) < 0.5, uniform(stream) < _OTHER_MODE
+    if uniform(stream) < tune[2]:
+        last = _along_a_critical_path(state, shop, place, stream) if uniform(stream) < chances[operation] else -1
+        operation = state.order[unsigned(max(last, place))] if comes_here else operation
+        return Move(signed(operation), state.choice[operation], last)
     last = place
     if comes_here:
         if changes_mode and shop.flexibility[operation] > 1:
@@ -43,7 +48,7 @@ def draw_move(
             last = _along_a_queue(state, shop, modes, state.choice[operation], place, stream)
         operation = state.order[unsigned(max(last, place))]
     option = state.choice[operation]
-    if uniform(stream) >= chances[operation] * (1.0 if state.delay_cost[operation] > 0 else off_path):
+    if uniform(stream) >= chances[operation] * (1.0 if state.delay_cost[operation] > 0 else tune[0]):
         return Move(0, 0, -1)
     changes_mode &= shop.flexibility[operation] > 1
     if changes_mode:
@@ -51,6 +56,23 @@ def draw_move(
     if not comes_here and not (changes_mode and uniform(stream) < 0.5):
         last = _along_a_queue(state, shop, modes, option, place, stream)
     return Move(signed(operation), option, -1 if last == place and not changes_mode else last)
+
+
+@inlined
+def _along_a_critical_path(state: State, shop: Shop, place: int, stream: Array) -> int:
+    """The place of a costly operation of another job that waits for this one in a queue, directly or behind others."""
+    holder, found = state.order[unsigned(place)], -1
+    if state.delay_cost[holder] <= state.slope[holder]:
+        return -1
+    for later in range(place + 1, min(len(state.order), place + _FURTHEST)):
+        other = state.order[unsigned(later)]
+        if state.times[other, PARENT] == holder and state.delay_cost[other] > 0 and shop.job[other] != shop.job[holder]:
+            holder, found = other, later
+            if uniform(stream) > _GO_ON:
+                break
+        elif state.times[other, START] > 2 * state.end[holder] - state.times[holder, START]:
+            break
+    return found
 
 
 @inlined

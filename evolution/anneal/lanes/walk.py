@@ -18,7 +18,7 @@ from evolution.kernels.random_streams import uniform
 from evolution.kernels.shop import Shop
 
 _TIMED_IN_A_MOVE = 10  # operations, in the time that it takes to draw and undo a move
-TUNE = np.array([float(os.environ.get(k, v)) for k, v in (("OFF", 0.3), ("CHARGE", 0.3))])
+TUNE = np.array([float(os.environ.get(k, v)) for k, v in (("OFF", 0.3), ("CHARGE", 0.3), ("ARC", 0.5))])
 
 
 @kernel
@@ -66,7 +66,7 @@ def anneal_lanes(
         is_counted = left <= COUNTED * parameters.moves
         clear_lanes(state.lanes, modes)
         for place in range(count):
-            move = draw_move(state, shop, extras, modes, parameters.chances, tune[0], place, stream)
+            move = draw_move(state, shop, extras, modes, parameters.chances, tune, place, stream)
             left -= 0.5
             if move.last >= 0 and not parameters.halted[0]:
                 old, new = unsigned(state.choice[move.operation]), unsigned(move.option)

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from fjsp.formats.planner.planner_table import Mistakes, PlannerTable, TableKind
+from fjsp.formats.planner.resources import NEED_ROLES
 from fjsp.formats.sheets.folder import table_files
 from fjsp.formats.sheets.headers import spaced
 from fjsp.formats.sheets.sheet import Sheet
@@ -12,26 +13,26 @@ from fjsp.formats.sheets.sheet import Sheet
 KINDS = {
     "overtime": TableKind(
         "overtime extrashifts uberstunden sonderschichten heuressupplementaires horasextra straordinari 加班",
-        ("machine", "centre", "from", "to"),
+        ("machine", "centre", "resource", "count", "from", "to"),
         (("from",), ("to",)),
         "Machine, From, To",
     ),
     "progress": TableKind(
         "progress actuals ruckmeldungen fortschritt avancement avance avanzamento 进度 报工",
-        ("order", "step", "machine", "started", "ended", "done"),
+        ("order", "step", "machine", "started", "ended", "done", "who"),
         (("order",), ("step",), ("started", "ended", "done")),
         "Order, Step, Machine, Started, Ended, Quantity done",
     ),
     "pins": TableKind(
         "pins pin pinned fixierungen",
-        ("order", "step", "machine", "start", "not_before"),
-        (("order",), ("step",), ("machine", "start", "not_before")),
+        ("order", "step", "machine", "start", "not_before", "who"),
+        (("order",), ("step",), ("machine", "start", "not_before", "who")),
         "Order, Step, Machine, Start, Not before",
     ),
     "downtime": TableKind(
         "downtime downtimes holidays holiday maintenance breakdowns outages stillstand stillstande stillstandszeiten "
         "ausfall ausfalle ausfallzeiten wartung feiertage arrets paradas fermi 停机 простои",
-        ("machine", "centre", "from", "to"),
+        ("machine", "centre", "resource", "count", "from", "to"),
         (("from",),),
         "Machine, From, To",
     ),
@@ -52,7 +53,20 @@ KINDS = {
     "routings": TableKind(
         "routings routing routes route operations arbeitsplane arbeitsplaene arbeitsplan gammes gamme rutas cicli "
         "roteiros 工艺路线 工艺 маршруты",
-        ("product", "step", "centre", "machine", "setup", "run", "lag", "family", "pauses", "unbroken", "note"),
+        (
+            "product",
+            "step",
+            "centre",
+            "machine",
+            "setup",
+            "run",
+            "lag",
+            "family",
+            "pauses",
+            "unbroken",
+            "note",
+            *NEED_ROLES,
+        ),
         (("product",), ("centre", "machine"), ("run", "setup")),
         "Product, Step, Work centre, Setup (min), Run per piece (min), Wait after (min), Family",
     ),
@@ -70,6 +84,12 @@ KINDS = {
         "Machine, Work centre, Calendar",
     ),
 }
+_RESOURCES = TableKind(
+    "resources people staff workers crews tools mitarbeiter werkzeuge ressources",
+    ("resource", "skills", "count", "calendar"),
+    (("resource",),),
+    "Resource, Skills, Count, Calendar",
+)
 REQUIRED = ("orders", "routings")
 _ALSO_EVERYDAY_WORDS = ("overtime", "progress", "pins")  # a sheet of such a name is one only if its headers say so too
 
@@ -77,6 +97,8 @@ _ALSO_EVERYDAY_WORDS = ("overtime", "progress", "pins")  # a sheet of such a nam
 def find_tables(sheets: list[Sheet], mistakes: Mistakes) -> dict[str, PlannerTable]:
     """Return the tables that the sheets hold, by the name of their kind."""
     tables: dict[str, PlannerTable] = {}
+    if resources := _resources_among(sheets, mistakes):
+        tables["resources"], sheets = resources, [each for each in sheets if each is not resources.sheet]
     named = {id(sheet): _kind_in_title(sheet) for sheet in sheets}
     for name, kind in KINDS.items():
         rivals = [sheet for sheet in sheets if named[id(sheet)][0] == name]
@@ -95,6 +117,15 @@ def find_tables(sheets: list[Sheet], mistakes: Mistakes) -> dict[str, PlannerTab
     return tables
 
 
+def _resources_among(sheets: list[Sheet], mistakes: Mistakes) -> PlannerTable | None:
+    """Return the table of people and tools. If no step needs any, a sheet named Resources lists the machines."""
+    named = [sheet for sheet in sheets if set(_words_in_title(sheet)) & set(_RESOURCES.names.split())]
+    if named and any(set(NEED_ROLES) & set(PlannerTable(each, KINDS["routings"], mistakes).roles) for each in sheets):
+        rivals = [PlannerTable(sheet, _RESOURCES, mistakes) for sheet in named]
+        return _best("resources", rivals, {id(sheet): (None, False) for sheet in named})
+    return None
+
+
 def holds_one_shop(path: Path) -> bool:
     """Say whether the path is a folder whose files are named as a planner's tables, and not as several shops."""
     files = table_files(path) if path.is_dir() else []
@@ -106,9 +137,13 @@ def title_of(sheet: Sheet) -> str:
     return sheet.title if sheet.title is not None else Path(sheet.origin).name
 
 
+def _words_in_title(sheet: Sheet) -> list[str]:
+    return re.findall(r"[^\W\d_]+", spaced(sheet.title if sheet.title is not None else Path(sheet.origin).stem))
+
+
 def _kind_in_title(sheet: Sheet) -> tuple[str | None, bool]:
     """Return the kind of table that the sheet's title mentions, and whether the title says no more than that."""
-    words = re.findall(r"[^\W\d_]+", spaced(sheet.title if sheet.title is not None else Path(sheet.origin).stem))
+    words = _words_in_title(sheet)
     for mentions in (["".join(words)], words):
         for name, kind in KINDS.items():
             if set(mentions) & set(kind.names.split()):

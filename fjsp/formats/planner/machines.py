@@ -13,6 +13,7 @@ from fjsp.formats.numerals import Time
 from fjsp.formats.planner.cell_parsers import CellParsers
 from fjsp.formats.planner.name_index import NameIndex, listed
 from fjsp.formats.planner.planner_table import PlannerTable
+from fjsp.formats.planner.resources import Counted, Resources
 from fjsp.formats.planner.shifts import DAY, WEEK, WeeklyShifts, read_weeks
 from fjsp.formats.sheets.sheet import Cell, Row
 from fjsp.formats.tables.steps import natural_key
@@ -37,7 +38,14 @@ class Machines:
             cells = {routings.name(row, "machine") or routings.name(row, "centre") for row in routings.rows}
             self.weeks = dict.fromkeys(sorted({name for cell in cells for name in listed(cell)}, key=natural_key))
         self._names = NameIndex([*self._centres, *self.weeks], "no work centre or machine is named")
-        if idle := [name for name, week in weeks.items() if week not in self.weeks.values()]:
+        self.resources = Resources(tables, weeks, parsers)
+        self._crews = NameIndex(self.resources.crews, "")
+        self._down, self._extra = (
+            self._spans(tables[name], name) if name in tables else ({}, {}) for name in ("downtime", "overtime")
+        )
+        self.resources.set_calendars(self._down[1], self._extra[1])
+        in_use = [*self.weeks.values(), *(week for rows in self.resources.crews.values() for _, week in rows)]
+        if idle := [name for name, week in weeks.items() if week not in in_use]:
             unused = f"no machine has the calendar {', '.join(map(quoted, idle[:10]))}"
             warn(f"{tables['shifts'].sheet.origin}: {unused}; a machine with no calendar is always on")
 
@@ -56,10 +64,10 @@ class Machines:
 
     def in_row(self, table: PlannerTable, row: Row) -> list[str]:
         """Return the machines that the row names, directly or by their work centre. A machine's own name wins."""
-        role = "machine" if table.has(row, "machine") else "centre"
+        role = _naming_role(table, row)
         names = self._names.in_cell(table, row, role)
         groups = (
-            [name] if role == "machine" and name in self.weeks else self._centres.get(name, [name]) for name in names
+            [name] if role != "centre" and name in self.weeks else self._centres.get(name, [name]) for name in names
         )
         return list(dict.fromkeys(machine for group in groups for machine in group))
 
@@ -73,14 +81,14 @@ class Machines:
         found = self._names.find(name) or name
         return self._centres[found][0] if found not in self.weeks and len(self._centres.get(found, ())) == 1 else found
 
-    def add_calendars(self, builder: ShopBuilder, downtime: PlannerTable | None, overtime: PlannerTable | None) -> None:
+    def add_calendars(self, builder: ShopBuilder) -> None:
         """Hand the builder each machine's shifts with their overtime, and its downtime apart from them.
 
         Overtime is worked on a holiday too, but not while the machine itself is down.
         """
         unit = self._parsers.unit
-        down = self._spans(downtime, "downtime") if downtime else {}
-        extra = self._spans(overtime, "overtime") if overtime else {}
+        down, extra = self._down[0], self._extra[0]
+        builder.resources = self.resources.keys
         for machine, week in self.weeks.items():
             worked = merged([*extra.get(None, ()), *extra.get(machine, ())])
             if week and week.off_shift:
@@ -90,10 +98,13 @@ class Machines:
             for start, end in [*without(merged(down.get(None, ())), worked), *down.get(machine, ())]:
                 builder.add_span(machine, in_unit(start, unit), in_unit(end, unit), builder.origin, repeats=False)
 
-    def _spans(self, table: PlannerTable, what: str) -> dict[str | None, list[Span]]:
-        """Return the table's spans by machine, in seconds from the start. Those under None hold for all."""
+    def _spans(
+        self, table: PlannerTable, what: str
+    ) -> tuple[dict[str | None, list[Span]], dict[str | None, list[Counted]]]:
+        """Return the table's spans by machine and by crew, in seconds from the start. Those under None hold for all."""
         parsers = self._parsers
         down: dict[str | None, list[Span]] = defaultdict(list)
+        by_crew: dict[str | None, list[Counted]] = defaultdict(list)
         read_from = parsers.moments(table, "from", is_end=False)
         read_to = parsers.moments(table, "to", is_end=True)
         to_date = parsers.dates(table, "from")
@@ -102,7 +113,8 @@ class Machines:
             return round(time * SECONDS_IN[parsers.unit])
 
         for row in table.rows:
-            machines = self._named_or_all(table, row)
+            machines, crews = self._machines_and_crews(table, row)
+            count = (self.resources.count_in(table, row) or 0) if crews else 0
             start = table.read(row, "from", read_from, needed=True)
             since, until = (row.cell(table.roles.get(role)) for role in ("from", "to"))
             if start is not None and date_readings(since) and (not table.has(row, "to") or _is_time_of_day(until)):
@@ -119,7 +131,23 @@ class Machines:
             if end > max(start, 0):
                 for machine in [None] if machines is None else machines:
                     down[machine].append((max(0, seconds(start)), seconds(end)))
-        return down
+                for crew in [None] if machines is None else crews:
+                    by_crew[crew].append((max(0, seconds(start)), seconds(end), count))
+        return down, by_crew
+
+    def _machines_and_crews(self, table: PlannerTable, row: Row) -> tuple[list[str] | None, list[str]]:
+        """Return whom a row of downtime or overtime names. People and tools may stand in the machines' column."""
+        crews: list[str] = []
+        for role in ("resource", "machine"):
+            cell = table.name(row, role)
+            names = [cell] if self._crews.find(cell) else listed(cell)
+            if names and all(map(self._crews.find, names)) and (role == "resource" or not self._names.find(cell)):
+                crews += filter(None, map(self._crews.find, names))
+                if role == _naming_role(table, row):
+                    return [], crews
+            elif role == "resource" and names and table.has(row, "machine") and self.resources.crews:
+                table.mistakes.unknown(table.place_of(row, role), "no resource is named", cell, self._crews.names)
+        return self._named_or_all(table, row), crews
 
     def _end_on_same_day(self, table: PlannerTable, row: Row, since: datetime) -> Time | None:
         """Return the end of a span whose To is only a time of day, perhaps after midnight, or is blank for a day."""
@@ -133,7 +161,7 @@ class Machines:
 
     def _named_or_all(self, table: PlannerTable, row: Row) -> list[str] | None:
         """Return the machines that the row names, or None if it holds for all."""
-        name = table.name(row, "machine") or table.name(row, "centre")
+        name = table.name(row, _naming_role(table, row))
         return None if not name or (name.casefold() in _ANY and not self._names.find(name)) else self.in_row(table, row)
 
     def add_changeovers(self, builder: ShopBuilder, table: PlannerTable, families: NameIndex) -> None:
@@ -157,6 +185,10 @@ class Machines:
                     table.note_mistake(row, "changeover", f"row {number} gives another time for this changeover")
             on = None if machines is None else tuple(machines)
             builder.add_setup(SetupRow(table.sheet.place(row), target, time, source or None, on))
+
+
+def _naming_role(table: PlannerTable, row: Row) -> str:
+    return next((role for role in ("machine", "resource") if table.has(row, role)), "centre")
 
 
 def _is_time_of_day(cell: Cell) -> bool:

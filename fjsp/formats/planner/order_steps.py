@@ -70,8 +70,10 @@ class OrderSteps:
                         (machine, self._exact(each.setup)) for machine, each in step.times.items() if each.setup
                     )
                     keys = keys._replace(after=None if position else (), lot=LotKeys(step.name, setups))
+                else:
+                    keys = keys._replace(setups=tuple((at, self._exact(time)) for at, time in step.attended_setups()))
                 times, actual = self._work(order, step, last - first, max(order.done - first, 0), report, bool(suffix))
-                keys = keys._replace(actual=actual)
+                keys = keys._replace(actual=actual and report and actual._replace(resources=report.who))
                 if self.pins and not actual:
                     keys = self.pins.apply(pins.get(name, []), keys, list(times), takes_start=True)
                     if suffix:

@@ -65,7 +65,7 @@ class PlannerTables:
             warn_of_similar_names({"products": routings.steps}, self._path)
         reports = [tables[name] for name in ("progress", "more progress") if name in tables]
         Orders(tables["orders"], routings, machines, parsers).add_to(builder, reports, tables.get("pins"))
-        machines.add_calendars(builder, tables.get("downtime"), tables.get("overtime"))
+        machines.add_calendars(builder)
         families = {step.keys.family for steps in routings.steps.values() for step in steps}
         if "changeovers" in tables:
             machines.add_changeovers(builder, tables["changeovers"], NameIndex(filter(None, families), ""))

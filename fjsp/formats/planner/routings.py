@@ -46,6 +46,11 @@ class RoutingStep(NamedTuple):
     keys: OperationKeys
     row: Row
 
+    def attended_setups(self) -> list[tuple[str, Time]]:
+        """List its setup on each machine, if it needs somebody for that alone."""
+        is_attended = any(need.is_for_setup for need in self.keys.needs)
+        return [(machine, each.setup) for machine, each in self.times.items() if is_attended and each.setup]
+
 
 class Routings:
     """This reads the table of routings into `steps`. Rows with one product and step are a choice of machines."""
@@ -68,7 +73,10 @@ class Routings:
             times = tuple(
                 (name, exact(each.setup + each.per_order), exact(each.per_piece)) for name, each in step.times.items()
             )
-            return StepKeys(step.name, times, step.keys.lag, step.keys.family, step.keys.pauses)
+            setups = tuple((name, exact(time)) for name, time in step.attended_setups())
+            return StepKeys(
+                step.name, times, step.keys.lag, step.keys.family, step.keys.pauses, step.keys.needs, setups
+            )
 
         return {product: [*map(kept, steps)] for product, steps in self.steps.items()}
 
@@ -131,10 +139,22 @@ class Routings:
             pauses = table.read(row, "pauses", _yes_or_no) is not False and not table.read(row, "unbroken", _yes_or_no)
             lag = to_precision(lag, self._unit)
             family, note = table.name(row, "family") or None, keys.note or table.text(row, "note")
-            for role, known, given in (("lag", keys.lag, lag), ("family", keys.family, family)):
+            needs = self._machines.resources.needs_in(table, row)
+            for role, known, given in (
+                ("lag", keys.lag, lag),
+                ("family", keys.family, family),
+                ("needs", keys.needs, needs),
+            ):
                 if known and given and known != given:
                     table.note_mistake(row, role, "an earlier row of this step has another value")
-            keys = OperationKeys(None, keys.lag or lag, keys.family or family, keys.pauses and pauses, note=note)
+            keys = OperationKeys(
+                None,
+                keys.lag or lag,
+                keys.family or family,
+                keys.pauses and pauses,
+                note=note,
+                needs=keys.needs or needs,
+            )
         return RoutingStep(step.name, times, keys, step.rows[0])
 
 

@@ -20,6 +20,7 @@ class WeeklyShifts:
 
     def __init__(self, shifts: list[Span], start: datetime) -> None:
         """`shifts` count from Monday's midnight."""
+        self.shifts = shifts
         passed = start.weekday() * DAY + 3600 * start.hour + 60 * start.minute + start.second
         working = merged(
             (monday + since - passed, monday + until - passed) for since, until in shifts for monday in _WEEK_STARTS

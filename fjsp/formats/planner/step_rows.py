@@ -24,6 +24,7 @@ class Report(NamedTuple):
     started: Time | None
     ended: Time | None
     done: Time | None  # pieces
+    who: tuple[str, ...] = ()
 
     def then(self, later: "Report") -> "Report":
         """Join two rows of one operation, such as one for each shift, or one for each machine after a breakdown."""
@@ -32,7 +33,9 @@ class Report(NamedTuple):
             return self._replace(done=done)
         is_same_machine = later.machine in ("", self.machine)
         started = self.started if is_same_machine and self.started is not None else later.started
-        return later._replace(machine=later.machine or self.machine, started=started, done=done)
+        return later._replace(
+            machine=later.machine or self.machine, started=started, done=done, who=later.who or self.who
+        )
 
 
 def _how_far(report: Report) -> tuple[bool, Time, Time]:
@@ -118,14 +121,15 @@ class Progress:
             table.note_mistake(row, "ended", "the step ends before it starts")
             ended = None
         machine = table.name(row, "machine")
-        return Report(table, row, self._machines.named(machine), started, ended, table.read(row, "done", self._pieces))
+        done, who = table.read(row, "done", self._pieces), self._machines.resources.named_in(table, row, is_report=True)
+        return Report(table, row, self._machines.named(machine), started, ended, done, who)
 
 
 class Pins:
     """This reads the table of pins."""
 
     def __init__(self, table: PlannerTable, orders: NameIndex, machines: Machines, parsers: CellParsers) -> None:
-        self.rows, self._machines = StepRows(table, orders, ("machine", "start", "not_before")), machines
+        self.rows, self._machines = StepRows(table, orders, ("machine", "start", "not_before", "who")), machines
         self._start = parsers.moments(table, "start", is_end=False)
         self._not_before = parsers.moments(table, "not_before", is_end=False)
 
@@ -135,13 +139,14 @@ class Pins:
         for row in rows:
             machine = self._machines.named(table.name(row, "machine")) or None
             start = table.read(row, "start", self._start) if takes_start else None
+            who = self._machines.resources.named_in(table, row, is_report=False)
             known = keys.pin or PinKeys()
             try:
                 _check_pin(machine, start, known, able)
             except InputError as problem:
                 table.note_mistake(row, "machine" if machine else "start", str(problem))
                 continue
-            pin = PinKeys(machine or known.machine, known.start if start is None else start)
+            pin = PinKeys(machine or known.machine, known.start if start is None else start, known.resources + who)
             release = max(keys.release, table.read(row, "not_before", self._not_before) or 0)
             keys = keys._replace(pin=None if pin == PinKeys() else pin, release=release)
         return keys
@@ -152,5 +157,5 @@ def _check_pin(machine: str | None, start: Time | None, known: PinKeys, able: li
         raise InputError(
             f"the pin cannot hold, since {quoted(machine)} cannot do this step; {', '.join(able[:10])} can"
         )
-    if any(None not in pair and pair[0] != pair[1] for pair in zip((machine, start), known, strict=True)):
+    if any(None not in pair and pair[0] != pair[1] for pair in zip((machine, start), known[:2], strict=True)):
         raise InputError("an earlier row pins this step otherwise")

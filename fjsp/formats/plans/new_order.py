@@ -6,7 +6,7 @@ from typing import Any
 
 from fjsp.dates import to_precision
 from fjsp.errors import InputError, quoted, suggestion
-from fjsp.formats.json.json_format import as_object
+from fjsp.formats.json.json_format import as_object, written_needs, written_times
 from fjsp.formats.json.plain_lists import from_object
 from fjsp.formats.numerals import Time
 from fjsp.formats.similar_names import normalised
@@ -28,12 +28,18 @@ def with_new_order(plan: Schedule, product: str, quantity: Time, now: Time | Non
         step = shop.jobs[placed.job].operations[placed.operation]
         written = data["jobs"][placed.job]["operations"][placed.operation]
         start, end = (Decimal(ticks).scaleb(-shop.decimals) for ticks in (placed.start, placed.end))
-        row = {"machine": shop.machines[placed.machine], "start": start, "end": end, "factory": placed.factory + 1}
+        row: dict[str, Any] = {
+            "machine": shop.machines[placed.machine],
+            "start": start,
+            "end": end,
+            "factory": placed.factory + 1,
+        }
+        row["resources"] = [shop.resources[each].name for each in plan.assignment(placed).resources]
         set_up = step.earlier.set_up if step.earlier and now is None else None
         written["previous"] = row | {"set_up": None if set_up is None else to_number(set_up, shop.decimals)}
         written.pop("actual", None)
         if step.past and step.past.remainder and not plan.is_past(placed):
-            written["times"] = {shop.machines[at]: to_number(ticks, shop.decimals) for at, ticks in step.past.remainder}
+            written |= written_times(shop, step.remaining_part())
         elif step.past and shop.has_reports:
             written["actual"] = row
         if shop.has_reports and start < moment:
@@ -65,4 +71,6 @@ def _routing_of(shop: Instance, product: str, origin: str) -> tuple[ProductStep,
 def _operation(shop: Instance, step: ProductStep, quantity: Time) -> dict[str, Any]:
     unit = shop.clock.unit if shop.clock else "minutes"
     times = {shop.machines[at]: to_precision(once + quantity * each, unit) for at, once, each in step.times}
-    return {"name": step.name, "times": times, "lag": step.lag, "family": step.family, "pauses": step.pauses}
+    setups = {shop.machines[at]: to_precision(time, unit) for at, time in step.setups}
+    more = {"lag": step.lag, "family": step.family, "pauses": step.pauses, "needs": written_needs(shop, step.needs)}
+    return {"name": step.name, "times": times, "setup": setups, **more}

@@ -16,14 +16,18 @@ def progress_form(schedule: Schedule) -> Listing:
     """List every operation, machine by machine. What is known to have happened is filled in, so that it is kept."""
     shop = schedule.instance
     assert shop.clock
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for placed in sorted(schedule.placements, key=lambda each: (each.machine, each.start)):
         job = shop.jobs[placed.job]
         step = job.operations[placed.operation]
         machine = shop.machines[step.past.machine if step.past else placed.machine]
         planned = (shop.clock.date_of(ticks, shop.decimals) for ticks in (placed.start, placed.end))
         rows.append((job.name, step.name, machine, *_known_dates(shop, step), None, *planned))
+        if shop.resources:
+            who = step.past.resources if step.past else schedule.assignment(placed).resources
+            rows[-1] = (*rows[-1], shop.resource_names(who, ", "))
     columns = [*map(Column, ("Order", "Step", "Machine", *_REPORTED, "Planned start", "Planned end"))]
+    columns += [Column("Who")] if shop.resources else []
     return Listing(TITLE, columns, rows, is_form=True)
 
 

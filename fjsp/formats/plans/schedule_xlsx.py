@@ -3,16 +3,17 @@
 from collections.abc import Callable, Iterator
 from datetime import date, datetime
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
 
 from fjsp.analysis.changes import change_of
 from fjsp.analysis.comparison import against_earlier_plan
 from fjsp.analysis.delays import causes_of_lateness, causes_text
 from fjsp.analysis.performance import job_ends, setup_runs
-from fjsp.calendars import calendars
+from fjsp.calendars import Calendar, calendars
 from fjsp.dates import Clock, due_day
 from fjsp.formats.plans.progress_form import progress_form
 from fjsp.formats.tables.workbook_writing import Column, Listing, write_workbook
+from fjsp.holds import Staffing
 from fjsp.instance import Instance, Job
 from fjsp.machine_queues import machine_queues
 from fjsp.past import predecessors
@@ -26,7 +27,10 @@ def format_workbook(schedule: Schedule, clock: Clock) -> bytes:
     """Return the bytes of schedule.xlsx."""
     sheets = _Sheets(schedule, clock)
     changes = [sheets.changes()] if schedule.instance.has_earlier_plan else []
-    return write_workbook([sheets.orders(), *changes, sheets.dispatch(), sheets.load(), progress_form(schedule)])
+    people = [sheets.resources()] if schedule.instance.resources else []
+    return write_workbook(
+        [sheets.orders(), *changes, sheets.dispatch(), *people, sheets.load(), progress_form(schedule)]
+    )
 
 
 class _Sheets:
@@ -37,6 +41,7 @@ class _Sheets:
         self._date: Callable[[int], datetime] = partial(clock.date_of, decimals=self._shop.decimals)
         self._hours: Callable[[int], float] = partial(clock.hours, decimals=self._shop.decimals)
         self._calendars = calendars(self._shop)
+        self._staffing = Staffing(schedule)
         self._carried = list(dict.fromkeys(header for job in self._shop.jobs for header, _ in job.columns))
 
     def orders(self) -> Listing:
@@ -72,7 +77,7 @@ class _Sheets:
         """List what each machine has yet to do or to finish."""
         rows = list(self._dispatch_rows())
         columns = [
-            *map(Column, ("Machine", "Order", "Makes", "Step", "Description", "Family")),
+            *map(Column, ("Machine", "Order", "Makes", "Step", "Description", "Family", "Who")),
             _dated("Changeover starts"),
         ]
         columns += [Column("Changeover (min)"), _dated("Start"), _dated("End"), Column("Setup and run (min)")]
@@ -91,7 +96,9 @@ class _Sheets:
                     placed.end <= (shop.now or 0) or (step.actual and step.actual.end is not None)
                 ):
                     continue
-                work = self._calendars[machine].worked_since(placed.start, placed.end)
+                mode = self._staffing.mode_of(placed) if shop.resources and not step.past else None
+                work = mode.duration if mode else self._calendars[machine].worked_since(placed.start, placed.end)
+                who = shop.resource_names(schedule.assignment(placed).resources, ", ")
                 setup = 0 if schedule.is_past(placed) else setup
                 changeover = self._date(setups[placed].stretches[0][0]) if setup else None, self._minutes(setup) or None
                 description = step.note or next(
@@ -102,7 +109,43 @@ class _Sheets:
                 paused = self._minutes(placed.end - placed.start - work) or None
                 change = change_of(schedule, placed).replace("_", " ") if shop.has_earlier_plan or step.past else None
                 following = ", ".join(next_machines.get((placed.job, placed.operation), ()))
-                yield *about, *changeover, *times, paused, self._due(job.due), following, change
+                yield *about, who, *changeover, *times, paused, self._due(job.due), following, change
+
+    def resources(self) -> Listing:
+        """List what each person and each tool has yet to do or to finish."""
+        shop, rows = self._shop, []
+        for (factory, resource, unit), holds in self._staffing.by_unit().items():
+            for start, end, _, placed, is_for_setup in holds:
+                if end > (shop.now or 0):
+                    job = shop.jobs[placed.job]
+                    step, machine = job.operations[placed.operation], shop.machines[placed.machine]
+                    about = job.name, job.note, step.name, step.note, machine, "setup" if is_for_setup else "all of it"
+                    rows.append(
+                        (
+                            shop.unit_name(factory, resource, unit),
+                            *about,
+                            self._date(start),
+                            self._date(end),
+                            self._due(job.due),
+                        )
+                    )
+        columns = [*map(Column, ("Resource", "Order", "Makes", "Step", "Description", "Machine", "For"))]
+        breaks = [at for at, (row, following) in enumerate(pairwise(rows), 1) if row[0] != following[0]]
+        return Listing("People and tools", [*columns, *map(_dated, ("From", "To", "Due"))], [*rows], breaks=breaks)
+
+    def _resource_loads(self, now: int, last: int) -> Iterator[tuple[object, ...]]:
+        shop, by_resource = self._shop, self._staffing.by_resource()
+        for factory, (resource, (name, units, availability)) in product(
+            range(shop.factories), enumerate(shop.resources)
+        ):
+            calendar = Calendar(*availability)
+            holds = [each for each in by_resource.get((factory, resource), ()) if each.end > now]
+            held = sum(calendar.working_time(max(each.start, now), each.end) for each in holds)
+            available = units * calendar.working_time(now, last)
+            hours = [round(self._hours(ticks), 3) for ticks in (available, held, available - held)]
+            done = self._date(max(each.end for each in holds)) if holds else None
+            label = f"{name} in factory {factory + 1}" if shop.factories > 1 else name
+            yield label, len(holds), *hours[:2], None, hours[2], held / (available or 1), done
 
     def _next_machines(self) -> dict[tuple[int, int], dict[str, None]]:
         """Return the machines to which each operation's work goes on, in its own order or in an assembly."""
@@ -138,9 +181,11 @@ class _Sheets:
                 done = self._date(queue[-1].placed.end) if queue else None
                 load = (work + setups) / (available or 1)
                 rows.append((_machine_name(shop, factory, machine), len(queue), *hours, load, done))
-        columns = [Column("Machine"), Column("Operations")]
+        columns = [Column("Machine or resource" if shop.resources else "Machine"), Column("Operations")]
         columns += [Column(f"{name} (h)", _HOURS) for name in ("Available", "Setup and run", "Changeovers", "Idle")]
-        return Listing("Load", [*columns, Column("Load", "0%"), _dated("Last end")], rows)
+        return Listing(
+            "Load", [*columns, Column("Load", "0%"), _dated("Last end")], [*rows, *self._resource_loads(now, last)]
+        )
 
 
 def _dated(header: str) -> Column:

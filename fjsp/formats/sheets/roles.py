@@ -58,6 +58,12 @@ _SPELLINGS = {
     "arbeitsplatzgruppe maschinengruppe postedetravail postedecharge poste centredetravail centredecharge "
     "centrodetrabajo centrodilavoro centrodetrabalho 工作中心 участок",
     "machine": "machine machines resource equipment maschine ressource maquina macchina 机器 设备 機械 станок",
+    "resource": "resource name person worker employee operator tool crew mitarbeiter werkzeug ressource",
+    "skills": "skills skill qualifications qualification qualifikationen competences habilidades",
+    "count": "count number quantity qty headcount people anzahl nombre cantidad",
+    "needs": "needs requires benotigt",
+    "setup_needs": "needsforsetup setupneeds requiresforsetup",
+    "who": "who resources person people operator worker wer",
     "setup": "setup rust rusten rustzeit reglage preparation preparacion "
     "attrezzaggio preparacao 准备 换模 段取り наладка",
     "run": "run cycle processing process machining operationtime time duration stuckzeit zeit bearbeitungszeit "

@@ -74,10 +74,10 @@ function ganttChart({ decimals, clock, now, lanes, factories, families, calendar
   function breakdownTrace() {
     const each = (value) => breakdowns.map(value);
     return {
-      type: "bar", orientation: "h", width: 0.96, name: "breakdown or service", showlegend: true,
+      type: "bar", orientation: "h", width: 0.96, name: factories.some((each) => each < 0) ? "breakdown, service or absence" : "breakdown or service", showlegend: true,
       y: each(([lane]) => lane), base: each(([, start]) => time(start)), x: each(([, start, end]) => length(end - start)),
       marker: { color: "rgba(255, 255, 255, 0.6)", line: { color: BREAKDOWN, width: 1.5 }, pattern: { shape: "/", fgcolor: BREAKDOWN, fgopacity: 1, size: 7, solidity: 0.3, fillmode: "overlay" } },
-      hoverinfo: "text", hovertext: each(([lane, start, end]) => `<b>${plain(lanes[lane])} is down</b><br>${timeText(start)} to ${timeText(end)}`),
+      hoverinfo: "text", hovertext: each(([lane, start, end]) => `<b>${plain(lanes[lane])} is ${factories[lane] < 0 ? "away" : "down"}</b><br>${timeText(start)} to ${timeText(end)}`),
     };
   }
 
