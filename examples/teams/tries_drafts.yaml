@@ -1,4 +1,4 @@
-# The Evolver may measure five drafts on the shop before it answers, and the Designer three.
+# The Evolver may measure three drafts on the shop before it answers.
 instance: ../shop.fjs
 objective: auto
 stop:
@@ -7,5 +7,6 @@ improvers: none
 llm:
   model: gpt-4.1-mini
 roles:
-  designer: {tools: [try_operator], max_tool_calls: 3}
-  evolver: {tools: [try_operator], max_tool_calls: 5}
+  evolver:
+    tools: [try_operator]
+    max_tool_calls: 3
