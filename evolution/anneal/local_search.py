@@ -7,7 +7,7 @@ import numpy as np
 from evolution.anneal.cooling import CoolingSchedule
 from evolution.anneal.forest import new_forest
 from evolution.anneal.lanes.state import new_state
-from evolution.anneal.lanes.walk import TUNE, anneal_lanes
+from evolution.anneal.lanes.walk import anneal_lanes
 from evolution.anneal.waiting_jobs import with_waiting_jobs
 from evolution.anneal.walk import WalkParameters, anneal
 from evolution.engine import EngineContext, Stage
@@ -33,7 +33,6 @@ class Annealing:
         shop = context.shop
         self._context, self._cooling = context, cooling
         self._unit = max(shop.typical_duration, 1)
-        self._heat = float(__import__("os").environ.get("HEAT", 1))
         self._workspaces = [
             (_new_walker(shop), new_scratch(shop), padded_zeros(1, np.uint64)) for _ in range(context.threads.count)
         ]
@@ -52,7 +51,7 @@ class Annealing:
             stream[:] = streams[row]
             parameters = WalkParameters(
                 moves=self._context.settings.moves,
-                temperature=temperature.first * self._unit * self._heat,
+                temperature=temperature.first * self._unit,
                 temperature_limit=temperature.limit,
                 cooling=temperature.final_share,
                 chances=chances[row],
@@ -82,7 +81,7 @@ def _new_walker(shop: Shop) -> Callable[[Extras, Array, Array, WalkParameters, A
     """A walk with working memory of its own. It takes the extras, a solution, its parameters and a stream."""
     if modes := shop.modes:
         state = new_state(shop, modes)
-        return lambda extras, *more: anneal_lanes(state, shop.bare, extras, modes, *more, TUNE)
+        return lambda extras, *more: anneal_lanes(state, shop.bare, extras, modes, *more)
     graph, forest = new_graph(shop), new_forest(shop)
     return lambda extras, *more: anneal(graph, shop.bare, extras, forest, *more)
 

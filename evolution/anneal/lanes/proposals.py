@@ -14,6 +14,8 @@ from evolution.kernels.random_streams import below, uniform
 from evolution.kernels.shop import Shop, factory_of, first_option_in
 from evolution.kernels.timing import job_ready, setup_time
 
+_ON_A_CRITICAL_PATH = 0.3  # the share of moves that reverse part of one
+_OFF_THE_PATHS = 0.3  # in the others, how much less often an operation moves if no costly job waits for it
 _OTHER_MODE = 0.5  # the share of a flexible operation's moves
 _SAME_MACHINE = 0.35  # the share of those that change only who does it
 _MOST_SAMPLED = 5  # modes, of which the most promising is taken
@@ -31,12 +33,12 @@ class Move(NamedTuple):
 
 @inlined
 def draw_move(
-    state: State, shop: Shop, extras: Extras, modes: Modes, chances: Array, tune: Array, place: int, stream: Array
+    state: State, shop: Shop, extras: Extras, modes: Modes, chances: Array, place: int, stream: Array
 ) -> Move:
     """Either the operation at this place goes later, or a later one comes here."""
     operation = state.order[unsigned(place)]
     comes_here, changes_mode = uniform(stream) < 0.5, uniform(stream) < _OTHER_MODE
-    if uniform(stream) < tune[2]:
+    if uniform(stream) < _ON_A_CRITICAL_PATH:
         last = _along_a_critical_path(state, shop, place, stream) if uniform(stream) < chances[operation] else -1
         operation = state.order[unsigned(max(last, place))] if comes_here else operation
         return Move(signed(operation), state.choice[operation], last)
@@ -48,7 +50,7 @@ def draw_move(
             last = _along_a_queue(state, shop, modes, state.choice[operation], place, stream)
         operation = state.order[unsigned(max(last, place))]
     option = state.choice[operation]
-    if uniform(stream) >= chances[operation] * (1.0 if state.delay_cost[operation] > 0 else tune[0]):
+    if uniform(stream) >= chances[operation] * (1.0 if state.delay_cost[operation] > 0 else _OFF_THE_PATHS):
         return Move(0, 0, -1)
     changes_mode &= shop.flexibility[operation] > 1
     if changes_mode:

@@ -1,9 +1,6 @@
 """Simulated annealing in laps. A lap goes through the order once, and tries a move at each place."""
 
 import math
-import os
-
-import numpy as np
 
 from evolution.anneal.forest import energy_of
 from evolution.anneal.lanes.proposals import draw_move, rearrange
@@ -18,7 +15,7 @@ from evolution.kernels.random_streams import uniform
 from evolution.kernels.shop import Shop
 
 _TIMED_IN_A_MOVE = 10  # operations, in the time that it takes to draw and undo a move
-TUNE = np.array([float(os.environ.get(k, v)) for k, v in (("OFF", 0.3), ("CHARGE", 0.3), ("ARC", 0.5))])
+_CHARGE = 0.3  # for each tick by which a mode is slower, since it also takes time from others
 
 
 @kernel
@@ -31,7 +28,6 @@ def anneal_lanes(
     choice: Array,
     parameters: WalkParameters,
     stream: Array,
-    tune: Array,
 ) -> None:
     """Leave the best solution of the walk's last part in `sequence` and `choice`."""
     objective, targets, count = extras.objective, parameters.target_ends, len(sequence)
@@ -66,12 +62,12 @@ def anneal_lanes(
         is_counted = left <= COUNTED * parameters.moves
         clear_lanes(state.lanes, modes)
         for place in range(count):
-            move = draw_move(state, shop, extras, modes, parameters.chances, tune, place, stream)
+            move = draw_move(state, shop, extras, modes, parameters.chances, place, stream)
             left -= 0.5
             if move.last >= 0 and not parameters.halted[0]:
                 old, new = unsigned(state.choice[move.operation]), unsigned(move.option)
                 charge = parameters.option_cost[new] - parameters.option_cost[old]
-                charge += tune[1] * (shop.duration[new] - shop.duration[old])
+                charge += _CHARGE * (shop.duration[new] - shop.duration[old])
                 limit = -share_left * state.temperature[move.operation] * math.log(1 - uniform(stream)) - slope * charge
                 latest_end = makespan + max(limit, 0) / objective.makespan if is_makespan else math.inf
                 rearrange(state, extras, move, place)

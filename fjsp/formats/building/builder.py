@@ -156,7 +156,7 @@ class ShopBuilder:
     def _product_step(self, step: StepKeys, maker: OperationMaker) -> ProductStep:
         place = f"{self.origin}, step {step.name} of a product"
         index = {
-            each[0]: indices_of(each[:1], self.machines, "machine", place)[0] for each in (*step.times, *step.setups)
+            each[0]: indices_of([each[0]], self.machines, "machine", place)[0] for each in (*step.times, *step.setups)
         }
         times = tuple(sorted((index[machine], once, each) for machine, once, each in step.times))
         setups = tuple(sorted((index[machine], time) for machine, time in step.setups))

@@ -111,7 +111,8 @@ class OperationKeys(NamedTuple):
         known = (self.earlier.left, self.earlier.set_up) if self.earlier else ()
         return [
             self.lag,
-            *(each[-1] for each in (*by_machine, *self.setups, *self.resource_times)),
+            *(time for _, time in (*by_machine, *self.setups)),
+            *(time for _, _, time in self.resource_times),
             *filter(None, known),
         ]
 

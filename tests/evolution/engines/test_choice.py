@@ -48,7 +48,18 @@ def test_every_field_of_a_shop_is_known_to_the_requirements():
     every_engine_reads = {"jobs", "operations", "options", "machines", "decimals"}
     for_people = {"name", "note", "clock", "layout", "as_read", "columns", "products"}
     has_a_requirement = {"release", "due", "weight", "after", "lag", "family", "setups", "factories", "now", "earlier"}
-    has_a_requirement |= {"unavailable", "periods", "downtime", "pauses", "pin", "lot", "opening"}
+    has_a_requirement |= {
+        "unavailable",
+        "periods",
+        "downtime",
+        "pauses",
+        "pin",
+        "lot",
+        "opening",
+        "resources",
+        "needs",
+        "resource_times",
+    }
     is_taken_out_first = {"actual", "past", "retired", "last_work"}
     declared = {*(field.name for field in fields(Instance)), *Job._fields, *Operation._fields}
     assert declared == every_engine_reads | for_people | has_a_requirement | is_taken_out_first
