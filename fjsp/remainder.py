@@ -95,7 +95,8 @@ class _Cutter:
             units=self._units(),
         )
         if not jobs:
-            return replace(shop, jobs=(_NOTHING,), opening=opening, setups=(), unavailable=(), periods=(), downtime=())
+            bare = replace(shop, setups=(), unavailable=(), periods=(), downtime=(), resources=())
+            return replace(bare, jobs=(_NOTHING,), opening=opening)
         return replace(shop, jobs=jobs, opening=opening)
 
     def _job(self, job: Job) -> Job:

@@ -44,7 +44,7 @@ def _problems(staffing: Staffing, placed: Placement, changeover: int, free: int)
             yield "has its setup_start after its start"
         elif setup_start < free <= placed.start:
             yield f"begins its changeover before machine {shop.machines[placed.machine]} is free"
-        elif room < changeover and resources:
+        elif room < changeover and placed[:2] in staffing.schedule.assignments:
             needed, given = (to_text(ticks, shop.decimals) for ticks in (changeover, room))
             yield f"needs a changeover of {needed}, but from its setup_start there is time for {given}"
     if step.pin and not step.past and not set(step.pin.resources) <= set(resources):

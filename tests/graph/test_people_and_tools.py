@@ -18,7 +18,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::fjsp.errors.InputWarning")
 TABLES = {
     "orders": "Order,Product,Quantity,Release,Due\n"
     + "".join(f"{n},Lid,100,2027-03-01 06:00,2027-03-01 09:00\n" for n in "AB"),
-    "routings": "Product,Step,Work centre,Setup (min),Run per piece (min),Needs,Needs for setup\nLid,10,Saws,60,1,sawing,Setter\n",
+    "routings": "Product,Step,Work centre,Setup (min),Run per piece (min),Needs,Needs for setup\n"
+    "Lid,10,Saws,60,1,sawing,Setter\n",
     "machines": "Machine,Work centre\nSaw 1,Saws\nSaw 2,Saws\n",
     "shifts": "Calendar,Days,From,To\nearly,Mon-Fri,06:00,14:00\nlate,Mon-Fri,14:00,22:00\n",
     "resources": "Resource,Skills,Count,Calendar\nSetter,,,early\nAnn,sawing,,early\nBob,sawing,,early\n",

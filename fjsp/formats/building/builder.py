@@ -155,9 +155,8 @@ class ShopBuilder:
 
     def _product_step(self, step: StepKeys, maker: OperationMaker) -> ProductStep:
         place = f"{self.origin}, step {step.name} of a product"
-        index = {
-            each[0]: indices_of([each[0]], self.machines, "machine", place)[0] for each in (*step.times, *step.setups)
-        }
+        names = [machine for machine, _, _ in step.times] + [machine for machine, _ in step.setups]
+        index = {name: indices_of([name], self.machines, "machine", place)[0] for name in names}
         times = tuple(sorted((index[machine], once, each) for machine, once, each in step.times))
         setups = tuple(sorted((index[machine], time) for machine, time in step.setups))
         return ProductStep(step.name, times, step.lag, step.family, step.pauses, maker.needs(step.needs, place), setups)

@@ -77,7 +77,7 @@ def read_schedule(path: str | PathLike[str], instance: Instance) -> Schedule:
         machine = _index(machines, row.machine, "machine", row.place)
         start, end = (_ticks(time, instance.decimals, row.place) for time in (row.start, row.end))
         placements.append(Placement(job, operation, machine, start, end, row.factory))
-        if instance.resources:
+        if instance.resources and (row.resources or row.setup_start is not None):
             named = tuple(_index(resources, name, "resource", row.place) for name in row.resources)
             since = start if row.setup_start is None else _ticks(row.setup_start, instance.decimals, row.place)
             assignments[job, operation] = Assignment(named, since)
