@@ -12,58 +12,15 @@ import resource
 import tempfile
 import time
 from datetime import datetime
-from math import inf
 from pathlib import Path
 
 import fjsp
 import graph
 from benchmarks import harness, quality
 from fjsp.formats.plans.schedule_csv import format_schedule
-from fjsp.modes import modes_of
 from traces import read_events
 
 SETS = ("workers", "operators", "staffed", "scale")
-
-
-def cp_sat_makespan(shop: fjsp.Instance, seconds: float, workers: int) -> float:
-    """Solve a shop without calendars or setups. It has an interval for each operation and lane, not each mode."""
-    from ortools.sat.python import cp_model  # late, since it needs the `cpsat` extra
-
-    model, modes = cp_model.CpModel(), iter(modes_of(shop))
-    horizon = sum(max(each.duration for each in step.options) for step in shop.operations) * 2
-    makespan = model.new_int_var(int(fjsp.lower_bound(shop)), horizon, "")
-    intervals: dict[tuple[str, int], list[cp_model.IntervalVar]] = {}
-    for job in shop.jobs:
-        ready: cp_model.LinearExprT = 0
-        for _, own in zip(job.operations, modes, strict=False):
-            start, end = (model.new_int_var(0, horizon, "") for _ in range(2))
-            length = model.new_int_var_from_domain(cp_model.Domain.from_values([each.duration for each in own]), "")
-            whole = model.new_interval_var(start, length, end, "")
-            chosen = [model.new_bool_var("") for _ in own]
-            model.add_exactly_one(chosen)
-            model.add(length == sum(mode.duration * is_it for mode, is_it in zip(own, chosen, strict=True)))
-            users: dict[tuple[str, int], list[cp_model.IntVar]] = {}
-            for mode, is_it in zip(own, chosen, strict=True):
-                for lane in (("machine", mode.machine), *(("resource", each) for each in mode.resources)):
-                    users.setdefault(lane, []).append(is_it)
-            for lane, ways in users.items():
-                interval = whole
-                if len(ways) < len(own):
-                    model.add((is_there := model.new_bool_var("")) == sum(ways))
-                    interval = model.new_optional_interval_var(start, length, end, is_there, "")
-                intervals.setdefault(lane, []).append(interval)
-            model.add(start >= ready)
-            ready = end
-        model.add(makespan >= ready)
-    for (kind, index), own_intervals in intervals.items():
-        if kind == "resource" and shop.resources[index].units > 1:
-            model.add_cumulative(own_intervals, [1] * len(own_intervals), shop.resources[index].units)
-        else:
-            model.add_no_overlap(own_intervals)
-    model.minimize(makespan)
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
-    return round(solver.objective_value) if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE) else inf
 
 
 def measure(file: Path, known: float | None, given: argparse.Namespace) -> quality.Row:
@@ -75,6 +32,8 @@ def measure(file: Path, known: float | None, given: argparse.Namespace) -> quali
             given.keep.mkdir(parents=True, exist_ok=True)
             (given.keep / f"{file.stem}-{result.objective}.csv").write_text(format_schedule(result.schedule))
     if known and given.cp_sat_workers:
+        from benchmarks.cp_sat_crews import cp_sat_makespan  # late, since it needs the `cpsat` extra
+
         theirs = min(cp_sat_makespan(fjsp.read_instance(file), seconds, each) for each in given.cp_sat_workers)
     print(file.stem, ours, theirs, flush=True)
     return quality.Row(file, known or harness.textbook_rule(file), ours, theirs, False)

@@ -17,6 +17,7 @@ class ModeFinder:
     def __init__(self, shop: Instance) -> None:
         self._shop, self._shifts = shop, Stations(shop, with_downtime=False)
         self._has_shifts = any(shop.periods) or any(each.availability.period for each in shop.resources)
+        self._longest_fit: dict[tuple[object, ...], int] = {}  # what is shorter fits too
         self._choices: dict[tuple[int | None, tuple[Need, ...]], list[_Choice]] = {}
 
     def staffed(self, step: Operation) -> Iterator[Mode]:
@@ -31,7 +32,14 @@ class ModeFinder:
                 yield from (Mode(machine, duration, setup, *each) for each in self._chosen(first, step.needs))
 
     def fits(self, step: Operation, mode: Mode) -> bool:
-        return not self._has_shifts or self._shifts.has_room_for(mode, step.pauses)
+        if not self._has_shifts:
+            return True
+        kind = mode.machine, mode.setup, mode.held, mode.for_setup, step.pauses
+        if mode.duration > self._longest_fit.get(kind, -1):
+            if not self._shifts.has_room_for(mode, step.pauses):
+                return False
+            self._longest_fit[kind] = mode.duration
+        return True
 
     def usable(self, step: Operation) -> Iterator[Mode]:
         pin = step.pin if step.pin and not step.past else None

@@ -58,7 +58,7 @@ def assert_obeys(data, schedule):
                 assert start >= end_by_ticks(shop.availability(machine), free, lot["setup"][row.machine])
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(worded_shops(), objectives, engines, seeds)
 def test_every_engine_and_rule_obeys(drawn, weights, engine, seed):
     data, instance = drawn

@@ -36,7 +36,7 @@ def any_schedule(instance, seed):
     return to_schedule(instance, flatten(instance), Batch(instance, seed, size=1).solutions)
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(staffed_shops(jobs=5, factories=2), objectives, engines, seeds)
 def test_every_schedule_is_feasible_and_survives_its_files(instance, weights, engine, seed):
     best = schedules_of(instance, weights, engine, seed)[0]

@@ -48,5 +48,6 @@ def test_each_kept_record_is_feasible_and_beats_the_listed_best(data):
     names = [file.parent.relative_to(records).as_posix() for file in records.rglob("*.csv")]
     assert names
     for name in names:
-        schedule = fjsp.read_schedule(records / name / "schedule.csv", fjsp.read_instance(data / f"fjsplib/{name}.txt"))
+        file = data / (f"{name}.fjsw" if name.startswith("crews/") else f"fjsplib/{name}.txt")
+        schedule = fjsp.read_schedule(records / name / "schedule.csv", fjsp.read_instance(file))
         assert fjsp.check(schedule) == [] and schedule.makespan < catalogue()[name].best_known

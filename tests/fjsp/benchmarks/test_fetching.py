@@ -1,3 +1,4 @@
+import gzip
 import hashlib
 import json
 import threading
@@ -97,7 +98,7 @@ def test_an_address_names_the_repository_the_commit_and_the_path():
 
 def test_every_entry_has_a_source_and_every_converted_source_a_writer_for_these_tests():
     assert {source_of(name) for name in catalogue.catalogue()} == set(SOURCES.values())
-    assert set(WRITERS) == {family for family, source in SOURCES.items() if source is not FJSPLIB}
+    assert {*WRITERS, "crews/workers"} == {family for family, source in SOURCES.items() if source is not FJSPLIB}
 
 
 @pytest.mark.parametrize("family", WRITERS)
@@ -110,6 +111,17 @@ def test_the_public_shops_come_back_from_their_published_format(data, site, fami
         (folder / entry.path).write_text(WRITERS[family](shop))
     assert shared and main(["fetch", family, *url]) == 0
     assert all(catalogue.locate(entry.name).read_bytes() == file.read_bytes() for entry, file in shared.items())
+
+
+def test_the_shops_with_workers_are_fetched_also_where_they_are_packed(data, site):
+    folder, url = site
+    entries = catalogue.entries_of("crews/workers")
+    for entry in entries:
+        published = (data / f"{entry.name}.fjsw").read_bytes()
+        (folder / entry.path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / entry.path).write_bytes(gzip.compress(published) if entry.path.endswith(".gz") else published)
+    assert main(["fetch", "crews", *url]) == 0
+    assert len(fjsp.read_instance("crews/workers/Behnke11").resources) == 30
 
 
 def test_a_local_copy_serves_every_name_and_matches_every_checksum(data, site, monkeypatch, capsys):

@@ -28,7 +28,7 @@ def chosen_for(config, monkeypatch):
 def test_each_file_is_labelled_and_has_its_command():
     operators = [each.operator for each in library_improvers()]
     notes = (IMPROVERS.folder / "README.md").read_text("utf-8")
-    assert 0 < len(operators) <= 8
+    assert 0 < len(operators) <= 9
     assert all(each.author.startswith("model-written") and f"`{each.name}.py`" in notes for each in operators)
 
 
@@ -48,6 +48,12 @@ def test_each_file_is_labelled_and_has_its_command():
 )
 def test_each_kind_of_shop_gets_its_improver(shop, name, monkeypatch):
     assert name in chosen_for(config_for(shop), monkeypatch)
+
+
+def test_a_shop_with_resources_gets_only_an_improver_that_knows_of_them(monkeypatch):
+    jobs = [[{"times": {f"m{step}": 1 + job}, "needs": "hand"} for step in range(3)] for job in range(20)]
+    shop = fjsp.build_instance(jobs, resources=[{"name": "hand", "count": 2}])
+    assert chosen_for({"instance": shop, "out": "run"}, monkeypatch) == {"operators-makespan"}
 
 
 @pytest.mark.parametrize("change", [{"factories": 2}, {"objective": "setup_time"}])
