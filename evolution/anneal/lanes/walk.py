@@ -15,6 +15,7 @@ from evolution.kernels.random_streams import uniform
 from evolution.kernels.shop import Shop
 
 _TIMED_IN_A_MOVE = 10  # operations, in the time that it takes to draw and undo a move
+_CHARGE = 0.3  # for each tick by which a mode is slower, since that delays others. It harms a makespan
 
 
 @kernel
@@ -66,6 +67,7 @@ def anneal_lanes(
             if move.last >= 0 and not parameters.halted[0]:
                 old, new = unsigned(state.choice[move.operation]), unsigned(move.option)
                 charge = parameters.option_cost[new] - parameters.option_cost[old]
+                charge += 0.0 if is_makespan else _CHARGE * (shop.duration[new] - shop.duration[old])
                 limit = -share_left * state.temperature[move.operation] * math.log(1 - uniform(stream)) - slope * charge
                 latest_end = makespan + max(limit, 0) / objective.makespan if is_makespan else math.inf
                 rearrange(state, extras, move, place)
