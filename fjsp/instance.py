@@ -258,6 +258,11 @@ class Instance:
     def has_lots(self) -> bool:
         return any(step.lot for step in self.operations)
 
+    @property
+    def may_need_setups(self) -> bool:
+        """Say whether an operation may need a setup, for its family or as a lot."""
+        return bool(self.setups) or self.has_lots
+
     @cached_property
     def is_plain(self) -> bool:
         """Say whether the shop holds nothing but chains of operations and their times."""

@@ -82,7 +82,7 @@ class _QueueFinder:
         self._spare_effort = _SPARE_EFFORT
 
     def queue(self, lane: Lane, by_time: list[Placement]) -> list[QueueEntry]:
-        if not (self._shop.setups or self._shop.has_lots):
+        if not self._shop.may_need_setups:
             return [QueueEntry(placed, 0) for placed in by_time]
         past = [each for each in by_time if self._schedule.is_past(each)]
         entries = [QueueEntry(each, self._states.past_setups[each.job, each.operation]) for each in past]

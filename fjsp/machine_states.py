@@ -24,7 +24,7 @@ class MachineStates:
         if shop.now is None and not shop.last_work:
             return
         self._follow_the_past()
-        if shop.has_earlier_plan and not shop.has_reports and (shop.setups or shop.has_lots):
+        if shop.has_earlier_plan and not shop.has_reports and shop.may_need_setups:
             self._credit_begun_changeovers()
 
     def __getitem__(self, lane: Lane) -> MachineState:

@@ -78,7 +78,7 @@ def _max_tardiness(schedule: Schedule) -> Fraction:
 
 def _setup_time(schedule: Schedule) -> Fraction:
     shop = schedule.instance
-    if not (shop.setups or shop.has_lots):
+    if not shop.may_need_setups:
         return Fraction()
     entries = (entry for queue in machine_queues(schedule).values() for entry in queue)
     coming = sum(setup for placed, setup in entries if not schedule.is_past(placed))
@@ -186,7 +186,7 @@ def terms_that_apply(instance: Instance, objective: Objective = MAKESPAN) -> lis
         shown |= {name for name, term in TERMS.items() if term.needs_due_dates}
     if any(job.release or job.weight != 1 for job in instance.jobs):
         shown.add("flow_time")
-    if instance.setups or instance.has_lots:
+    if instance.may_need_setups:
         shown.add("setup_time")
     if instance.has_earlier_plan:
         shown.add("changes")

@@ -14,7 +14,7 @@ Key = tuple[int, int]
 
 
 def with_past(shop: Instance) -> Instance:
-    """Fill in each operation's `past`."""
+    """Fill in each operation's `past`, in a shop that has a `now`."""
     found = _Reports(shop).read() if shop.has_reports else _EarlierPlan(shop).read()
     jobs = (
         job._replace(
@@ -117,8 +117,6 @@ class _EarlierPlan(_RunningWork):
         self._factories: dict[int, int] = {}  # by job
 
     def read(self) -> dict[Key, Past]:
-        if self.shop.now is None:
-            return {}
         due = {
             (job, index): step.earlier
             for job, each in enumerate(self.shop.jobs)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from fjsp.errors import InputError
 from fjsp.instance import Instance
-from fjsp.precedence import in_order
+from fjsp.precedence import ancestors, in_order
 from fjsp.timing import Timing
 
 _EFFORT = 40_000  # operations placed, over all tries
@@ -52,8 +52,9 @@ class _Planner:
 
     def __init__(self, timing: Timing, starts: dict[int, int]) -> None:
         self._timing, self._shop, self._starts = timing, timing.shop, starts
-        wanted = timing.ancestors(list(starts)) | set(starts)
-        self.needed = [at for at in in_order([[other for other, _ in each] for each in timing.before]) if at in wanted]
+        before = [[other for other, _ in each] for each in timing.before]
+        wanted = ancestors(starts, before.__getitem__) | set(starts)
+        self.needed = [at for at in in_order(before) if at in wanted]
         self._pin_of: dict[int, int] = {}  # the pin that makes each operation most urgent
         self._latest: dict[int, int] = {}  # its latest start, if machines were always free
         for at in reversed(self.needed):
@@ -69,7 +70,7 @@ class _Planner:
         shop, timing = self._shop, self._timing
         ends: dict[int, int] = {}
         for at in self.needed:
-            ready = max([timing.releases[at], *(ends[other] + lag for other, lag in timing.before[at])])
+            ready = timing.ready(at, ends)
             if at in self._starts and (cause := self._obstacle(at, ready)):
                 raise InputError(self._refusal(at, cause))
             ends[at] = min(timing.run_from(at, lane, ready)[1] for lane in timing.lanes_of(at, 0))
@@ -99,9 +100,9 @@ class _Planner:
     def plan(self, random: Random | None) -> list[Reservation]:
         """Make one try, with some chance in it unless `random` is None. Raises _Unplaced."""
         queues: dict[int, list[Reservation]] = {}
-        placed: dict[int, Reservation] = {}
+        ends: dict[int, int] = {}
         for at in sorted(self._starts, key=self._starts.__getitem__):
-            placed[at] = self._place_pinned(at, queues, random)
+            ends[at] = self._place_pinned(at, queues, random).end
         waiting = list(self.needed)
         done: set[int] = set()
         while waiting:
@@ -109,11 +110,9 @@ class _Planner:
             at = random.choice(free) if random and random.random() < 0.3 else min(free, key=self._latest.__getitem__)
             waiting.remove(at)
             done.add(at)
-            ready = max(
-                [self._timing.releases[at], *(placed[other].end + lag for other, lag in self._timing.before[at])]
-            )
+            ready = self._timing.ready(at, ends)
             if at not in self._starts:
-                placed[at] = self._place_earliest(at, ready, queues, random)
+                ends[at] = self._place_earliest(at, ready, queues, random).end
             elif ready > self._starts[at]:
                 cause = (
                     f"beside the other work that must come first, it is not ready before {self._shop.time_text(ready)}"

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from fjsp.errors import InputError
 from fjsp.instance import Instance
-from fjsp.precedence import in_order
+from fjsp.precedence import ancestors, in_order
 from fjsp.remainder import remainder_of, with_the_past
 from fjsp.schedule import Placement, Schedule
 from fjsp.timing import Timing
@@ -78,7 +78,7 @@ class _Insertion:
     def promise(self, factory: int) -> Promise:
         for at in self._new:
             latest = self._latest_starts()
-            tied = self._must_precede(at)
+            tied = ancestors([at], self._waits.__getitem__)  # it cannot go in front of these
             places = (
                 each for lane in self._timing.lanes_of(at, factory) for each in self._places(at, lane, latest, tied)
             )
@@ -98,7 +98,7 @@ class _Insertion:
     ) -> Iterator[tuple[int, int, int, int, int]]:
         """Yield each place within all limits: its end, how far it pushes the next, how many follow, and where."""
         timing, queue = self._timing, self._queues[lane]
-        ready = self._ready(at)
+        ready = timing.ready(at, self._end)
         for place in range(len(queue), -1, -1):
             previous = queue[place - 1] if place else None
             set_up = timing.set_up_by(lane, previous, 0 if previous is None else self._end[previous], at)
@@ -109,9 +109,6 @@ class _Insertion:
                 yield end, max(0, free - self._start[queue[place]]), len(queue) - place, lane, place
             if previous in tied:
                 break
-
-    def _ready(self, at: int) -> int:
-        return max([self._timing.releases[at], *(self._end[other] + lag for other, lag in self._timing.before[at])])
 
     def _retime(self) -> None:
         timing = self._timing
@@ -129,7 +126,8 @@ class _Insertion:
         for at in self._order:
             lane, previous = self._lane[at], self._previous.get(at)
             set_up = timing.set_up_by(lane, previous, 0 if previous is None else self._end[previous], at)
-            self._start[at], self._end[at] = timing.run_from(at, lane, max(self._ready(at), set_up, self._planned[at]))
+            earliest = max(timing.ready(at, self._end), set_up, self._planned[at])
+            self._start[at], self._end[at] = timing.run_from(at, lane, earliest)
 
     def _latest_starts(self) -> dict[int, int]:
         """Return how late each operation may start, so that none ends after its limit."""
@@ -144,15 +142,6 @@ class _Insertion:
             start = calendar.latest_start(min(ends), timing.duration(at, lane), timing.shop.operations[at].pauses)
             latest[at] = max(start, self._start[at])
         return latest
-
-    def _must_precede(self, at: int) -> set[int]:
-        """Return all that the new order's earlier steps wait for, and so that this one cannot go in front of."""
-        found: set[int] = set()
-        newest = {other for other, _ in self._timing.before[at]}
-        while newest:
-            found |= newest
-            newest = {other for each in newest for other in self._waits[each]} - found
-        return found
 
     def _schedule(self) -> Schedule:
         """Return the whole plan. A step of the new order that has no place yet is put at 0."""

@@ -5,7 +5,7 @@ What is done or running leaves only releases behind, and the state of each machi
 
 from dataclasses import replace
 
-from fjsp.calendars import Calendar, calendars, merged
+from fjsp.calendars import calendars, merged
 from fjsp.instance import Availability, EarlierPlacement, Instance, Job, MachineState, Opening, Operation, Option
 from fjsp.machine_states import MachineStates
 from fjsp.precedence import in_order
@@ -139,8 +139,7 @@ class _Cutter:
     def _availabilities(self, machines: tuple[MachineState, ...]) -> tuple[Availability, ...]:
         """Close each machine until it is free. Releases do as much if nothing is running and nothing is set up."""
         shop = self._shop
-        has_setups = bool(shop.setups) or shop.has_lots
-        if not any(state.free > (0 if has_setups else self._now) for state in machines):
+        if not any(state.free > (0 if shop.may_need_setups else self._now) for state in machines):
             return ()
         return tuple(
             _closed_until(each, state.free) for each, state in zip(shop.availabilities(), machines, strict=True)
@@ -156,8 +155,3 @@ def _closed_until(availability: Availability, free: int) -> Availability:
 
 def _factory_of(job: Job) -> int | None:
     return next((step.past.factory for step in job.operations if step.past), None)
-
-
-def open_calendars(remainder: Instance) -> list[Calendar]:
-    """Return when each machine can do new work, factory after factory."""
-    return [Calendar(*each) for each in remainder.availabilities()]

@@ -1,9 +1,11 @@
 """This module times the remaining work of a shop in plain Python, for the few questions that need no search."""
 
+from collections.abc import Mapping
+
+from fjsp.calendars import Calendar
 from fjsp.instance import Instance, MachineState, Span
 from fjsp.machine_states import first_setup
 from fjsp.past import Key, predecessors
-from fjsp.remainder import open_calendars
 from fjsp.setups import SetupTimes
 
 
@@ -20,7 +22,7 @@ class Timing:
             for other, lag in earlier:
                 self.after[other].append((operation, lag))
         self.releases = [max(job.release, step.release) for job in shop.jobs for step in job.operations]
-        self.calendars = open_calendars(shop)
+        self.calendars = [Calendar(*each) for each in shop.availabilities()]
         self._toolings = [shop.tooling(*key) for key in self.keys]
         self._setups = SetupTimes(shop)
 
@@ -49,10 +51,6 @@ class Timing:
             ready, self.duration(operation, lane), self.shop.operations[operation].pauses
         )
 
-    def ancestors(self, operations: list[int]) -> set[int]:
-        """Return all that these operations wait for in their jobs, directly or not."""
-        found: set[int] = set()
-        newest = set(operations)
-        while newest := {other for each in newest for other, _ in self.before[each]} - found:
-            found |= newest
-        return found
+    def ready(self, operation: int, ends: Mapping[int, int]) -> int:
+        """Return when its release and its job let an operation start, given the ends of what it waits for."""
+        return max([self.releases[operation], *(ends[other] + lag for other, lag in self.before[operation])])

@@ -1,11 +1,11 @@
 """This module sets each job's end in one plan beside its end in another."""
 
-from decimal import Decimal
 from typing import NamedTuple
 
 from fjsp.dates import SECONDS_IN
 from fjsp.instance import Instance
 from fjsp.schedule import Schedule
+from fjsp.times import to_decimal
 
 
 class EndChange(NamedTuple):
@@ -16,6 +16,10 @@ class EndChange(NamedTuple):
     after: int | None
     due: int | None
     was_late: bool
+
+    @property
+    def later_by(self) -> int | None:
+        return None if self.before is None or self.after is None else self.after - self.before
 
     @property
     def is_late(self) -> bool:
@@ -62,7 +66,7 @@ def _changes(old: dict[str, tuple[int, bool]], schedule: Schedule) -> list[EndCh
     changes += [EndChange(name, before, None, None, was_late) for name, (before, was_late) in old.items()]
 
     def importance(change: EndChange) -> tuple[bool, bool, bool, int]:
-        slip = 0 if change.before is None or change.after is None else change.after - change.before
+        slip = change.later_by or 0
         return change.is_newly_late, change.is_late, bool(change.verdict or slip), slip
 
     return sorted(changes, key=importance, reverse=True)
@@ -70,7 +74,7 @@ def _changes(old: dict[str, tuple[int, bool]], schedule: Schedule) -> list[EndCh
 
 def _in_ticks_of(shop: Instance, other: Instance, ticks: int) -> int:
     """Convert a moment of the other shop, which may count from another start and in another unit."""
-    time = Decimal(ticks).scaleb(-other.decimals)
+    time = to_decimal(ticks, other.decimals)
     if shop.clock and other.clock:
         time = shop.clock.time_of(other.clock.start) + time * SECONDS_IN[other.clock.unit] / SECONDS_IN[shop.clock.unit]
     return round(time.scaleb(shop.decimals))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fjsp.calendars import calendars, shared_downtime, shift_calendars
 from fjsp.machine_queues import machine_queues
 from fjsp.past import predecessors
+from fjsp.precedence import ancestors
 from fjsp.schedule import Placement, Schedule
 
 _MOST_STEPS = 600_000  # along all paths together, so that a huge shop explains only its latest jobs
@@ -94,7 +95,7 @@ class _CriticalPaths:
         shop = self._shop
         own = shop.jobs[job]
         since = min([own.release, *(step.past.start for step in own.operations if step.past)])
-        parts = {shop.jobs[each].name for each in self._parts_of(job)}
+        parts = {shop.jobs[each].name for each in ancestors([job], lambda at: shop.jobs[at].after)}
         lengths: dict[str, Counter[str]] = {kind: Counter() for kind in _WORDS}
         for stretch in self._path(self._last_of[job], since):
             for kind, name, length in self._split(stretch._replace(start=max(stretch.start, since))):
@@ -106,13 +107,6 @@ class _CriticalPaths:
             for kind, by_name in lengths.items()
         )
         return sorted((cause for cause in causes if cause.length), key=lambda cause: -cause.length)
-
-    def _parts_of(self, job: int) -> set[int]:
-        found: set[int] = set()
-        newest = {job}
-        while newest := {part for each in newest for part in self._shop.jobs[each].after} - found:
-            found |= newest
-        return found
 
     def _path(self, last: Placement, since: int) -> Iterator[_Stretch]:
         """Yield the stretches from the last operation's end back to that moment."""

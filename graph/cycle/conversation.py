@@ -13,7 +13,7 @@ from agents.authors import author_of
 from agents.prompting import piece
 from agents.reply_parsing import Candidate, Unusable, answer_text, draft_named_in, parse_candidate, parse_choice
 from agents.role import Log, Message, NoReply, Reply, Role, Services, ToolUse, TrialReport, Turn
-from agents.team import RoleSpec
+from agents.team import TRY_OPERATOR, RoleSpec
 from agents.tools import run_tool
 from graph.config.team_inputs import TeamInputs
 from graph.cycle.drafts import Draft, DraftJudge
@@ -175,7 +175,7 @@ class Conversation:
         """This is a Python role's `turn.try_operator`."""
         began = time.monotonic()
         report = await self._try(source)
-        self._log_tool_call("try_operator", {"source": source}, report, False, began)
+        self._log_tool_call(TRY_OPERATOR, {"source": source}, report, False, began)
         return report
 
     async def _try(self, source: str) -> TrialReport:

@@ -10,6 +10,7 @@ from agents.llm.budget import Budget
 from agents.prompting import Briefing, piece
 from agents.reply_parsing import Unusable
 from agents.role import Log
+from agents.team import TRY_OPERATOR
 from evolution.settings import Settings
 from graph.cycle.conversation import Cast, Conversation, InOrder
 from graph.cycle.drafts import Draft, DraftJudge
@@ -144,7 +145,7 @@ class CyclePlayers:
     def _instructions(self, name: str, choices: dict[str, Draft]) -> str:
         role = self._team.roles[name]
         parts = []
-        if "try_operator" in self.cast.inputs.tools.get(name, ()):
+        if TRY_OPERATOR in self.cast.inputs.tools.get(name, ()):
             parts.append(piece("trying.md", calls=role.max_tool_calls, writes=role.output == "operator"))
         if choices:
             parts.append(piece("choice.md", drafts={each: self.judge.score_of(choices[each]) for each in choices}))

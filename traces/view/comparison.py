@@ -15,24 +15,22 @@ def change_rows(shop: Instance, changes: list[EndChange]) -> list[tuple[str, ...
     moments = Moments(shop)
     rows: list[tuple[str, ...]] = []
     for each in changes:
-        slip = None if each.before is None or each.after is None else each.after - each.before
         ends = moments.moment(each.before), moments.moment(each.after)
-        rows.append(
-            (each.job, *ends, moments.length(slip or None, is_signed=True), moments.due(each.due), each.verdict)
-        )
+        later_by = moments.length(each.later_by or None, is_signed=True)
+        rows.append((each.job, *ends, later_by, moments.due(each.due), each.verdict))
     return rows
 
 
 def changes_summary(shop: Instance, changes: list[EndChange]) -> str:
     word = Moments(shop).job_word
-    both = [(each.before, each.after) for each in changes if each.before is not None and each.after is not None]
+    both = [each.later_by for each in changes if each.later_by is not None]
     late = [each.job for each in changes if each.is_newly_late]
     opening = (
         f"{counted(len(late), word)} became late: {', '.join(shortened(late, 10))}"
         if late
         else f"No {word} became late"
     )
-    later, sooner = sum(after > before for before, after in both), sum(after < before for before, after in both)
+    later, sooner = sum(ticks > 0 for ticks in both), sum(ticks < 0 for ticks in both)
     moved = f"the end is later for {later:,} and sooner for {sooner:,}"
     return f"{opening}. Of {counted(len(both), word)} in both plans, {moved}."
 

@@ -21,7 +21,7 @@ def gantt_data(schedule: Schedule, terms: Collection[str]) -> dict[str, Any]:
     """Return the chart's data. `terms` are those that the run minimises."""
     shop = schedule.instance
     critical = critical_operations(schedule, terms)
-    setups = setup_runs(schedule) if shop.setups or shop.has_lots else {}
+    setups = setup_runs(schedule) if shop.may_need_setups else {}
     lanes = sorted({(placed.factory, placed.machine) for placed in schedule.placements})
     lane_of = {lane: index for index, lane in enumerate(lanes)}
     family_of = {family: index for index, family in enumerate(shop.families)}

@@ -54,7 +54,7 @@ def plan_tiles(schedule: Schedule) -> list[Tile]:
         tiles.append(Tile("Lateness in all", moments.length(sum(delays)) if delays else "0 h", longest))
     since = f"from {moments.moment(shop.now or 0)}"
     tiles.append(Tile("The plan ends", moments.moment(max(schedule.job_ends())), since))
-    if shop.setups or shop.has_lots:
+    if shop.may_need_setups:
         coming = [run.length for placed, run in setup_runs(schedule).items() if not schedule.is_past(placed)]
         tiles.append(Tile("Changeovers", moments.length(sum(coming)), f"{len(coming):,} to come"))
     if shop.has_earlier_plan:

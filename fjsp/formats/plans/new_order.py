@@ -1,7 +1,6 @@
 """This module adds a new order to a finished plan's shop, so that a date can be promised for it."""
 
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
 
 from fjsp.dates import to_precision
@@ -12,7 +11,7 @@ from fjsp.formats.numerals import Time
 from fjsp.formats.similar_names import normalised
 from fjsp.instance import Instance, ProductStep
 from fjsp.schedule import Schedule
-from fjsp.times import to_number
+from fjsp.times import to_decimal, to_number
 
 
 def with_new_order(plan: Schedule, product: str, quantity: Time, now: Time | None, origin: str) -> Instance:
@@ -23,11 +22,11 @@ def with_new_order(plan: Schedule, product: str, quantity: Time, now: Time | Non
     shop = plan.instance
     steps = _routing_of(shop, product, origin)
     data = as_object(shop)
-    data["now"] = moment = max(now or 0, Decimal(shop.now or 0).scaleb(-shop.decimals))
+    data["now"] = moment = max(now or 0, to_decimal(shop.now or 0, shop.decimals))
     for placed in plan.placements:
         step = shop.jobs[placed.job].operations[placed.operation]
         written = data["jobs"][placed.job]["operations"][placed.operation]
-        start, end = (Decimal(ticks).scaleb(-shop.decimals) for ticks in (placed.start, placed.end))
+        start, end = (to_decimal(ticks, shop.decimals) for ticks in (placed.start, placed.end))
         row = {"machine": shop.machines[placed.machine], "start": start, "end": end, "factory": placed.factory + 1}
         set_up = step.earlier.set_up if step.earlier and now is None else None
         written["previous"] = row | {"set_up": None if set_up is None else to_number(set_up, shop.decimals)}

@@ -11,7 +11,7 @@ from fjsp.formats.plans.schedule_rows import PlanRow, WrittenNames
 from fjsp.instance import Instance, Operation, Tooling
 from fjsp.past import part_of
 from fjsp.setups import SetupTimes
-from fjsp.times import to_number
+from fjsp.times import to_decimal, to_number
 
 
 class PlanMatcher:
@@ -49,7 +49,7 @@ class PlanMatcher:
             warn(f"{origin}: none of its operations is in today's shop, so nothing is kept; they are matched by name")
         if self._disputed:
             warn(f"{origin}: numbers and dates disagree: {'; '.join(shortened(self._disputed, 5))}")
-        if self._old and not shop.has_reports and (shop.setups or shop.has_lots):
+        if self._old and not shop.has_reports and shop.may_need_setups:
             self._add_machine_states(data, sorted(rows, key=lambda each: (each[0].start, each[0].end)), self._old)
 
     def _add_row(self, written: dict[str, Any], step: Operation, row: PlanRow) -> PlanRow:
@@ -123,7 +123,7 @@ class PlanMatcher:
         """Return the time that the row was to work before now, and that has turned out to be downtime."""
         calendar, scale, lost = self._earlier.calendars[row.machine], 10**old.decimals, 0
         for span in one_off_spans(self._shop, self._shop.machines.index(row.machine)):
-            since, until = (Decimal(ticks).scaleb(-self._shop.decimals) for ticks in span)
+            since, until = (to_decimal(ticks, self._shop.decimals) for ticks in span)
             lost += max(0, calendar.working_time(round(max(since, row.start) * scale), round(min(until, now) * scale)))
         return Decimal(lost) / scale
 

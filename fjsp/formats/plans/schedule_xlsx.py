@@ -61,9 +61,7 @@ class _Sheets:
         rows = []
         for each in against_earlier_plan(self._schedule):
             before, after = (None if end is None else self._date(end) for end in (each.before, each.after))
-            shift = (
-                None if each.before is None or each.after is None else round(self._hours(each.after - each.before), 3)
-            )
+            shift = None if each.later_by is None else round(self._hours(each.later_by), 3)
             rows.append((each.job, before, after, shift, self._due(each.due), each.verdict))
         columns = [Column("Order"), _dated("End before"), _dated("End now"), Column("Later by (h)", _SIGNED_HOURS)]
         return Listing("Changes", [*columns, _dated("Due"), Column("Change")], rows, alarm=("Change", "newly late"))
