@@ -41,9 +41,15 @@ class Staffing:
 
     def __init__(self, schedule: Schedule) -> None:
         self.schedule, self.stations = schedule, Stations(schedule.instance)
+        self._modes: dict[Placement, Mode | None] = {}
 
     def mode_of(self, placed: Placement) -> Mode | None:
         """Return the reading that has the placement's end, or else the first, or None if its needs are not met."""
+        if placed not in self._modes:
+            self._modes[placed] = self._best_reading(placed)
+        return self._modes[placed]
+
+    def _best_reading(self, placed: Placement) -> Mode | None:
         step = self.schedule.instance.jobs[placed.job].operations[placed.operation]
         step = step if self.schedule.is_past(placed) else step.remaining_part()
         first = None

@@ -141,20 +141,26 @@ class _QueueFinder:
         Operations of one family are alike, so a state is how many of each are left, and the last family.
         """
         states = {(tuple(map(len, tie.values())), last): order for last, order in orders.items()}
-        for _ in range(sum(map(len, tie.values()))):
+        for place in range(sum(map(len, tie.values()))):
             reached: dict[tuple[tuple[int, ...], Tooling | None], _PartialQueue] = {}
             for (left, last), order in states.items():
                 for index, (family, alike) in enumerate(tie.items()):
                     if left[index]:
                         placed = alike[-left[index]]
-                        stated = self._schedule.assignments.get((placed.job, placed.operation))
-                        own_room = min(room, placed.start - stated.setup_start) if stated else room
+                        own_room = self._room_as_stated(placed, room, is_first=place == 0)
                         longer = order.then(placed, self._setup(lane, last, placed), own_room)
                         state = (*left[:index], left[index] - 1, *left[index + 1 :]), family
                         if state not in reached or longer.cost < reached[state].cost:
                             reached[state] = longer
             states, room = reached, 0
         return {last: order for (_, last), order in states.items()}
+
+    def _room_as_stated(self, placed: Placement, room: int, is_first: bool) -> int:
+        """Only the first of a tie can have begun a changeover before it. For another that says so, nothing fits."""
+        if not (stated := self._schedule.assignments.get((placed.job, placed.operation))):
+            return room
+        lead = placed.start - stated.setup_start
+        return -1 if lead > 0 and not is_first else min(room, lead)
 
 
 def _with_setups_waived(orders: _BestByFamily, tie: _Tie) -> _BestByFamily:

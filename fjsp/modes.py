@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 
 from fjsp.instance import Instance, Mode, Need, Operation
@@ -29,7 +30,8 @@ class ModeFinder:
         for machine, shortest in step.options:
             for first, duration in timed.get(machine) or [(None, shortest)]:
                 setup = min(setups.get(machine, 0), duration)
-                yield from (Mode(machine, duration, setup, *each) for each in self._chosen(first, step.needs))
+                for held, for_setup in self._chosen(first, step.needs):
+                    yield Mode(machine, duration, setup, held, for_setup)
 
     def fits(self, step: Operation, mode: Mode) -> bool:
         if not self._has_shifts:
@@ -42,11 +44,11 @@ class ModeFinder:
         return True
 
     def usable(self, step: Operation) -> Iterator[Mode]:
-        pin = step.pin if step.pin and not step.past else None
-        for mode in self.staffed(step):
-            is_allowed = not pin or (pin.machine in (None, mode.machine) and set(pin.resources) <= set(mode.resources))
-            if is_allowed and self.fits(step, mode):
-                yield mode
+        modes = self.staffed(step)
+        if (pin := step.pin) and not step.past:
+            modes = (each for each in modes if pin.machine in (None, each.machine))
+            modes = (each for each in modes if set(pin.resources) <= set(each.resources))
+        return filter(partial(self.fits, step), modes) if self._has_shifts else modes
 
     def _chosen(self, first: int | None, needs: tuple[Need, ...]) -> list[_Choice]:
         if (first, needs) not in self._choices:

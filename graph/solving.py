@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import anyio
 import anyio.to_thread
 
+from fjsp.garbage_collection import without_collecting
 from fjsp.instance import Instance
 from graph.config.loading import Overrides, Source, load_config
 from graph.config.run_inputs import read_inputs
@@ -67,7 +68,8 @@ def new_run(config: Source, overrides: Overrides, listeners: Sequence[Listener] 
         changes["instance"] = instance.name or "shop"
     else:
         instance = None
-    return Run(read_inputs(load_config(config, changes.items()), instance), listeners)
+    with without_collecting():
+        return Run(read_inputs(load_config(config, changes.items()), instance), listeners)
 
 
 def run_to_end(run: LifeCycle[Outcome]) -> Outcome:

@@ -56,6 +56,7 @@ def test_the_tutorial_can_be_followed_to_its_end(server, monkeypatch):
     assert result_json("runs/rush")["changes"]["new"] == 9
     assert result_json("runs/saturday")["makespan"] < result_json("runs/rush")["makespan"]
     assert re.search("A-111,20,Router 1,.*,2027-03-04 14:00,", Path("runs/pin/schedule.csv").read_text())
+    assert re.search("A-114,10,Router .*,Setter,", Path("runs/signs/schedule.csv").read_text())
     assert events("runs/balancer", "swap", operator="001-balancer")
     advice = events("runs/foreman", "reply", role="foreman")[0]["text"]
     assert advice in events("runs/foreman", "prompt", role="evolver")[0]["text"]

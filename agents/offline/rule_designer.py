@@ -27,7 +27,7 @@ class RuleDesigner:
         return self.steering.name
 
     def design(self, index: int, random: Random) -> tuple[str, str]:
-        rules = first_rules(self.settings.textbook)
+        rules = first_rules(self.settings.textbook, self.settings.traits)
         rule = rules[index % len(rules)]
         return self._joined(rule.thought, rule.formula, self.steering.design(index, random))
 

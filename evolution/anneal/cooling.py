@@ -9,6 +9,7 @@ import numpy as np
 _CHILD_TEMPERATURE = 0.35
 _FINAL_SHARE = 0.04  # of the first temperature, at the end of a schedule
 _LIMIT_A_DEGREE = 7  # times the temperature: the share of the cost that the operations' temperatures may add up to
+_SHARE_WITH_STAFFED_SHIFTS = 0.5  # there a small delay can cost a night, and a hotter walk loses what its rule gained
 # A single walk's share of its first temperature, by the run's progress. Little happens in the cold, so that is brief.
 _PROGRESS, _SHARE = (0, 0.84, 0.94), (1, 0.2, _FINAL_SHARE)
 
@@ -30,12 +31,14 @@ def cooling_in_each_child(progress: float) -> Temperature:
     return Temperature(_CHILD_TEMPERATURE, math.inf, _FINAL_SHARE)
 
 
-def cooling_over_the_run(moves_a_pair: float) -> CoolingSchedule:
+def cooling_over_the_run(moves_a_pair: float, has_staffed_shifts: bool = False) -> CoolingSchedule:
     """For a single walk that makes so many moves in all for each pair of operations.
 
     With few moves it could not cool down from much, and would only melt the schedule that it starts from.
     """
     first = min(max(0.2 * moves_a_pair**0.15, 0.05), 0.3)
+    if has_staffed_shifts:
+        first *= _SHARE_WITH_STAFFED_SHIFTS
 
     def at(progress: float) -> Temperature:
         now = first * float(np.interp(progress, _PROGRESS, _SHARE))

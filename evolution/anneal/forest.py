@@ -119,19 +119,27 @@ def energy_of(
 
 
 @inlined
-def set_slope(graph: Graph, objective: CostFunction, forest: Forest, job: int) -> None:
-    """Work out how the energy rises with the job's end, and note it if that has changed."""
-    end, slope = forest.job_end[job], 0.0
+def job_slope(objective: CostFunction, job: int, end: int, target_end: int, ends_last: bool) -> float:
+    """How the energy rises with the job's end, apart from its being the latest against its due date."""
+    slope = 0.0
     for row in range(len(objective.threshold)):
         beyond = end - objective.threshold[row, job]
         if beyond > 0:
             slope += objective.slope[row, job]
             if objective.has_steps:
                 slope += objective.step[row, job] * objective.job_length / (beyond + objective.job_length) ** 2
-    if end > forest.target_end[job]:
+    if end > target_end:
         slope += objective.makespan + objective.max_tardiness
-    if job == forest.extreme_jobs[0]:
+    if ends_last:
         slope += objective.makespan + 0.5 * objective.tie_scale / (end + objective.tie_scale + 1) ** 2
+    return slope
+
+
+@inlined
+def set_slope(graph: Graph, objective: CostFunction, forest: Forest, job: int) -> None:
+    """Work out how the energy rises with the job's end, and note it if that has changed."""
+    end = forest.job_end[job]
+    slope = job_slope(objective, job, end, forest.target_end[job], job == forest.extreme_jobs[0])
     if job == forest.extreme_jobs[1] and end > objective.due[job]:
         slope += objective.max_tardiness
     if slope != forest.slope[forest.ending[job]]:

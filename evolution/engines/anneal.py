@@ -24,7 +24,8 @@ def _effort_for(shop: Shop) -> EffortModel:
 def _assemble(context: EngineContext) -> tuple[LocalSearch, Strategy]:
     shop, population, moves = context.shop, context.settings.population, context.settings.moves
     if _effort_for(shop).is_single_walk(shop, Effort(population, moves)):
-        cooling = cooling_over_the_run(ANNEAL_EFFORT.generations * moves / shop.operation_count**2)
+        moves_a_pair = ANNEAL_EFFORT.generations * moves / shop.operation_count**2
+        cooling = cooling_over_the_run(moves_a_pair, has_staffed_shifts=shop.modes is not None and shop.has_calendar)
         return Annealing(context, cooling), SingleWalk(population, partial(textbook_starts, context.dispatcher(), 1))
     kinds = paper_moves(shop.factories, shop.is_flexible)
     strategy = Population(

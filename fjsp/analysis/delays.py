@@ -103,7 +103,7 @@ class _CriticalPaths:
         parts = {shop.jobs[each].name for each in ancestors([job], lambda at: shop.jobs[at].after)}
         lengths: dict[str, Counter[str]] = {kind: Counter() for kind in _WORDS}
         for stretch in self._path(self._last_of[job], since):
-            for kind, name, length in self._split(stretch._replace(start=max(stretch.start, since))):
+            for kind, name, length in self._split(stretch if stretch.start >= since else stretch._replace(start=since)):
                 if kind == "queueing" and (name == own.name or name in parts):
                     kind, name = ("work", "") if name == own.name else ("parts", name)
                 lengths[kind][name] += length
@@ -126,7 +126,7 @@ class _CriticalPaths:
             stretches, placed = self._links[placed]
             for stretch in stretches:
                 if since < min(stretch.end, until) > stretch.start:  # reported work may overlap
-                    yield stretch._replace(end=min(stretch.end, until))
+                    yield stretch if stretch.end <= until else stretch._replace(end=until)
                 until = min(until, stretch.start)
         if until > since:
             yield _Stretch(since, until, "past", "", last.machine)
@@ -208,10 +208,11 @@ class _CriticalPaths:
             staffed = (
                 self._staffing.stations.calendar(machine, resources).worked_since(start, end) if resources else working
             )
-            self._shares[stretch] = [
+            shares = [
                 (kind, name, staffed),
                 ("resource", self._shop.resource_names(self._away(machine, resources, start, end)), working - staffed),
                 ("breakdown", self._shop.machines[machine], down),
                 ("off_shift", "", end - start - working - down),
             ]
+            self._shares[stretch] = [share for share in shares if share[2]]
         return self._shares[stretch]

@@ -1,8 +1,5 @@
 """This module reads an instance from any file or folder that holds one. The format is told from the content."""
 
-import contextlib
-import gc
-from collections.abc import Iterator
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -19,6 +16,7 @@ from fjsp.formats.sheets.delimited import looks_like_table, split_rows
 from fjsp.formats.sheets.sheet import Sheet
 from fjsp.formats.text.several_instances import pick_instance
 from fjsp.formats.text.text_format import parse_text
+from fjsp.garbage_collection import without_collecting
 from fjsp.instance import Instance
 
 _ZIP = b"PK\x03\x04"
@@ -37,25 +35,13 @@ def read_shop(path: str | PathLike[str], given: ReadOptions, progress: Sheet | N
     """Read a shop. If it is a planner's tables, `progress` is a further sheet of reports."""
     file = locate(path)
     start = given.start_date
-    with _without_collecting():
+    with without_collecting():
         shop = check_plausibility((_read_folder if file.is_dir() else _read)(file, given, progress), file, given)
     if start and not shop.clock:
         if not given.unit:
             raise InputError(f"{file}: its times name no unit, so read.start needs read.unit as well")
         return replace(shop, clock=Clock(start, given.unit))
     return shop
-
-
-@contextlib.contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Pause the garbage collector, which would search a large file's million objects for cycles again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 # The readers of tables are imported late, since they take longer to load than a small text file takes to read.

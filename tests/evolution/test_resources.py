@@ -1,5 +1,6 @@
 """Shops with people and tools: the check against counting ticks, and the search against both."""
 
+import json
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -154,3 +155,15 @@ def test_bad_input_is_refused_with_its_place(resources, step, message):
     saw = {"name": "saw", "unavailable": [[12, 24]], "repeats": 24}
     with pytest.raises(fjsp.InputError, match=message):
         fjsp.build_instance([[{"times": {"saw": 5}} | step]], machines=[saw], resources=resources)
+
+
+def test_of_two_instant_steps_at_one_moment_the_one_with_a_stated_changeover_is_first():
+    def job(name, time, family):
+        return {"name": name, "operations": [{"times": {"m": time}, "family": family}]}
+
+    jobs = [job("a", 2, "red"), job("b", 0, "red"), job("c", 0, "blue")]
+    shop = {"jobs": jobs, "setups": [{"from": "red", "to": "red", "time": 1}], "resources": ["ann"]}
+    Path("shop.json").write_text(json.dumps(shop))
+    header = "job,operation,machine,start,end,resources,setup_start"
+    Path("plan.csv").write_text(f"{header}\na,1,m,0,2,,0\nb,1,m,3,3,,2\nc,1,m,3,3,,3\n")
+    assert fjsp.check(fjsp.read_schedule("plan.csv", fjsp.read_instance("shop.json"))) == []

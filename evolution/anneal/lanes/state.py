@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.anneal.forest import job_ending
+from evolution.anneal.forest import job_ending, job_slope
 from evolution.kernels.compiled import Array, inlined, padded_zeros, unsigned
-from evolution.kernels.cost_function import CostFunction
 from evolution.kernels.extras import Extras, arcs_of
 from evolution.kernels.lanes import Lanes, clear_lanes, has_changed, holds_of, misses_start, new_lanes, occupy, run_next
 from evolution.kernels.modes import FIRST_UNIT, IS_FOR_SETUP, LAST_UNIT, Modes
@@ -104,26 +103,12 @@ def price_delays(state: State, extras: Extras, target_end: Array, first: int) ->
         state.slope[operation] = state.delay_cost[operation] = 0
     for job in range(len(state.job_end)):
         ending = job_ending(extras, state.end, job)
-        slope = _slope(extras.objective, job, state.job_end[job], target_end[job], makespan)
+        slope = job_slope(extras.objective, job, state.job_end[job], target_end[job], state.job_end[job] == makespan)
         state.slope[ending] = state.delay_cost[ending] = slope
     for place in range(len(state.order) - 1, first - 1, -1):
         operation = state.order[unsigned(place)]
         state.delay_cost[unsigned(state.times[operation, PARENT])] += state.delay_cost[operation]
     return makespan
-
-
-@inlined
-def _slope(objective: CostFunction, job: int, end: int, target_end: int, makespan: int) -> float:
-    slope = objective.makespan + objective.max_tardiness if end > target_end else 0.0
-    for row in range(len(objective.threshold)):
-        beyond = end - objective.threshold[row, job]
-        if beyond > 0:
-            slope += objective.slope[row, job]
-            if objective.has_steps:
-                slope += objective.step[row, job] * objective.job_length / (beyond + objective.job_length) ** 2
-    if end == makespan:
-        slope += objective.makespan + 0.5 * objective.tie_scale / (end + objective.tie_scale + 1) ** 2
-    return slope
 
 
 @inlined

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -25,7 +26,12 @@ def unknown_key(key: object, known: tuple[str, ...], place: object) -> InputErro
 
 def as_name(value: object) -> str:
     """Return the value as a name that a table can hold, so that schedule.csv reads back."""
-    return tidy_text(str(value)).replace("\0", "").encode(errors="replace").decode()
+    return _tidy_name(str(value))
+
+
+@lru_cache(maxsize=4096)  # a few names of machines and resources make up most of a large file
+def _tidy_name(text: str) -> str:
+    return tidy_text(text).replace("\0", "").encode(errors="replace").decode()
 
 
 def is_list(value: object) -> bool:

@@ -28,7 +28,8 @@ _TABLES: dict[str, tuple[str, list[tuple[object, ...]]]] = {
         ],
     ),
     "Routings": (
-        "Product, Step, Work centre, Setup (min), Run per piece (min), Wait after (min), Family, May pause",
+        "Product, Step, Work centre, Setup (min), Run per piece (min), Wait after (min), Family, May pause, "
+        "Needs, Needs for setup",
         [
             ("Door", 10, "Saws", 15, 5, None, None, None),
             ("Door", 20, "Routers", 30, 14, None, None, None),
@@ -62,6 +63,7 @@ _TABLES: dict[str, tuple[str, list[tuple[object, ...]]]] = {
             ("Bench", "Benches", "days"),
         ],
     ),
+    "Resources": ("Resource, Skills, Count, Calendar", []),
     "Shifts": (
         "Calendar, Days, From, To",
         [

@@ -120,7 +120,7 @@ class Machines:
             if start is not None and date_readings(since) and (not table.has(row, "to") or _is_time_of_day(until)):
                 end = self._end_on_same_day(table, row, to_date(since, ""))
             else:
-                end = table.read(row, "to", read_to, needed=True)
+                end = table.read(row, "to", read_to, needed=start is not None)
             if start is None or end is None:
                 continue
             if end < start:

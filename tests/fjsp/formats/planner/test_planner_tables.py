@@ -166,7 +166,8 @@ def test_a_date_that_could_be_either_is_refused_with_the_key():
         return DATE.sub(r"\3/\2/\1", text.replace("01-13", "01-12"))
 
     with pytest.raises(
-        fjsp.InputError, match=r"line 2, column 4 \(Release\).* could be 4 January or 1 April; set read.dates"
+        fjsp.InputError,
+        match=r"^shop/downtime.csv, line 2, column 2 \(From\).* could be 4 January or 1 April; set read.dates",
     ):
         read(change)
     assert read(change, {"dates": "day-first"}).clock.start == datetime(2027, 1, 4, 6)
