@@ -16,6 +16,7 @@ from agents.role import Log
 from evolution.kernels.solutions import Solutions
 from evolution.operators.operator import Operator
 from fjsp.errors import InputError
+from fjsp.garbage_collection import without_collecting
 from graph.config.run_inputs import RunInputs
 from graph.config.team_inputs import TeamInputs, secrets_in
 from graph.cycle.agent_loop import AgentLoop, load_libraries
@@ -100,7 +101,8 @@ class LifeCycle(ABC, Generic[Outcome]):
         warm_up(replace(inputs.settings, dispatches=has_rules), inputs.shop, lambda: self.notify("compiling"))
         limits = Limits(inputs.config.sandbox.seconds, inputs.config.sandbox.memory_mb)
         self.sandbox = probe_sandbox(launcher, limits, inputs.config.sandbox.require)
-        self.set_up()
+        with without_collecting():
+            self.set_up()
         for team in filter(self._needs, inputs.teams):
             load_libraries(team)
 
