@@ -9,6 +9,7 @@ import argparse
 import csv
 import json
 import resource
+import statistics
 import tempfile
 import time
 from datetime import datetime
@@ -78,7 +79,7 @@ def main() -> None:
             files = sorted((given.folder / name).iterdir())
             rows = [measure(file, best.get(file), given) for file in files]
             cells = [
-                (row.shop.stem, row.reference, *row.ours[:1], row.cp_sat or "-")
+                (row.shop.stem, row.reference, statistics.fmean(row.ours), row.cp_sat or "-")
                 for row in rows
                 if isinstance(row.shop, Path)
             ]

@@ -6,6 +6,7 @@ import numpy as np
 
 from evolution.anneal.cooling import CoolingSchedule
 from evolution.anneal.forest import new_forest
+from evolution.anneal.lanes.loads import load_charges
 from evolution.anneal.lanes.state import new_state
 from evolution.anneal.lanes.walk import anneal_lanes
 from evolution.anneal.waiting_jobs import with_waiting_jobs
@@ -49,6 +50,8 @@ class Annealing:
         def walk(thread: int, row: int) -> None:
             walker, scratch, stream = self._workspaces[thread]
             stream[:] = streams[row]
+            if shop.modes and extras.objective.makespan:
+                costs[row] += load_charges(shop, shop.modes, children.choice[row], stage.best.makespan[0])
             parameters = WalkParameters(
                 moves=self._context.settings.moves,
                 temperature=temperature.first * self._unit,

@@ -94,8 +94,8 @@ ANNEAL_EFFORT = EffortModel(
 LANES_EFFORT = replace(
     ANNEAL_EFFORT,
     seconds_a_move=lambda shop: 0.6e-6 * (2 if shop.has_calendar else 1),
-    moves_a_child=lambda shop: 10 * shop.operation_count**2,
-    least_operations_for_single_walk=60,
+    moves_a_child=lambda shop: 100 * shop.operation_count**2,
+    least_operations_for_single_walk=40,
 )
 # Measured on five job shops of benchmarks/large_shops.py and on generated shops, in 10 s and 60 s.
 SWEEP_EFFORT = EffortModel(

@@ -10,6 +10,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import fjsp
+from evolution.anneal.lanes.loads import load_charges
 from evolution.improvers import predefined
 from evolution.improvers.checking import checked_solution
 from evolution.improvers.portrait import portrait_of
@@ -167,3 +168,10 @@ def test_of_two_instant_steps_at_one_moment_the_one_with_a_stated_changeover_is_
     header = "job,operation,machine,start,end,resources,setup_start"
     Path("plan.csv").write_text(f"{header}\na,1,m,0,2,,0\nb,1,m,3,3,,2\nc,1,m,3,3,,3\n")
     assert fjsp.check(fjsp.read_schedule("plan.csv", fjsp.read_instance("shop.json"))) == []
+
+
+def test_only_a_lane_that_is_always_busy_is_charged_for():
+    steps = [[{"times": {machine: 10}, "needs": [["ann", "bob"]]}] for machine in ("saw", "mill")]
+    shop = flatten(fjsp.build_instance(steps, resources=["ann", "bob"]))
+    both_by_ann = shop.first_option[:-1]
+    assert load_charges(shop, shop.modes, both_by_ann, makespan=20).round().tolist() == [15, 0, 15, 0]
