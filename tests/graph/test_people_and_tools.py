@@ -115,6 +115,11 @@ def test_mistakes_name_their_place(tables, message):
         fjsp.read_instance(write_tables(**TABLES | tables))
 
 
+def test_somebody_whose_skill_is_misspelt_is_named():
+    with pytest.warns(fjsp.errors.InputWarning, match="no step needs 'Bob', by name or by a skill"):
+        fjsp.read_instance(write_tables(**TABLES | {"resources": "Resource,Skills\nSetter\nAnn,sawing\nBob,sawnig\n"}))
+
+
 def test_without_needs_a_table_named_resources_still_lists_the_machines():
     routings = "Product,Step,Work centre,Run per piece (min)\nLid,10,Saws,1\n"
     tables = {"routings": routings, "machines": None, "resources": "Resource,Work centre\nSaw 9,Saws\n"}

@@ -70,6 +70,7 @@ class PlannerTables:
         if "changeovers" in tables:
             machines.add_changeovers(builder, tables["changeovers"], NameIndex(filter(None, families), ""))
         mistakes.raise_any(self._path)
+        machines.resources.warn_of_unneeded(self._path)
         builder.clock = parsers.clock
         builder.products = routings.products()
         builder.idle_families = families

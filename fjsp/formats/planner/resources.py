@@ -12,7 +12,7 @@ from itertools import groupby, pairwise, takewhile
 
 from fjsp.calendars import Calendar, merged, without
 from fjsp.dates import in_unit
-from fjsp.errors import quoted
+from fjsp.errors import quoted, shortened, warn
 from fjsp.formats.building.keys import NeedKeys, ResourceKeys
 from fjsp.formats.planner.cell_parsers import CellParsers
 from fjsp.formats.planner.name_index import NameIndex, listed
@@ -41,6 +41,7 @@ class Resources:
             self.crews |= {name: [(1, None)] for cell in cells for name in listed(cell)}
         self._names = NameIndex([*self.crews, *self._with_skill], "no resource or skill is named")
         self._members: dict[str, list[str]] = {}  # by crew: its names in the shop
+        self._needed: set[str] = set()
         self.keys: dict[str, ResourceKeys] = {}
 
     def _read(self, table: PlannerTable, weeks: dict[str, WeeklyShifts]) -> None:
@@ -95,10 +96,16 @@ class Resources:
         for role in NEED_ROLES:
             for name in self._names.in_cell(table, row, role):
                 crews = dict.fromkeys([*([name] if name in self.crews else []), *self._with_skill.get(name, ())])
+                self._needed.update(crews)
                 needs.append(
                     NeedKeys(tuple(each for crew in crews for each in self._members[crew]), role == "setup_needs")
                 )
         return tuple(needs)
+
+    def warn_of_unneeded(self, origin: object) -> None:
+        """A misspelt skill would otherwise take somebody out of the plan in silence."""
+        if unneeded := [quoted(name) for name in self.crews if name not in self._needed]:
+            warn(f"{origin}: no step needs {', '.join(shortened(unneeded, 10))}, by name or by a skill")
 
     def named_in(self, table: PlannerTable, row: Row, is_report: bool) -> tuple[str, ...]:
         """Return who is named in a report or a pin. One who has left the shop is no mistake in a report."""
