@@ -146,6 +146,12 @@ def _tried_as(place: str) -> Iterator[None]:
         raise TeamError(f"{place}: {error}{hint if 'dict object' in str(error) else ''}") from None
 
 
+def filled_in(source: str, variables: Mapping[str, Any], place: str) -> str:
+    """Fill in a template that is used only once. Raise TeamError about that config key if it cannot be."""
+    with _tried_as(place):
+        return _checked(source, variables)[0].render(variables).strip()
+
+
 def piece(file: str, **values: object) -> str:
     """Fill in one of the built-in messages, such as the request for a repair."""
     return _JINJA.get_template(file).render(values).strip()

@@ -7,6 +7,7 @@ from importlib.metadata import version
 
 _COMMANDS = {
     "new": ("graph.new", "write an example workbook and its config"),
+    "import": ("graph.import_command", "write the queries that read any planner's export"),
     "run": ("graph.run", "schedule a shop"),
     "study": ("graph.study", "compare variants over instances and seeds"),
     "learn": ("graph.learn", "let the team improve operators across several shops"),

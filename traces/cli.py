@@ -10,10 +10,10 @@ from typing import Any
 from fjsp.errors import InputError
 from traces.command import exit_status
 from traces.following import follow
-from traces.reading import find_run
+from traces.reading import Event, find_run
 from traces.view.history import OperatorHistory, RunHistory
 from traces.view.jobs import dated_jobs
-from traces.view.selection import Selection, conversation_of
+from traces.view.selection import Selection, conversation_of, import_turns
 from traces.view.terminal import Terminal
 from traces.view.wording import event_line
 
@@ -38,7 +38,9 @@ def _show(given: argparse.Namespace) -> int:
     terminal = Terminal()
     selection = Selection(given.cycle, given.role, given.operator, given.rejected)
     wants_turns = given.all or selection != Selection()
-    if given.html:
+    if turns := import_turns(folder):
+        _import_conversation([each for turn in turns for each in selection.take(turn)], given.json, terminal)
+    elif given.html:
         from traces.view.report import write_report
 
         terminal.say(write_report(folder))
@@ -77,6 +79,15 @@ def _conversations(history: RunHistory, selection: Selection, as_json: bool, ter
     if not (operator or improver or shown):
         terminal.say("No candidate was rejected." if selection.rejected else "There is no such conversation.")
     for turn in shown:
+        terminal.turn(turn)
+
+
+def _import_conversation(turns: list[Event], as_json: bool, terminal: Terminal) -> None:
+    """An import has no search, so its conversation is all that there is to show."""
+    if as_json:
+        print(json.dumps({"events": turns}, indent=2))
+        return
+    for turn in turns:
         terminal.turn(turn)
 
 

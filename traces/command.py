@@ -18,8 +18,8 @@ class RunError(Exception):
     """Something failed that is not the input's fault, but needs no traceback."""
 
 
-def add_set_option(parser: argparse.ArgumentParser) -> None:
-    help_text = "override a key, such as stop.seconds=60; may be repeated"
+def add_set_option(parser: argparse.ArgumentParser, example: str = "stop.seconds=60") -> None:
+    help_text = f"override a key, such as {example}; may be repeated"
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=help_text)
 
 

@@ -2,7 +2,7 @@
 
 from fjsp.calendars import Calendar, calendars, one_off_spans
 from fjsp.dates import Clock, date_text, due_text
-from fjsp.instance import Instance
+from fjsp.instance import Instance, Job
 from fjsp.times import to_text
 
 _MOST_STEPS = 12
@@ -61,23 +61,26 @@ def _date(shop: Instance, clock: Clock, ticks: int) -> str:
 
 
 def first_job(shop: Instance) -> list[str]:
-    """Describe the first job, with a line for each of its first steps."""
-    job = shop.jobs[0]
+    return job_lines(shop, shop.jobs[0], _MOST_STEPS)
+
+
+def job_lines(shop: Instance, job: Job, most_steps: int) -> list[str]:
+    """Describe a job, with a line for each of its first steps."""
     due = ""
     if job.due is not None and shop.clock:
         due = f"due {due_text(shop.clock.date_of(job.due, shop.decimals))}"
     elif job.due is not None:
         due = f"due {to_text(job.due, shop.decimals)}"
     lines = [", ".join(filter(None, (job.name, job.note, due)))]
-    for step in job.operations[:_MOST_STEPS]:
+    for step in job.operations[:most_steps]:
         times = [f"{to_text(ticks, shop.decimals)} on {_machine(shop, at)}" for at, ticks in step.options[:_MOST_TIMES]]
         if len(step.options) > _MOST_TIMES:
             times.append("...")
         needs = [shop.resource_names(each.any_of, " or ") + " for setup" * each.is_for_setup for each in step.needs]
         needs += ["one of several workers, each with a time of their own"] * bool(step.resource_times)
         lines.append(f"step {step.name}: {' or '.join(times)}" + "".join(f"; needs {each}" for each in needs))
-    if len(job.operations) > _MOST_STEPS:
-        lines.append(f"and {len(job.operations) - _MOST_STEPS:,} more steps")
+    if len(job.operations) > most_steps:
+        lines.append(f"and {len(job.operations) - most_steps:,} more steps")
     return lines
 
 

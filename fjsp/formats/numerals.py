@@ -56,7 +56,7 @@ class TimeReader:
         shown = [decimal_marks(text) for text in set(texts) if isinstance(text, str) and not text.isdigit()]
         proven = {marks[0] for marks in shown if len(marks) == 1}
         self._given, self._likely = given, likely
-        self._mark = given or (proven.pop() if len(proven) == 1 else None)
+        self.mark = given or (proven.pop() if len(proven) == 1 else None)
         self._known: dict[object, Time] = {}
 
     def __call__(self, value: object, place: object, what: str = "time") -> Time:
@@ -72,9 +72,9 @@ class TimeReader:
             raise InputError(f"{place}: the {what} {quoted(text)} is not a number")
         if len(marks) == 2 and ("," in text or "." in text):
             own = "comma" if "," in text else "point"
-            if not self._mark and own != self._likely:
+            if not self.mark and own != self._likely:
                 raise InputError(
                     f"{place}: {quoted(text)} could be a decimal or thousands; set read.decimal to point or comma"
                 )
-            marks = [self._mark or own]
+            marks = [self.mark or own]
         return text.translate(_TO_PLAIN[marks[0]])

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from os import PathLike
 from typing import Any
 
 from fjsp.dates import SECONDS_IN
@@ -47,6 +48,7 @@ class ReadOptions:
     names: str | None = None
     routes: str | None = None
     pick: str | int | None = None
+    queries: str | PathLike[str] | None = None
 
     @property
     def start_date(self) -> datetime | None:
@@ -56,6 +58,8 @@ class ReadOptions:
         for key, choices in _CHOICES.items():
             if getattr(self, key) not in (None, *choices):
                 raise InputError(f"read.{key} should be one of {', '.join(choices)}, not {quoted(getattr(self, key))}")
+        if not isinstance(self.queries, str | PathLike | None):
+            raise InputError("read.queries should be the path of a file of queries")
         if not isinstance(self.columns, Mapping) or not set(self.columns) <= set(COLUMN_KEYS):
             raise InputError(f"read.columns should map some of {', '.join(COLUMN_KEYS)} to headers")
         if not isinstance(self.columns.get("machines", []), list | tuple):

@@ -69,7 +69,7 @@ def _with_absolute_paths(key: Key, value: Any, base: Path) -> Any:
             return value
         case ("instance",) if is_benchmark_name(value) and not os.path.exists(absolute_path(value, base)):
             return value
-        case ("instance",) | ("out",) | ("previous",):
+        case ("instance",) | ("out",) | ("previous",) | ("read", "queries"):
             return absolute_path(value, base)
         case ("operators", "initial", _) if library.RULES.files(value) and not os.path.exists(
             absolute_path(value, base)

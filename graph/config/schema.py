@@ -72,6 +72,7 @@ class Read(Section):
     names: str | None = None
     routes: str | None = None
     pick: str | int | None = None
+    queries: str | None = Field(default=None, min_length=1)
 
 
 class SearchSection(Section):

@@ -62,7 +62,7 @@ def read_improver_team(config: Config, settings: Settings, needs_keys: bool = Tr
     """Read the roles that write improvers: those with an `improver_prompt`, and the default ones that a model plays."""
     if not config.writes_improvers:
         return TeamInputs()
-    with _as_bad_input():
+    with as_bad_input():
         roles = {
             name: role
             for name, role in Team.of(config.roles, evolves=False).roles.items()
@@ -91,11 +91,11 @@ def _with_players(
     for model in models.values():
         check_model(model, config.llm.max_cost is not None)
         if needs_keys:
-            _check_keys(model)
+            check_keys(model)
     python = {name: role for name, role in team.roles.items() if role.python_class}
     consulted = {name: model for name, role in python.items() if (model := config.llm.with_overrides(role)).model}
     find = new_finder()
-    with _as_bad_input():
+    with as_bad_input():
         for model in (models | consulted).values():
             route_to(endpoint_of(model))
         for model in consulted.values():
@@ -117,7 +117,7 @@ def _tools_of(name: str, role: RoleSpec, find: Finder) -> dict[str, "Tool"]:
 def team_and_prompts(config: Config, settings: Settings) -> tuple[Team, dict[str, Prompt]]:
     """Return the roles that will be asked in this run, and their prompts."""
     has_agents = config.designer != "uniform"
-    with _as_bad_input():
+    with as_bad_input():
         team = Team.of(config.roles, evolves=has_agents and config.operators.evolve)
         if has_agents and not (team.authors("start") or config.operators.evolve):
             raise InputError(
@@ -150,7 +150,7 @@ def secrets_in(config: Config) -> set[str]:
 
 
 @contextlib.contextmanager
-def _as_bad_input() -> Iterator[None]:
+def as_bad_input() -> Iterator[None]:
     try:
         yield
     except (TeamError, BadEnvironment) as error:
@@ -191,7 +191,7 @@ def check_model(model: ModelSettings, has_cost_limit: bool) -> None:
         raise InputError(f"max_cost: the price of {model.model} is unknown; give llm.price, or limit calls instead")
 
 
-def _check_keys(model: ModelSettings) -> None:
+def check_keys(model: ModelSettings) -> None:
     key = credentials.api_key(model)
     if not (key or credentials.secrets(model)) and endpoint_of(model).host == "api.openai.com":
         raise InputError(

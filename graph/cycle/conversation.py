@@ -5,7 +5,7 @@ import time
 import zlib
 from collections.abc import Callable, Mapping
 from contextlib import AbstractAsyncContextManager
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,7 @@ from agents.team import TRY_OPERATOR, RoleSpec
 from agents.tools import run_tool
 from graph.config.team_inputs import TeamInputs
 from graph.cycle.drafts import Draft, DraftJudge
+from graph.cycle.reply_record import on_record
 from traces.writing import hide
 
 if TYPE_CHECKING:
@@ -139,18 +140,7 @@ class Conversation:
             self._messages += (ToolUse(reply, tuple(results)),)
 
     async def _on_record(self, get_reply: Callable[[], Any], **more: object) -> Reply:
-        began = time.monotonic()
-        reply: Reply = await get_reply()
-        # A server may echo the key.
-        clean = partial(hide, secrets=self.cast.secrets)
-        calls = tuple(replace(call, arguments=clean(call.arguments)) for call in reply.tool_calls)
-        reply = replace(reply, text=clean(reply.text), reasoning=clean(reply.reasoning), tool_calls=calls)
-        fields = asdict(replace(reply, tool_calls=(), echo={})) | {"tool_calls": [call.name for call in calls]}
-        del fields["echo"]
-        self.log("reply", **fields, took=round(time.monotonic() - began, 3), **more)
-        if reply.warning:
-            self.cast.warn(reply.warning)
-        return reply
+        return await on_record(get_reply, partial(self.log, **more), self.cast.secrets, self.cast.warn)
 
     def _log_tool_call(self, tool: str, arguments: object, result: str, has_failed: bool, began: float) -> None:
         took = round(time.monotonic() - began, 3)

@@ -1,15 +1,26 @@
 """Pick the turns of a conversation that the user asked for."""
 
+import contextlib
 from collections import defaultdict
 from dataclasses import dataclass, field
+from pathlib import Path
 
-from traces.reading import Event
+from traces.folder import TRACE
+from traces.reading import Event, read_events
 from traces.view.history import TURNS
 
 
 def conversation_of(event: Event) -> tuple[int, str, int]:
     """Return the cycle, role and slot, which all events of one conversation share."""
     return event["cycle"], event["role"], event["slot"]
+
+
+def import_turns(folder: Path) -> list[Event]:
+    """Return the Importer's turns if the folder is an import's, and nothing if it is a run's."""
+    with contextlib.suppress(OSError), (folder / TRACE).open("rb") as trace:  # whoever reads it next says why not
+        if b'"import_started"' in trace.readline(40):
+            return [event for event in read_events(folder) if event["event"] in TURNS]
+    return []
 
 
 @dataclass
