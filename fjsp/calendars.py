@@ -120,6 +120,10 @@ class Calendar:
     def is_available(self, moment: int) -> bool:
         return self.working_time(moment, moment + 1) == 1
 
+    def allows_start(self, moment: int, work: int) -> bool:
+        """What takes no time may also be done at the very end of a shift."""
+        return self.is_available(moment) or (work == 0 and moment > 0 and self.is_available(moment - 1))
+
     def end_of(self, start: int, work: int) -> int:
         """Return the earliest moment by which that much work is done, if it may begin at `start` and may pause."""
         if self._is_always_available:
@@ -147,7 +151,7 @@ class Calendar:
 
     def run_from(self, ready: int, work: int, pauses: bool) -> Span:
         """Return the earliest start and the end of that much work."""
-        if self._is_always_available:
+        if self._is_always_available or (work == 0 and self.allows_start(ready, 0)):
             return ready, ready + work
         start = self._next_available(ready) if pauses else self.earliest_start(ready, work)
         return start, self.end_of(start, work)

@@ -83,7 +83,7 @@ def _availability(shop: Instance, placements: tuple[Placement, ...], calendar_of
         return
     for placed in placements:
         machine, calendar = shop.machines[placed.machine], calendar_of[placed.machine]
-        if not calendar.is_available(placed.start):
+        if not calendar.allows_start(placed.start, placed.end - placed.start):
             yield f"{_name(shop, placed)} starts while machine {machine} is unavailable"
         elif calendar.working_time(placed.start, placed.end) >= placed.end - placed.start:
             continue

@@ -58,7 +58,7 @@ def _times(staffing: Staffing, placed: Placement, mode: Mode, pauses: bool) -> I
     end = stations.times_from(mode, placed.start)[1]
     if not stations.can_work(mode.machine, at_first):
         yield f"cannot run on {station}, whose hours never meet"
-    elif not stations.calendar(mode.machine, at_first).is_available(placed.start):
+    elif not stations.calendar(mode.machine, at_first).allows_start(placed.start, mode.duration):
         yield f"starts while {station} is unavailable"
     elif end != placed.end:
         yield f"ends at {to_text(placed.end, shop.decimals)}, but on {station} at {to_text(end, shop.decimals)}"

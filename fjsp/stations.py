@@ -75,6 +75,8 @@ class Stations:
     def earliest_start(self, mode: Mode, ready: int, pauses: bool, sets_up: bool, latest: int = 2**62) -> int | None:
         """Return the first start from `ready` on, or None if there is none up to `latest`."""
         first = self.calendar(mode.machine, mode.resources if sets_up else mode.held)
+        if mode.duration == 0 and ready <= latest and first.allows_start(ready, 0):
+            return ready
         while (start := first.end_of(ready, 1) - 1) <= latest:
             set_up, end = self.times_from(mode, start)
             if pauses or end - start == mode.duration:

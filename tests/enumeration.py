@@ -81,7 +81,8 @@ def _after_work(spans, tick, work):
 def _earliest(spans, free, setup, ready, duration, pauses):
     for start in count(max(ready, _after_work(spans, free, setup))):
         end = _after_work(spans, start, duration)
-        if is_open(spans, start) and (pauses or end == start + duration):
+        is_as_a_shift_ends = duration == 0 < start and is_open(spans, start - 1)
+        if (is_open(spans, start) or is_as_a_shift_ends) and (pauses or end == start + duration):
             return start, end
 
 

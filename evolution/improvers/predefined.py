@@ -137,6 +137,11 @@ def _next_span(shop: Shop, machine: int, time: int) -> tuple[int, int]:
 
 
 @_inlined
+def _has_just_worked(shop: Shop, machine: int, time: int) -> bool:
+    return time > 0 and _next_span(shop, machine, time - 1)[0] >= time
+
+
+@_inlined
 def after_working(shop: Shop, machine: int, time: int, work: int) -> int:
     """The earliest moment by which the machine has done that much work, from `time` on."""
     while shop.has_calendars and work > 0:
@@ -154,7 +159,7 @@ def run_operation(shop: Shop, operation: int, option: int, ready: int, free: int
     machine, duration = shop.machine[option], shop.duration[option]
     start = max(ready, after_working(shop, machine, free, setup_time(shop, machine, previous, operation)))
     unbroken = 1 if shop.pauses[operation] else max(duration, 1)
-    while shop.has_calendars:
+    while shop.has_calendars and not (duration == 0 and _has_just_worked(shop, machine, start)):
         since, until = _next_span(shop, machine, start)
         if start + duration <= since and start < since:
             break
@@ -202,6 +207,8 @@ def run_in_lanes(
             start = max(start, free[shop.hold[row, 2]])
     at_first = shop.setup_hours[station] if changeover + setup else shop.hours[station]
     start = max(ready, after_working(shop, at_first, start, changeover))
+    if duration == 0 and _has_just_worked(shop, at_first, start):
+        return start, start, start, changeover
     while True:
         start = after_working(shop, at_first, start, 1) - 1
         set_up = after_working(shop, at_first, start, setup)

@@ -116,6 +116,12 @@ def next_span(calendar: Calendar, machine: int, time: int) -> tuple[int, int]:
 
 
 @inlined
+def has_just_worked(calendar: Calendar, machine: int, time: int) -> bool:
+    """Whether the machine was available up to that moment. What takes no time may still be done then."""
+    return time > 0 and next_span(calendar, machine, time - 1)[0] >= time
+
+
+@inlined
 def _first_unfinished(calendar: Calendar, low: int, high: int, time: int) -> int:
     """Find the first of the spans from `low` up to `high` that ends after that time. Return `high` if none does."""
     while low < high:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evolution.kernels.calendar import after_working, has_spans, next_span
+from evolution.kernels.calendar import after_working, has_just_worked, has_spans, next_span
 from evolution.kernels.compiled import Array, inlined, padded_zeros, signed, unsigned
 from evolution.kernels.earlier_plan import END, OPTION, START
 from evolution.kernels.extras import Extras
@@ -83,7 +83,8 @@ def run_next(shop: Shop, extras: Extras, modes: Modes, lanes: Lanes, end: Array,
     at_first = modes.setup_hours[station] if sets_up else modes.hours[station]
     free = after_working(calendar, at_first, free, changeover)
     start = set_up = finish = max(free, ready)
-    while True:
+    is_instant = duration == 0 and has_just_worked(calendar, at_first, start)
+    while not is_instant:
         since, until = next_span(calendar, at_first, start)
         if since > start:
             set_up, finish = start + setup, start + duration

@@ -3,7 +3,7 @@
 Decoders, walks and the dispatcher all time operations here. With `extras` None, Numba compiles only the plain case.
 """
 
-from evolution.kernels.calendar import after_working, has_spans, next_span
+from evolution.kernels.calendar import after_working, has_just_worked, has_spans, next_span
 from evolution.kernels.compiled import Array, inlined, unsigned
 from evolution.kernels.extras import Extras, arcs_of
 from evolution.kernels.setups import LAST_FAMILY, LAST_LOT, PREPARED, SET_UP
@@ -58,7 +58,7 @@ def run_from(extras: Extras | None, machine: int, operation: int, time: int, dur
     if extras is None:
         return time, time + duration
     calendar = extras.calendar
-    if not has_spans(calendar):
+    if not has_spans(calendar) or (duration == 0 and has_just_worked(calendar, machine, time)):
         return time, time + duration
     unbroken = 1 if extras.pauses[unsigned(operation)] else max(duration, 1)
     while True:

@@ -56,6 +56,8 @@ class SlowTiming:
 
     def start(self, operation, machine):
         earliest = max(self.ready(operation), self.worked(machine, self.free(machine), self.setup(operation, machine)))
+        if self.duration(operation, machine) == 0 < earliest == self.worked(machine, earliest - 1, 1):
+            return earliest
         unbroken = 1 if self.steps[operation].pauses else max(1, self.duration(operation, machine))
         return next(time for time in count(earliest) if self.worked(machine, time, unbroken) == time + unbroken)
 
