@@ -41,8 +41,9 @@ class _SelfMendingCache(FunctionCache):
     """Numba's disk cache, in which a damaged file or a full disk costs only a compilation."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Numba's own first spends most of a second on imports that only compiling needs."""
         try:
-            return super().load_overload(sig, target_context)
+            return self._load_overload(sig, target_context)
         except Exception:  # unpickling a damaged file can raise nearly anything
             with contextlib.suppress(OSError):
                 self.flush()

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from agents.importer import ImportAnswer
 from fjsp.errors import InputError, InputWarning
+from fjsp.formats.planner.finding import REQUIRED
 from fjsp.formats.plausibility import check_plausibility
 from fjsp.formats.queries.headers import missing_expectations, unused
 from fjsp.formats.queries.query_file import assumption_lines, expect_lines, ignore_lines, parse_queries
 from fjsp.formats.queries.read_back import Sections, read_back
 from fjsp.formats.queries.reading import QueryRun, running
-from fjsp.formats.planner.finding import REQUIRED
 from graph.importing.inputs import ImportInputs
 
 QUERIES = "import.sql"

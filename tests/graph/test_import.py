@@ -27,7 +27,9 @@ def imported(server, *replies, jobs=JOBS, more=()):
 
 def test_the_importer_repairs_its_queries_and_next_weeks_export_needs_no_model(server, capsys):
     assert imported(server, GOOD.replace('B AS "Product", C', 'D AS "Product", C'), GOOD) == 0
-    assert "from row 2 of 'jobs' (Product): no routing is for 'Open'" in server.requests[1].body["messages"][2]["content"]
+    assert (
+        "from row 2 of 'jobs' (Product): no routing is for 'Open'" in server.requests[1].body["messages"][2]["content"]
+    )
     out = capsys.readouterr().out
     assert out.startswith(f"Sending {len(server.requests[0].prompt):,} characters to scripted at {server.url}.")
     for line in (
@@ -114,6 +116,8 @@ def test_a_python_class_and_a_prompt_of_ones_own_can_play_the_role():
     assert events("shop", "prompt")[0]["text"].startswith('Read 2 sheets.\n\n```text\ntable "jobs"')
 
 
-@pytest.mark.parametrize("reply", [f"1. Hours.\n{QUERIES}", f"## Assumptions\n* Hours.\n~~~\n{QUERIES}", f"```\n{QUERIES}```\nHours."])
+@pytest.mark.parametrize(
+    "reply", [f"1. Hours.\n{QUERIES}", f"## Assumptions\n* Hours.\n~~~\n{QUERIES}", f"```\n{QUERIES}```\nHours."]
+)
 def test_queries_are_found_however_they_are_fenced(reply):
     assert parse_answer(reply)[:2] == (QUERIES, ["Hours."])

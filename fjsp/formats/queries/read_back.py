@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from fjsp.analysis.description import dated_facts, extra_counts, job_lines
+from fjsp.dates import SECONDS_IN
 from fjsp.errors import counted, quoted, shortened
 from fjsp.formats.queries.headers import headers_of, unused
 from fjsp.formats.queries.reading import QueryRun
@@ -16,7 +17,6 @@ from fjsp.formats.queries.worker import QueryResult
 from fjsp.formats.sheets.roles import columns_by_role
 from fjsp.formats.sheets.table import read_name
 from fjsp.instance import Instance
-from fjsp.dates import SECONDS_IN
 
 Sections = dict[str, list[str]]
 """These are the read-back's lines, by heading."""
@@ -61,7 +61,9 @@ def _trace(run: QueryRun, shop: Instance) -> Iterator[str]:
     orders = _rows_where(results["orders"], "order", {job.name})
     at = _column_of(results["orders"], "product")
     products = {job.name} if at is None else {read_name(row[at], "") for row in orders}
-    steps = _rows_where(results["routings"], "product", products) or _rows_where(results["routings"], "order", {job.name})
+    steps = _rows_where(results["routings"], "product", products) or _rows_where(
+        results["routings"], "order", {job.name}
+    )
     sources: dict[SourceRow, None] = {}
     for result, rows in ((results["orders"], orders), (results["routings"], steps)):
         finder = SourceRows(result)
@@ -69,7 +71,9 @@ def _trace(run: QueryRun, shop: Instance) -> Iterator[str]:
     for table, columns in run.reads.items():  # the rows that only name the order, as those of a sum do
         for column in columns if not any(table is other for other, _ in sources) else ():
             cells = zip(table.positions, table.columns[column], strict=True)
-            sources |= dict.fromkeys((table, row) for row, value in cells if isinstance(value, str) and value == job.name)
+            sources |= dict.fromkeys(
+                (table, row) for row, value in cells if isinstance(value, str) and value == job.name
+            )
     yield from shortened([_source_line(run, *each) for each in sources], _MOST_TRACED) or ["no source row is known"]
     for result, rows in ((results["orders"], orders), (results["routings"], steps)):
         yield from shortened([_result_line(result, row) for row in rows], _MOST_TRACED)

@@ -1,4 +1,4 @@
-"""This module finds the rows of the sheets that make no difference to any result, by running the queries without them."""
+"""This module finds the rows of the sheets that change no result, by running the queries without them."""
 
 import time
 from collections import defaultdict, deque

@@ -38,7 +38,9 @@ def text_dates(cells: Collection[Cell]) -> set[str]:
 class ColumnValues:
     """This converts one column. `doubts` has the error for each cell with two readings, which stays as it is."""
 
-    def __init__(self, cells: Collection[Cell], numbers: TimeReader, order: str | None, usual_order: str | None) -> None:
+    def __init__(
+        self, cells: Collection[Cell], numbers: TimeReader, order: str | None, usual_order: str | None
+    ) -> None:
         """`order` of day and month is the user's, and `usual_order` what the other columns prove."""
         self._numbers, self._dates = numbers, text_dates(cells)
         self._order = order or date_order(self._dates) or usual_order

@@ -53,7 +53,11 @@ class QueryWorker:
         text = "\n".join(query.sql for query in self._file.queries).replace('""', '"').casefold()
         self._sent = {name: table for table in self._tables for name in table.names if name.casefold() in text}
         tables = [
-            {"name": name, "columns": [*each.columns], "rows": [*zip(each.positions, *each.columns.values(), strict=True)]}
+            {
+                "name": name,
+                "columns": [*each.columns],
+                "rows": [*zip(each.positions, *each.columns.values(), strict=True)],
+            }
             for name, each in self._sent.items()
         ]
         limits = {"seconds": SECONDS, "memory_mb": MEMORY_MB, "most_cells": MOST["cells"]}

@@ -49,7 +49,9 @@ def test_queries_give_the_shop():
 @pytest.mark.parametrize("section", (ROOT / "docs/importing.md").read_text("utf-8").split("\n### ")[1:5], ids=range(4))
 def test_the_manuals_examples_give_the_work_that_it_says(section):
     Path("in").mkdir()
-    for name, text in zip(re.findall(r"`(\w+\.csv)`", section), re.findall("```csv\n(.*?)```", section, re.S), strict=True):
+    for name, text in zip(
+        re.findall(r"`(\w+\.csv)`", section), re.findall("```csv\n(.*?)```", section, re.S), strict=True
+    ):
         Path("in", name).write_text(text)
     Path("import.sql").write_text(re.search("```sql\n(.*?)```", section, re.S)[1])
     shop = fjsp.read_instance("in", queries="import.sql", start="2027-03-01")
@@ -59,7 +61,11 @@ def test_the_manuals_examples_give_the_work_that_it_says(section):
 @pytest.mark.parametrize(
     ("cells", "delimiter", "values"),
     [
-        (["12", "-1.5", "3.0", "0012", "12E3", "", "1234567890123456"], ",", [12, -1.5, 3, "0012", "12E3", None, "1234567890123456"]),
+        (
+            ["12", "-1.5", "3.0", "0012", "12E3", "", "1234567890123456"],
+            ",",
+            [12, -1.5, 3, "0012", "12E3", None, "1234567890123456"],
+        ),
         (["1.200", "0,5"], ";", [1200, 0.5]),
         (["04.03.2027", "5 Mar 2027 06:30", "2027-03-06"], ";", ["2027-03-04", "2027-03-05 06:30:00", "2027-03-06"]),
         (["03/04/2027", "03/25/2027"], ",", ["2027-03-04", "2027-03-25"]),
@@ -97,7 +103,9 @@ def test_an_error_in_a_result_names_the_query_and_the_source_row(stated):
 
 def test_a_column_that_moves_is_an_error_and_a_new_one_a_warning():
     checked = f'-- expect: "jobs", row 1: A = "id", C = "Pieces"\n-- ignore: "jobs": "Remark"\n{QUERIES}'
-    with pytest.raises(fjsp.InputError, match="expects 'Pieces' in C1 of 'jobs', but it holds 'Item'; that is now in D1"):
+    with pytest.raises(
+        fjsp.InputError, match="expects 'Pieces' in C1 of 'jobs', but it holds 'Item'; that is now in D1"
+    ):
         read(checked, "".join(line.replace(",", ",x,", 1) for line in JOBS.splitlines(True)))
     with pytest.warns(InputWarning, match=r"no query reads 'Rush' in 'jobs'; if"):
         read(checked, JOBS.replace("Remark", "Remark,Rush"))
@@ -111,10 +119,16 @@ def test_text_among_numbers_gets_a_warning():
 @pytest.mark.parametrize(
     ("queries", "message"),
     [
-        (with_orders("SELECT A FROM jbos"), "line 1, query orders: no such table: jbos; the tables are 'jobs', 'steps'"),
+        (
+            with_orders("SELECT A FROM jbos"),
+            "line 1, query orders: no such table: jbos; the tables are 'jobs', 'steps'",
+        ),
         (with_orders('SELECT "ID" AS "Order" FROM jobs'), "'ID' is a header, not a column's name; write A"),
         (with_orders(ORDERS.replace("row > 1", "0")), "query orders: gives no row"),
-        (with_orders('SELECT A AS "Order" FROM jobs WHERE row > 1'), "query orders: no column is recognised as `product`"),
+        (
+            with_orders('SELECT A AS "Order" FROM jobs WHERE row > 1'),
+            "query orders: no column is recognised as `product`",
+        ),
         (with_orders("-- SELECT"), "has no query for orders"),
         (QUERIES + ROUTINGS, "a second query for routings"),
         (QUERIES + "-- table: shift\n", "'shift' .did you mean 'shifts'"),
