@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 from functools import lru_cache
 
 from fjsp.dates import date_text
@@ -27,7 +28,7 @@ _MONTHS = (
     "december dezember decembre diciembre dicembre dezembro",
 )
 _CLOCK = r"(\d\d?)(?:[:h.](\d\d)(?::(\d\d)(?:[.,]\d+)?)?)?\s*(?:([ap])\.?m\.?|uhr|h)?"
-_ZONE = r"\s*(?:z|utc|[+-]\d\d:?\d\d)?"
+_ZONE = r"\s*(z|utc|gmt|(?:utc|gmt)?[+-](?:[01]\d|2[0-3]):?[0-5]\d|(?:utc|gmt)?\+(?:0?\d|1[0-4]))?"
 _WEEKDAY = r"(?:[a-z]{2,10}\.?,?\s+)?"
 _TIME_OF_DAY = rf"(?:(?:t|,?\s+(?:at\s+|um\s+)?){_CLOCK}{_ZONE})?"
 _SHAPES = {
@@ -73,7 +74,7 @@ def _text_readings(cell: str) -> dict[str, datetime]:
     readings = {}
     for shape, pattern in _PATTERNS.items():
         if found := pattern.fullmatch(text):
-            a, b, c, *clock = found.groups()
+            a, b, c, *clock, _ = found.groups()
             if shape == "either":
                 day_first, month_first = (c, b, a), (c, a, b)
             else:
@@ -84,6 +85,24 @@ def _text_readings(cell: str) -> dict[str, datetime]:
                     parts = century + int(year), _month(month), int(day)
                     readings[order] = datetime(*parts) + _since_midnight(*clock) if clock[0] else Day(*parts)
     return readings
+
+
+def utc_offset(cell: object) -> timedelta | None:
+    """Return how far a date says that its clock is ahead of UTC, or None if it does not say."""
+    if isinstance(cell, datetime):
+        return cell.utcoffset()
+    return _text_offset(cell) if isinstance(cell, str) else None
+
+
+@lru_cache(maxsize=1 << 16)
+def _text_offset(cell: str) -> timedelta | None:
+    text = unaccented(cell)
+    zone = next((found.groups()[-1] for pattern in _PATTERNS.values() if (found := pattern.fullmatch(text))), None)
+    if not zone:
+        return None
+    digits = re.sub(r"\D", "", zone)
+    offset = timedelta(hours=int(digits[:2] or 0), minutes=int(digits[2:] or 0))
+    return -offset if "-" in zone else offset
 
 
 def _month(text: str) -> int:
@@ -143,9 +162,35 @@ def clock_seconds(cell: object) -> int | None:
     return None
 
 
+def number_in_date_format(cell: object) -> Decimal | None:
+    """Return the number behind a workbook's date before 2000, as 45 is behind 14 February 1900, or else None."""
+    if cell == time():
+        return Decimal(0)
+    if not isinstance(cell, datetime) or cell.tzinfo or not 1900 <= cell.year < 2000:
+        return None
+    days = (cell - EXCEL_EPOCH) / timedelta(days=1)
+    return Decimal(f"{days - 1 if cell < datetime(1900, 3, 1) else days:.7f}".rstrip("0").rstrip("."))
+
+
+def read_number_in_date_format(cell: object, place: object) -> Decimal:
+    """Parse such a number, or raise InputError if the date could have come from two."""
+    number = number_in_date_format(cell)
+    if number is None:
+        meant = "no number"
+    elif int(number) == 59:  # Excel counts a 29 February 1900, which arrives as the 28th
+        meant = f"{number} or {number + 1}"
+    elif isinstance(cell, datetime) and cell.year >= 1930 and cell.day == 1:  # Excel makes a month of a typed 12.75
+        meant = f"{number} or {cell.month}.{cell:%y}"
+    else:
+        return number
+    raise InputError(f"{place}: is formatted as a date, and may mean {meant}; format the column as numbers")
+
+
 def read_time_of_day(cell: object, place: object) -> int:
     """Parse a time of day into seconds since midnight."""
     seconds = clock_seconds(cell)
+    if isinstance(cell, str) and re.fullmatch(r"0[.,](?:\d|\d{3,}|[6-9]\d|25)", cell):  # not 0.30, which is 00:30
+        cell = float(cell.replace(",", "."))
     if isinstance(cell, float):
         if 0 <= cell < 1:  # a time cell that has lost its format
             seconds = round(cell * 86400)

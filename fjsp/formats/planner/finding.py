@@ -9,32 +9,45 @@ from fjsp.formats.sheets.folder import table_files
 from fjsp.formats.sheets.headers import spaced
 from fjsp.formats.sheets.sheet import Sheet
 
+_SPAN_MOMENTS = ("from", "to", "date")
+_SPAN_ROLES = ("machine", "centre", "resource", "count", *_SPAN_MOMENTS)
 # A name such as "machine downtime" goes to the first that it mentions.
 KINDS = {
     "overtime": TableKind(
         "overtime extrashifts uberstunden sonderschichten heuressupplementaires horasextra straordinari 加班",
-        ("machine", "centre", "resource", "count", "from", "to"),
+        _SPAN_ROLES,
         (("from",), ("to",)),
         "Machine, From, To",
+        _SPAN_MOMENTS,
     ),
     "progress": TableKind(
         "progress actuals ruckmeldungen fortschritt avancement avance avanzamento 进度 报工",
         ("order", "step", "machine", "started", "ended", "done", "who"),
         (("order",), ("step",), ("started", "ended", "done")),
         "Order, Step, Machine, Started, Ended, Quantity done",
+        ("started", "ended"),
     ),
     "pins": TableKind(
         "pins pin pinned fixierungen",
         ("order", "step", "machine", "start", "not_before", "who"),
         (("order",), ("step",), ("machine", "start", "not_before", "who")),
         "Order, Step, Machine, Start, Not before",
+        ("start", "not_before"),
     ),
     "downtime": TableKind(
-        "downtime downtimes holidays holiday maintenance breakdowns outages stillstand stillstande stillstandszeiten "
-        "ausfall ausfalle ausfallzeiten wartung feiertage arrets paradas fermi 停机 простои",
-        ("machine", "centre", "resource", "count", "from", "to"),
-        (("from",),),
+        "downtime downtimes maintenance breakdowns outages stillstand stillstande stillstandszeiten "
+        "ausfall ausfalle ausfallzeiten wartung arrets paradas fermi 停机 простои",
+        _SPAN_ROLES,
+        (("from", "date"),),
         "Machine, From, To",
+        _SPAN_MOMENTS,
+    ),
+    "holidays": TableKind(
+        "holidays holiday feiertage betriebsferien feries festivos feriados festivita 节假日 праздники",
+        _SPAN_ROLES,
+        (("from", "date"),),
+        "Date, Name",
+        _SPAN_MOMENTS,
     ),
     "changeovers": TableKind(
         "changeovers changeover setups setupmatrix rustzeiten umrustzeiten umrusten rustmatrix changements reglages "
@@ -72,21 +85,22 @@ KINDS = {
     ),
     "orders": TableKind(
         "orders order orderbook jobs auftrage auftraege commandes ordres pedidos ordenes ordini ordens 订单 заказы",
-        ("order", "product", "quantity", "release", "due", "weight", "after", "status", "done"),
+        ("order", "product", "quantity", "release", "due", "weight", "after", "status", "done", "family"),
         (("order",), ("product",)),
         "Order, Product, Quantity, Release, Due, Weight",
+        ("release", "due"),
     ),
     "machines": TableKind(
         "machines machine resources workcentres workcenters maschinen arbeitsplatze ressources maquinas macchine "
         "设备 机器 станки",
-        ("machine", "centre", "calendar"),
+        ("machine", "centre", "calendar", "units", "days", "from", "to"),
         (("machine", "centre"),),
         "Machine, Work centre, Calendar",
     ),
 }
 _RESOURCES = TableKind(
     "resources people staff workers crews tools mitarbeiter werkzeuge ressources",
-    ("resource", "skills", "count", "calendar"),
+    ("resource", "skills", "count", "calendar", "days", "from", "to"),
     (("resource",),),
     "Resource, Skills, Count, Calendar",
 )
@@ -111,10 +125,19 @@ def find_tables(sheets: list[Sheet], mistakes: Mistakes) -> dict[str, PlannerTab
         for name in (*REQUIRED[::-1], "changeovers", "shifts", "downtime", "machines"):
             if name not in tables and not any(sheet is table.sheet for table in tables.values()):
                 table = PlannerTable(sheet, KINDS[name], mistakes)
-                fits_well = name in REQUIRED or (not table.unused_headers() and len(table.roles) > 1)
+                fits_well = name in REQUIRED or _is_plainly(name, table)
                 if fits_well and not table.missing() and not sheet.is_hidden:
                     tables[name] = table
     return tables
+
+
+def _is_plainly(name: str, table: PlannerTable) -> bool:
+    """Say whether the headers alone show an optional table. A list of dates or of quantities could be anything."""
+    if name == "downtime" and "from" not in table.roles:
+        return False
+    if name == "machines" and len({"machine", "centre", "calendar", "days"} & set(table.roles)) < 2:
+        return not table.unused_headers() and "units" in table.roles and spaced(table.header_of("units")) == "count"
+    return not table.unused_headers() and len(table.roles) > 1
 
 
 def _resources_among(sheets: list[Sheet], mistakes: Mistakes) -> PlannerTable | None:

@@ -1,25 +1,26 @@
 """This module reads the machines, with their work centres, calendars, downtime and changeovers."""
 
 from collections import defaultdict
-from datetime import datetime, timedelta
 
 from fjsp.calendars import merged, without
-from fjsp.dates import SECONDS_IN, in_unit, to_precision
+from fjsp.dates import in_unit, to_precision
 from fjsp.errors import quoted, warn
 from fjsp.formats.building.builder import ShopBuilder
 from fjsp.formats.building.keys import SetupRow
-from fjsp.formats.date_cells import Day, clock_seconds, date_readings, read_time_of_day
 from fjsp.formats.numerals import Time
 from fjsp.formats.planner.cell_parsers import CellParsers
+from fjsp.formats.planner.machine_counts import machines_by_name
 from fjsp.formats.planner.name_index import NameIndex, listed
 from fjsp.formats.planner.planner_table import PlannerTable
-from fjsp.formats.planner.resources import Counted, Resources
-from fjsp.formats.planner.shifts import DAY, WEEK, WeeklyShifts, read_weeks
-from fjsp.formats.sheets.sheet import Cell, Row
+from fjsp.formats.planner.resources import Counted, Resources, count_in
+from fjsp.formats.planner.shift_rows import Calendars
+from fjsp.formats.planner.shifts import WEEK, WeeklyShifts
+from fjsp.formats.planner.spans import SpanRows
+from fjsp.formats.sheets.headers import spaced
+from fjsp.formats.sheets.sheet import Row
 from fjsp.formats.tables.steps import natural_key
 from fjsp.instance import Span
 
-_LATEST_OVERTIME = 520 * WEEK
 _ANY = {"*", "any", "all", "alle", "tous", "todos"}
 
 
@@ -30,37 +31,53 @@ class Machines:
         self._parsers = parsers
         self._centres: dict[str, list[str]] = defaultdict(list)
         self.weeks: dict[str, WeeklyShifts | None] = {}  # by machine, in the order of their table
-        weeks = read_weeks(tables["shifts"], parsers.clock.start) if "shifts" in tables else {}
+        calendars = Calendars(tables.get("shifts"), parsers.clock.start)
         if "machines" in tables:
-            self._read(tables["machines"], weeks)
+            self._read(tables["machines"], calendars)
         else:
             routings = tables["routings"]
             cells = {routings.name(row, "machine") or routings.name(row, "centre") for row in routings.rows}
             self.weeks = dict.fromkeys(sorted({name for cell in cells for name in listed(cell)}, key=natural_key))
         self._names = NameIndex([*self._centres, *self.weeks], "no work centre or machine is named")
-        self.resources = Resources(tables, weeks, parsers)
+        self.resources = Resources(tables, calendars, parsers)
         self._crews = NameIndex(self.resources.crews, "")
-        self._down, self._extra = (
-            self._spans(tables[name], name) if name in tables else ({}, {}) for name in ("downtime", "overtime")
-        )
+        if "holidays" in tables:
+            self._skip_names_of_days(tables["holidays"], is_sure=not self.resources.crews)
+        if "downtime" in tables and "from" not in tables["downtime"].roles:
+            self._skip_names_of_days(tables["downtime"], is_sure=False)
+        self._down = self._spans([tables[name] for name in ("downtime", "holidays") if name in tables], "downtime")
+        self._extra = self._spans([tables["overtime"]] if "overtime" in tables else [], "overtime")
         self.resources.set_calendars(self._down[1], self._extra[1])
         in_use = [*self.weeks.values(), *(week for rows in self.resources.crews.values() for _, week in rows)]
-        if idle := [name for name, week in weeks.items() if week not in in_use]:
+        if idle := [name for name, week in calendars.named.items() if week not in in_use]:
             unused = f"no machine has the calendar {', '.join(map(quoted, idle[:10]))}"
             warn(f"{tables['shifts'].sheet.origin}: {unused}; a machine with no calendar is always on")
 
-    def _read(self, table: PlannerTable, weeks: dict[str, WeeklyShifts]) -> None:
-        calendars = NameIndex(weeks, "the shifts have no calendar")
+    def _read(self, table: PlannerTable, calendars: Calendars) -> None:
+        rows: dict[str, list[Row]] = defaultdict(list)
         for row in table.rows:
-            centre = table.name(row, "centre")
-            if not (name := table.name(row, "machine") or centre):
+            if name := table.name(row, "machine") or table.name(row, "centre"):
+                rows[name].append(row)
+            else:
                 table.note_mistake(row, "machine", "the cell is empty")
-                continue
-            week = next((weeks[each] for each in calendars.in_cell(table, row, "calendar", is_list=False)), None)
-            if self.weeks.setdefault(name, week) is not week and table.has(row, "calendar"):
-                table.note_mistake(row, "calendar", f"an earlier row gives {quoted(name)} another calendar")
-            if centre:
-                self._centres[centre].append(name)
+        for name, machines in machines_by_name(table, rows, self._parsers).items():
+            self.weeks |= dict.fromkeys(machines, calendars.of(table, rows[name]))
+            groups = [table.name(row, "centre") for row in rows[name]]
+            if len(machines) > 1:  # the row's name stands for them all
+                groups.append(name)
+            for group in filter(None, dict.fromkeys(groups)):
+                self._centres[group] += machines
+
+    def _skip_names_of_days(self, table: PlannerTable, is_sure: bool) -> None:
+        """In a list of dates, a column Name that has no machine and no person in it names the days."""
+        if "resource" not in table.roles or spaced(table.header_of("resource")) != "name":
+            return
+        names = [each for row in table.rows for each in listed(table.name(row, "resource"))]
+        if not any(self._names.find(name) or self._crews.find(name) for name in names):
+            if names and not is_sure and not {"machine", "centre"} & set(table.roles):
+                place = table.place_of(table.header, "resource")
+                warn(f"{place}: no machine or resource is named {quoted(names[0])}, so these days are holidays for all")
+            table.roles["label"] = table.roles.pop("resource")
 
     def in_row(self, table: PlannerTable, row: Row) -> list[str]:
         """Return the machines that the row names, directly or by their work centre. A machine's own name wins."""
@@ -99,41 +116,24 @@ class Machines:
                 builder.add_span(machine, in_unit(start, unit), in_unit(end, unit), builder.origin, repeats=False)
 
     def _spans(
-        self, table: PlannerTable, what: str
+        self, tables: list[PlannerTable], what: str
     ) -> tuple[dict[str | None, list[Span]], dict[str | None, list[Counted]]]:
-        """Return the table's spans by machine and by crew, in seconds from the start. Those under None hold for all."""
-        parsers = self._parsers
-        down: dict[str | None, list[Span]] = defaultdict(list)
+        """Return the tables' spans by machine and by crew, in seconds from the start. Those under None hold for all."""
+        by_machine: dict[str | None, list[Span]] = defaultdict(list)
         by_crew: dict[str | None, list[Counted]] = defaultdict(list)
-        read_from = parsers.moments(table, "from", is_end=False)
-        read_to = parsers.moments(table, "to", is_end=True)
-        to_date = parsers.dates(table, "from")
-
-        def seconds(time: Time) -> int:
-            return round(time * SECONDS_IN[parsers.unit])
-
-        for row in table.rows:
-            machines, crews = self._machines_and_crews(table, row)
-            count = (self.resources.count_in(table, row) or 0) if crews else 0
-            start = table.read(row, "from", read_from, needed=True)
-            since, until = (row.cell(table.roles.get(role)) for role in ("from", "to"))
-            if start is not None and date_readings(since) and (not table.has(row, "to") or _is_time_of_day(until)):
-                end = self._end_on_same_day(table, row, to_date(since, ""))
-            else:
-                end = table.read(row, "to", read_to, needed=start is not None)
-            if start is None or end is None:
-                continue
-            if end < start:
-                table.note_mistake(row, "to", f"the {what} ends before it starts")
-            if what == "overtime" and seconds(end) > _LATEST_OVERTIME:
-                table.note_mistake(row, "to", "the overtime is more than ten years ahead")
-                continue
-            if end > max(start, 0):
-                for machine in [None] if machines is None else machines:
-                    down[machine].append((max(0, seconds(start)), seconds(end)))
-                for crew in [None] if machines is None else crews:
-                    by_crew[crew].append((max(0, seconds(start)), seconds(end), count))
-        return down, by_crew
+        for table in tables:
+            for row, span in SpanRows(table, what, self._parsers).spans():
+                machines, crews = self._machines_and_crews(table, row)
+                count = (count_in(table, row, "count", self._parsers) or 0) if crews else 0
+                if machines and len(machines) > 1 and not crews and table.has(row, "count"):
+                    advice = f"for fewer, name them, as in {quoted(machines[0])}"
+                    warn(f"{table.place_of(row, 'count')}: is not used, so the {what} holds for all of them; {advice}")
+                if span:
+                    for machine in [None] if machines is None else machines:
+                        by_machine[machine].append(span)
+                    for crew in [None] if machines is None else crews:
+                        by_crew[crew].append((*span, count))
+        return by_machine, by_crew
 
     def _machines_and_crews(self, table: PlannerTable, row: Row) -> tuple[list[str] | None, list[str]]:
         """Return whom a row of downtime or overtime names. People and tools may stand in the machines' column."""
@@ -149,16 +149,6 @@ class Machines:
                 table.mistakes.unknown(table.place_of(row, role), "no resource is named", cell, self._crews.names)
         return self._named_or_all(table, row), crews
 
-    def _end_on_same_day(self, table: PlannerTable, row: Row, since: datetime) -> Time | None:
-        """Return the end of a span whose To is only a time of day, perhaps after midnight, or is blank for a day."""
-        until: int | None = DAY
-        if table.has(row, "to") or not isinstance(since, Day):
-            until = table.read(row, "to", read_time_of_day, needed=True)
-        if until is None:
-            return None
-        end = datetime(since.year, since.month, since.day) + timedelta(seconds=until)
-        return self._parsers.clock.time_of(end + timedelta(days=1) if end < since else end)
-
     def _named_or_all(self, table: PlannerTable, row: Row) -> list[str] | None:
         """Return the machines that the row names, or None if it holds for all."""
         name = table.name(row, _naming_role(table, row))
@@ -171,7 +161,7 @@ class Machines:
         for row in table.rows:
             machines = self._named_or_all(table, row)
             source, target = table.name(row, "from"), table.name(row, "to")
-            time = table.read(row, "changeover", durations, needed=True)
+            time = durations.read(row, needed=True)
             source = families.find(source) or ("" if source.casefold() in _ANY else source)
             if not target:
                 table.note_mistake(row, "to", "the cell is empty")
@@ -189,7 +179,3 @@ class Machines:
 
 def _naming_role(table: PlannerTable, row: Row) -> str:
     return next((role for role in ("machine", "resource") if table.has(row, role)), "centre")
-
-
-def _is_time_of_day(cell: Cell) -> bool:
-    return not date_readings(cell) and (clock_seconds(cell) is not None or (":" in str(cell) and len(str(cell)) < 12))

@@ -13,7 +13,7 @@ from fjsp.formats.planner.machines import Machines
 from fjsp.formats.planner.name_index import NameIndex
 from fjsp.formats.planner.order_steps import MOST_LOTS, Order, OrderSteps
 from fjsp.formats.planner.planner_table import PlannerTable, cell_text
-from fjsp.formats.planner.routings import Routings
+from fjsp.formats.planner.routings import Routings, RoutingStep
 from fjsp.formats.planner.step_rows import Pins, Progress
 from fjsp.formats.sheets.sheet import Row
 from fjsp.formats.tables.steps import is_total
@@ -35,6 +35,7 @@ class Orders:
 
     def __init__(self, table: PlannerTable, routings: Routings, machines: Machines, parsers: CellParsers) -> None:
         self._table, self._routings, self._machines, self._parsers = table, routings, machines, parsers
+        self._has_own_steps = table.roles["product"] == table.roles["order"]
         self._rows = self._by_name()
         self._orders = NameIndex(self._rows, "no order is named")
         self._products = NameIndex(routings.steps, "no routing is for")
@@ -44,7 +45,11 @@ class Orders:
             partial(parsers.number, what="quantity"),
             partial(parsers.number, what="weight"),
         )
-        self._carried = dict(list(table.unused_headers().items())[:_MOST_CARRIED])
+        further = table.unused_headers()
+        if "family" in table.roles:
+            further[table.roles["family"]] = table.header_of("family")
+        self._carried = dict(sorted(further.items())[:_MOST_CARRIED])
+        self._other_families: dict[str, Row] = {}  # the orders whose routing gives another family
 
     def _by_name(self) -> dict[str, Row]:
         """Return each order's row, without the rows of totals and remarks."""
@@ -54,8 +59,9 @@ class Orders:
         for row in table.rows:
             filled = [cell for cell in row.cells if cell != ""]
             name = table.name(row, "order")
+            has_product = table.has(row, "product") and not self._has_own_steps
             is_remark = len(filled) == 1 and (not name or name.count(" ") > 1)
-            if is_remark or (is_total(filled[0]) and not (name and table.has(row, "product"))):
+            if is_remark or (is_total(filled[0]) and not (name and has_product)):
                 skipped.append(f"{row.number} ({quoted(filled[0])})")
             elif not name:
                 table.note_mistake(row, "order", "the cell is empty")
@@ -93,13 +99,15 @@ class Orders:
             after = tuple(each for each in self._orders.in_cell(table, row, "after") if each not in left_out)
             for product in self._products.in_cell(table, row, "product", is_list=False):
                 order = self._order(name, row, product, max(release or 0, 0))
-                note = product if quantity is None else f"{quantity - order.done} × {product}"
+                label = table.name(row, "label") or product
+                note = label if quantity is None else f"{quantity - order.done} × {label}"
                 weight = 1 if weight is None else exact_time(float(weight), "")
                 columns = tuple((header, text) for at, header in self._carried.items() if (text := cell_text(row, at)))
                 builder.job_keys[name] = JobKeys(order.release, due, weight, after, note, columns)
                 steps.add(order)
         self._warn_of_left_out(left_out)
         self._warn_of_dates(due_before_release)
+        self._warn_of_routings()
 
     def _order(self, name: str, row: Row, product: str, release: Time) -> Order:
         quantity, done, lot_size = (
@@ -109,13 +117,36 @@ class Orders:
         if lot_size and quantity > MOST_LOTS * lot_size:
             self._table.note_mistake(row, "lot", f"this makes more than {MOST_LOTS:,} lots; raise the lot size")
             lot_size = None
-        return Order(name, self._routings.steps[product], quantity, done or 0, lot_size, release)
+        return Order(name, self._steps(name, row, product), quantity, done or 0, lot_size, release)
+
+    def _steps(self, name: str, row: Row, product: str) -> list[RoutingStep]:
+        """Return the product's steps, with the order's family for those that have none, if the routing lacks it."""
+        steps, family = self._routings.steps[product], self._table.name(row, "family")
+        own = {step.keys.family for step in steps if step.keys.family}
+        if not family or NameIndex(own, "").find(family):
+            return steps
+        if own:
+            self._other_families[name] = row
+        return [step._replace(keys=step.keys._replace(family=step.keys.family or family)) for step in steps]
+
+    def _warn_of_routings(self) -> None:
+        if self._other_families:
+            names = ", ".join(shortened([*map(quoted, self._other_families)], 10))
+            warn(
+                f"{self._table.place_of(next(iter(self._other_families.values())), 'family')}: the plan ignores the "
+                f"family of {names} in the steps to which the routings give another; empty those cells to use it"
+            )
+        if self._has_own_steps and (strays := [each for each in self._routings.steps if not self._orders.find(each)]):
+            names = ", ".join(shortened([*map(quoted, strays)], 10))
+            warn(f"{self._routings.table.sheet.origin}: no order is named {names}, so the plan ignores those steps")
 
     def _why_left_out(self, row: Row) -> str | None:
         table = self._table
         if _IS_OVER.fullmatch(unaccented(status := table.name(row, "status"))):
             return status
         quantity, done = (table.read(row, role, self._quantities) for role in ("quantity", "done"))
+        if quantity == 0:
+            return "quantity 0"
         return "all done" if done and done >= (1 if quantity is None else quantity) else None
 
     def _warn_of_left_out(self, left_out: dict[str, str]) -> None:

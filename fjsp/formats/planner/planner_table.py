@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 from fjsp.dates import date_text
 from fjsp.errors import InputError, quoted, shortened, suggestion
-from fjsp.formats.date_cells import AmbiguousDate
+from fjsp.formats.date_cells import AmbiguousDate, number_in_date_format
+from fjsp.formats.sheets.durations import PER_PIECE, is_per_piece, unit_of
 from fjsp.formats.sheets.roles import columns_by_role
-from fjsp.formats.sheets.sheet import Row, Sheet, is_blank
+from fjsp.formats.sheets.sheet import Cell, Row, Sheet, is_blank
 from fjsp.formats.sheets.table import Parser, Table, Value, read_name
 from fjsp.formats.similar_names import Spellings
 
 _MOST_LISTED = 50
+_NAMES = ("order", "product", "step", "centre", "machine", "from", "to")
+_AMOUNTS = ("quantity", "weight", "lot", "setup", "run", "lag", "changeover")
 
 
 class TableKind(NamedTuple):
@@ -22,6 +25,7 @@ class TableKind(NamedTuple):
     roles: tuple[str, ...]
     needs: tuple[tuple[str, ...], ...]  # one role of each group
     example: str
+    moments: tuple[str, ...] = ()  # the roles that hold dates
 
 
 class Mistakes:
@@ -58,8 +62,17 @@ class PlannerTable(Table):
         if "quantity" in kind.roles:  # a lot size with no quantity beside it is the quantity
             self.roles |= self.match_roles(("lot",))
         self.spellings: Spellings | None = None  # if similar names are to be merged
-        if self.rows and {"product", "changeover"} & set(kind.roles) and _holds_units(self.rows[0]):
+        if self.rows and {"product", "changeover"} & set(kind.roles) and self._holds_units(self.rows[0]):
             self.join_units({column: unit for column, unit in enumerate(self.rows[0].names()) if unit})
+
+    def _holds_units(self, row: Row) -> bool:
+        """Say whether the row under the header holds units: it has no number, and names nothing or has an amount."""
+        if any(character.isdigit() for character in PER_PIECE.sub("", "\n".join(row.names()).casefold())):
+            return False
+        amounts = [row.name(self.roles[role]) for role in _AMOUNTS if role in self.roles]
+        if any(self.has(row, role) for role in _NAMES):
+            return is_blank(row.cell(0)) and any(unit_of(f"({each})") or is_per_piece(f"/{each}") for each in amounts)
+        return is_blank(row.cell(0)) or 0 in self.used_columns()
 
     def missing(self) -> list[tuple[str, ...]]:
         """Return each group of roles of which the table needs one and has none."""
@@ -86,13 +99,18 @@ class PlannerTable(Table):
     def place_of(self, row: Row, role: str) -> str:
         return self.place(row, self.roles.get(role))
 
+    def places(self, rows: list[Row]) -> str:
+        """Say where some rows are, naming their file once."""
+        first, *others = (self.sheet.place(row) for row in rows)
+        return " and ".join([first, *shortened([place.rpartition(", ")[2] for place in others], 6)])
+
     def has(self, row: Row, role: str) -> bool:
         """Say whether the table has that column, and the row has something in it."""
         return not is_blank(row.cell(self.roles.get(role)))
 
     def name(self, row: Row, role: str) -> str:
         """Return the name in a cell, which is empty for a blank."""
-        name = self.read(row, role, read_name) or ""
+        name = self.read(row, role, _read_name) or ""
         return self.spellings.first(name) if self.spellings else name
 
     def text(self, row: Row, role: str) -> str:
@@ -120,6 +138,11 @@ def cell_text(row: Row, column: int | None) -> str:
     return "" if is_blank(cell) else row.name(column)
 
 
-def _holds_units(row: Row) -> bool:
-    """Say whether the row under the header holds units: it has no first cell, and no digit."""
-    return is_blank(row.name(0)) and not any(character.isdigit() for character in "".join(row.names()))
+def _read_name(cell: Cell, place: str) -> str:
+    """Parse a name. A step 10 is still that if a workbook shows it as a date."""
+    number = number_in_date_format(cell)
+    if number is None or number > 9999:
+        return read_name(cell, place)
+    if int(number) == 59:  # it arrives as the same date as 60, which steps are far more often numbered
+        number += 1
+    return read_name(number, place)

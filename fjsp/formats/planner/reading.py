@@ -1,27 +1,26 @@
 """This module turns a planner's tables into an instance."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
-from fjsp.errors import InputError, quoted, warn
+from fjsp.errors import InputError
 from fjsp.formats.building.builder import ShopBuilder
 from fjsp.formats.planner.cell_parsers import CellParsers
+from fjsp.formats.planner.doubtful_roles import link_steps_to_orders, settle_roles
 from fjsp.formats.planner.finding import KINDS, REQUIRED, find_tables, title_of
 from fjsp.formats.planner.machines import Machines
 from fjsp.formats.planner.name_index import NameIndex
 from fjsp.formats.planner.orders import Orders
 from fjsp.formats.planner.planner_table import Mistakes, PlannerTable
 from fjsp.formats.planner.routings import Routings
+from fjsp.formats.planner.unused_columns import warn_of_unused
 from fjsp.formats.read_options import ReadOptions
 from fjsp.formats.sheets.headers import spaced
 from fjsp.formats.sheets.sheet import Sheet
 from fjsp.formats.similar_names import Spellings, warn_of_similar_names
 from fjsp.instance import Instance
 
-_FOR_PEOPLE = re.compile(
-    r"customer(?: name)?|client|kunde|description|beschreibung|notes?|comments?|remarks?|planned (?:start|end)"
-)
+_SAYS_NO_MORE = {"order", "product", "label", "family"}  # than a single table of operations does
 
 
 class PlannerTables:
@@ -30,6 +29,7 @@ class PlannerTables:
     def __init__(self, sheets: list[Sheet], path: Path) -> None:
         self._sheets, self._path, self._faults = sheets, path, Mistakes()
         self._tables = find_tables(sheets, self._faults)
+        self._is_by_order = self.are_there and link_steps_to_orders(self._tables["orders"], self._tables["routings"])
 
     @property
     def are_there(self) -> bool:
@@ -38,10 +38,24 @@ class PlannerTables:
 
     @property
     def are_certain(self) -> bool:
-        """Say whether no other reader need be tried. Routings that name orders may well be one long table."""
-        if not self.are_there or any(self._tables[name].missing() for name in REQUIRED):
+        """Say whether no other reader need be tried, even if a column is missing.
+
+        Routings that name orders may well be one long table, unless the other sheets add something to it.
+        """
+        if not self.are_there:
             return False
-        return not self._tables["routings"].match_roles(("order",))
+        orders, routings = (self._tables[name] for name in REQUIRED)
+        adds_something = bool(set(orders.roles) - _SAYS_NO_MORE or set(self._tables) - {*REQUIRED, "machines"})
+        if self._is_by_order:
+            has_own_dates = bool(routings.match_roles(("release", "due", "weight", "quantity")))
+            return not routings.missing() and adds_something and not has_own_dates
+        if routings.match_roles(("order",)):
+            return False
+        if not orders.missing() and not routings.missing():
+            return True
+        is_long_table = len(orders.match_roles(("machine", "run"))) == 2
+        is_named_so = [spaced(title_of(each.sheet)) for each in (orders, routings)] == list(REQUIRED)
+        return not is_long_table and len(routings.roles) > 1 and (adds_something or is_named_so or not orders.missing())
 
     def read(self, options: ReadOptions, progress: Sheet | None = None) -> Instance:
         """Return the shop, or raise one InputError that lists all mistakes. `progress` is a further table of that."""
@@ -57,6 +71,7 @@ class PlannerTables:
             table.check_shape()
         if any(table.missing() for table in tables.values()):
             mistakes.raise_any(self._path)
+        settle_roles(tables)
         parsers = CellParsers(tables, options)
         machines = Machines(tables, parsers)
         builder = ShopBuilder(self._path, machines.weeks)
@@ -67,6 +82,7 @@ class PlannerTables:
         Orders(tables["orders"], routings, machines, parsers).add_to(builder, reports, tables.get("pins"))
         machines.add_calendars(builder)
         families = {step.keys.family for steps in routings.steps.values() for step in steps}
+        families |= {tables["orders"].name(row, "family") or None for row in tables["orders"].rows}
         if "changeovers" in tables:
             machines.add_changeovers(builder, tables["changeovers"], NameIndex(filter(None, families), ""))
         mistakes.raise_any(self._path)
@@ -75,18 +91,5 @@ class PlannerTables:
         builder.products = routings.products()
         builder.idle_families = families
         shop = builder.build(self._path.absolute().name if self._path.is_dir() else self._path.stem)
-        self._warn_of_unused(list(tables.values()))
+        warn_of_unused(tables, self._sheets, self._path)
         return replace(shop, layout="a planner's tables", as_read=tuple(parsers.as_read))
-
-    def _warn_of_unused(self, tables: list[PlannerTable]) -> None:
-        listing = []
-        for table in tables:
-            if headers := [
-                quoted(each) for each in table.unused_headers().values() if not _FOR_PEOPLE.fullmatch(spaced(each))
-            ]:
-                listing.append(f"in {title_of(table.sheet)!r} the columns {', '.join(headers[:30])}")
-        others = [repr(title_of(sheet)) for sheet in self._sheets if not any(sheet is table.sheet for table in tables)]
-        if others:
-            listing.append(f"the tables {', '.join(others[:30])}")
-        if listing:
-            warn(f"{self._path}: not used, and so not scheduled for: {'; '.join(listing)}")

@@ -17,6 +17,7 @@ from fjsp.formats.building.keys import NeedKeys, ResourceKeys
 from fjsp.formats.planner.cell_parsers import CellParsers
 from fjsp.formats.planner.name_index import NameIndex, listed
 from fjsp.formats.planner.planner_table import PlannerTable
+from fjsp.formats.planner.shift_rows import Calendars
 from fjsp.formats.planner.shifts import WEEK, WeeklyShifts
 from fjsp.formats.sheets.sheet import Row
 from fjsp.instance import Span
@@ -29,12 +30,12 @@ _LARGEST_CREW = 1000
 class Resources:
     """These are a shop's people and tools. Without their table, each name in the routings is always there."""
 
-    def __init__(self, tables: dict[str, PlannerTable], weeks: dict[str, WeeklyShifts], parsers: CellParsers) -> None:
+    def __init__(self, tables: dict[str, PlannerTable], calendars: Calendars, parsers: CellParsers) -> None:
         self._parsers = parsers
         self.crews: dict[str, list[tuple[int, WeeklyShifts | None]]] = defaultdict(list)
         self._with_skill: dict[str, list[str]] = defaultdict(list)
         if "resources" in tables:
-            self._read(tables["resources"], weeks)
+            self._read(tables["resources"], calendars)
         else:
             routings = tables["routings"]
             cells = (routings.name(row, role) for row in routings.rows for role in NEED_ROLES if role in routings.roles)
@@ -44,23 +45,14 @@ class Resources:
         self._needed: set[str] = set()
         self.keys: dict[str, ResourceKeys] = {}
 
-    def _read(self, table: PlannerTable, weeks: dict[str, WeeklyShifts]) -> None:
-        calendars = NameIndex(weeks, "the shifts have no calendar")
+    def _read(self, table: PlannerTable, calendars: Calendars) -> None:
         for row in table.rows:
             if not (name := table.name(row, "resource")) or "+" in name:
                 table.note_mistake(row, "resource", "a name may not contain +" if name else "the cell is empty")
                 continue
-            week = next((weeks[each] for each in calendars.in_cell(table, row, "calendar", is_list=False)), None)
-            self.crews[name].append((self.count_in(table, row) or 1, week))
+            self.crews[name].append((count_in(table, row, "count", self._parsers) or 1, calendars.of(table, [row])))
             for skill in listed(table.name(row, "skills")):
                 self._with_skill[NameIndex(self._with_skill, "").find(skill) or skill].append(name)
-
-    def count_in(self, table: PlannerTable, row: Row) -> int | None:
-        count = table.read(row, "count", partial(self._parsers.number, what="count"))
-        if count is not None and (count % 1 or not 1 <= count <= _LARGEST_CREW):
-            table.note_mistake(row, "count", f"should be a whole number from 1 to {_LARGEST_CREW:,}")
-            return None
-        return None if count is None else int(count)
 
     def set_calendars(
         self, absences: dict[str | None, list[Counted]], overtime: dict[str | None, list[Counted]]
@@ -116,6 +108,15 @@ class Resources:
             if not (index.find(name) or (is_report and table.has(row, "ended"))):
                 table.note_mistake(row, "who", f"no resource is named {quoted(name)}")
         return tuple(filter(None, map(index.find, names)))
+
+
+def count_in(table: PlannerTable, row: Row, role: str, parsers: CellParsers) -> int | None:
+    """Return the number of people or machines in a cell, or None if it is blank or bad."""
+    count = table.read(row, role, partial(parsers.number, what="count"))
+    if count is not None and (count % 1 or not 1 <= count <= _LARGEST_CREW):
+        table.note_mistake(row, role, f"should be a whole number from 1 to {_LARGEST_CREW:,}")
+        return None
+    return None if count is None else int(count)
 
 
 def _members(rows: list[tuple[int, WeeklyShifts | None]], start: datetime) -> Iterator[WeeklyShifts]:

@@ -7,17 +7,24 @@ from functools import partial
 from typing import NamedTuple
 
 from fjsp.dates import to_precision
-from fjsp.errors import InputError, quoted, warn
+from fjsp.errors import InputError, counted, quoted, shortened, warn
 from fjsp.formats.building.keys import OperationKeys, StepKeys
 from fjsp.formats.date_cells import unaccented
 from fjsp.formats.numerals import Time, exact_time
 from fjsp.formats.planner.cell_parsers import CellParsers
 from fjsp.formats.planner.machines import Machines
-from fjsp.formats.planner.planner_table import PlannerTable
+from fjsp.formats.planner.planner_table import PlannerTable, cell_text
 from fjsp.formats.sheets.durations import is_per_piece
+from fjsp.formats.sheets.headers import spaced
 from fjsp.formats.sheets.sheet import Cell, Row
+from fjsp.formats.similar_names import normalised
 from fjsp.formats.tables.steps import Step, in_running_order, is_total
 
+_MOST_DOUBTS = 10
+_DESCRIBES = re.compile(
+    r"^(?!machine|work ?cent|resource|product|part).*(?:desc|text|bezeichnung|benennung|libelle|designation)|"
+    r"^(?:(?:operation|op|step|task|activity|process|work)(?: name)?|name|vorgang|arbeitsgang|tatigkeit)$"
+)
 _ANSWERS = dict.fromkeys(
     ["yes", "y", "true", "1", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sim", "是", "да"], True
 )
@@ -57,13 +64,15 @@ class Routings:
 
     def __init__(self, table: PlannerTable, machines: Machines, parsers: CellParsers) -> None:
         self.table, self._machines, self._unit = table, machines, parsers.unit
+        self._choices: list[Step] = []  # the steps with several rows
         self._is_per_piece = parsers.options.time_per != "order"
-        if "run" in table.roles and not is_per_piece(table.header_of("run")) and not parsers.options.time_per:
+        if "run" in table.roles and not _says_per_piece(table) and not parsers.options.time_per:
             advice = "if it is for a whole order, set read.time_per to order"
             warn(f"{table.place_of(table.header, 'run')}: was read as the time for one piece; {advice}")
         remarks = {"setup": ", for each order", "run": f", for each {'piece' if self._is_per_piece else 'order'}"}
         self._durations = {role: parsers.durations(table, role, remarks.get(role, "")) for role in (*remarks, "lag")}
         self.steps = {product: self._steps(product, entries) for product, entries in self._by_product().items()}
+        self._warn_of_different_work()
 
     def products(self) -> dict[str, list[StepKeys]]:
         """Return the routings as a shop keeps them, for orders that are yet to come."""
@@ -93,7 +102,7 @@ class Routings:
                 continue
             if (named := table.name(row, "product")) and named != product:
                 product, step = named, ""
-            if not any(table.has(row, role) for role in table.roles if role != "product"):
+            if not any(table.has(row, role) for role in table.roles if role not in ("product", "label")):
                 continue  # a heading or a remark
             if "step" not in table.roles:
                 step = str(len(entries[product]) + 1)
@@ -124,10 +133,12 @@ class Routings:
 
     def _step(self, step: Step) -> RoutingStep:
         table = self.table
+        if len(step.rows) > 1:
+            self._choices.append(step)
         times: dict[str, StepTimes] = {}
         keys = OperationKeys()
         for row in step.rows:
-            setup, run, lag = (table.read(row, role, durations) or 0 for role, durations in self._durations.items())
+            setup, run, lag = (column.read(row) or 0 for column in self._durations.values())
             if not (table.has(row, "run") or table.has(row, "setup")):
                 table.note_mistake(row, "run" if "run" in table.roles else "setup", "the step has no time")
             if not (table.has(row, "machine") or table.has(row, "centre")):
@@ -156,6 +167,30 @@ class Routings:
                 needs=keys.needs or needs,
             )
         return RoutingStep(step.name, times, keys, step.rows[0])
+
+    def _warn_of_different_work(self) -> None:
+        """Warn of the steps whose rows describe different work, since only one row of a step is ever done."""
+        table = self.table
+        columns = [table.roles["note"]] if "note" in table.roles else []
+        columns += [column for column, header in table.unused_headers().items() if _DESCRIBES.search(spaced(header))]
+        doubts = []
+        for step in self._choices:
+            for column in columns:
+                texts = {normalised(text): text for row in step.rows if (text := cell_text(row, column))}
+                if len(texts) > 1:
+                    work = " and ".join(shortened([*map(quoted, texts.values())], 4))
+                    doubts.append(f"{table.places(step.rows)}: step {step.name} is described as {work}")
+                    break
+        for doubt in doubts[:_MOST_DOUBTS]:
+            advice = "if all are to be done, give each its own step number"
+            warn(f"{doubt}, but its rows were read as a choice of machines, so only one is done; {advice}")
+        if len(doubts) > _MOST_DOUBTS:
+            warn(f"{table.sheet.origin}: {counted(len(doubts) - _MOST_DOUBTS, 'more step')} with such rows")
+
+
+def _says_per_piece(table: PlannerTable) -> bool:
+    units = [str(cell) for cell in table.filled_cells("run unit")]
+    return is_per_piece(table.header_of("run")) or (bool(units) and all(map(is_per_piece, units)))
 
 
 def _yes_or_no(cell: Cell, place: str) -> bool:

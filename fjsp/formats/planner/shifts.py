@@ -1,16 +1,12 @@
-"""This module reads the table of shifts, and gives the spans of one week in which a machine is off shift."""
+"""This module gives the spans of one week in which a machine or a person is off shift."""
 
-from collections import defaultdict
 from datetime import datetime
 from itertools import pairwise, takewhile
 
 from fjsp.calendars import Calendar, merged, without
-from fjsp.formats.date_cells import read_time_of_day
-from fjsp.formats.planner.planner_table import PlannerTable
-from fjsp.formats.planner.weekdays import Weekdays
+from fjsp.formats.planner.times_of_day import DAY
 from fjsp.instance import Span
 
-DAY = 86400
 WEEK = 7 * DAY
 _WEEK_STARTS = range(-2 * WEEK, 4 * WEEK, WEEK)  # enough to see the plan's first week whole
 
@@ -38,22 +34,3 @@ class WeeklyShifts:
             lambda span: span[0] < overtime[-1][1] + 3 * WEEK, Calendar(self.off_shift, WEEK).spans_from(0)
         )
         return without(list(written), overtime)
-
-
-def read_weeks(table: PlannerTable, start: datetime) -> dict[str, WeeklyShifts]:
-    """Return each calendar by its name. A shift that ends no later than it starts runs into the next day."""
-    shifts: dict[str, list[Span]] = defaultdict(list)
-    weekdays = Weekdays(table.filled_cells("days"))
-    name = ""
-    for row in table.rows:
-        name = table.name(row, "calendar") or name  # a merged cell covers the rows below
-        if not name:
-            table.note_mistake(row, "calendar", "the cell is empty")
-            continue
-        own = shifts[name]
-        days = table.read(row, "days", weekdays, needed=True)
-        since, until = (table.read(row, role, read_time_of_day, needed=True) for role in ("from", "to"))
-        if days and since is not None and until is not None:
-            length = (until - since) % DAY or DAY
-            own += [(day * DAY + since, day * DAY + since + length) for day in days]
-    return {name: WeeklyShifts(own, start) for name, own in shifts.items()}

@@ -1,6 +1,7 @@
 """This module reads the two tables whose rows name one step of one order: progress and pins."""
 
 from collections import defaultdict
+from datetime import datetime
 from functools import partial
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from fjsp.formats.planner.cell_parsers import CellParsers
 from fjsp.formats.planner.machines import Machines
 from fjsp.formats.planner.name_index import NameIndex
 from fjsp.formats.planner.planner_table import PlannerTable
+from fjsp.formats.planner.span_ends import SpanEnds
 from fjsp.formats.sheets.sheet import Row
 
 
@@ -85,30 +87,35 @@ class Progress:
     """This reads a table of progress. Of two tables' reports on one operation, the one that has got further wins."""
 
     def __init__(self, tables: list[PlannerTable], orders: NameIndex, machines: Machines, parsers: CellParsers) -> None:
-        self._machines = machines
+        self._machines, self._parsers = machines, parsers
         self._pieces = partial(parsers.number, what="quantity")
         self._sources = [
             (
                 StepRows(table, orders, ("started", "ended", "done")),
                 parsers.moments(table, "started", is_end=False),
-                parsers.moments(table, "ended", is_end=False),
+                SpanEnds(table, ("started", "ended"), parsers, is_end=False),
             )
             for table in tables
         ]
 
     def of(self, order: str, names: list[str]) -> dict[str, Report]:
         reports: dict[str, Report] = {}
-        for rows, read_start, read_end in self._sources:
+        for rows, read_start, ends in self._sources:
             for step, own in rows.of(order, names).items():
                 listed = []
                 for row in own:
-                    times = rows.table.read(row, "started", read_start), rows.table.read(row, "ended", read_end)
-                    listed.append(self._report(rows.table, row, *times))
+                    started = rows.table.read(row, "started", read_start)
+                    ended = ends.read(row, self._date_of(rows.table, started))
+                    listed.append(self._report(rows.table, row, started, ended))
                 report, *later = sorted(listed, key=lambda each: (each.started is None, each.started or 0))
                 for each in later:
                     report = report.then(each)
                 reports[step] = max(report, reports.get(step, report), key=_how_far)
         return reports
+
+    def _date_of(self, table: PlannerTable, started: Time | None) -> datetime | None:
+        is_dated = started is not None and self._parsers.dates.holds_dates(table, "started")
+        return self._parsers.clock.date_of(float(started or 0), 0) if is_dated else None
 
     def _report(self, table: PlannerTable, row: Row, started: Time | None, ended: Time | None) -> Report:
         if ended is not None and all(

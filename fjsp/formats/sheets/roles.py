@@ -34,10 +34,12 @@ _SPELLINGS = {
     "product": "product part item article sku material produkt artikel teil produit piece reference producto articulo "
     "pieza prodotto articolo produto 产品 物料 製品 изделие",
     "quantity": "quantity qty orderquantity orderqty quantityordered pieces pcs menge anzahl stuckzahl quantite qte "
-    "cantidad quantita quantidade 数量 количество lotsize batchsize losgroße losgrosse 批量",
+    "cantidad quantita quantidade 数量 количество totalquantity totalqty ordersize orderedquantity orderedqty "
+    "qtyordered auftragsmenge bestellmenge sollmenge lotsize batchsize losgroße losgrosse 批量",
     "lot": "lotsize transferlot transferlotsize transferbatch batchsize losgroße losgrosse tailledelot 批量",
     "done": "quantitydone qtydone done donequantity doneqty piecesdone completedquantity completedqty "
     "quantitycompleted qtycompleted producedquantity producedqty quantityproduced qtyproduced produced gutmenge "
+    "finishedquantity finishedqty quantityfinished qtyfinished quantitymade qtymade piecesmade "
     "istmenge fertigmenge quantitefaite cantidadhecha 完成数量",
     "status": "status state orderstatus zustand etat statut estado stato 状态 статус",
     "note": "description operationdescription stepdescription beschreibung bezeichnung descripcion descrizione 描述",
@@ -61,6 +63,10 @@ _SPELLINGS = {
     "resource": "resource name person worker employee operator tool crew mitarbeiter werkzeug ressource",
     "skills": "skills skill qualifications qualification qualifikationen competences habilidades",
     "count": "count number quantity qty headcount people anzahl nombre cantidad",
+    "units": "count machinecount numberofmachines noofmachines nrofmachines nummachines parallelmachines "
+    "identicalmachines quantity qty anzahl anzahlmaschinen maschinenanzahl nombredemachines quantite cantidad "
+    "numerodemaquinas quantita quantidade 台数 数量 количество",
+    "date": "date datum fecha data 日期 дата holidaydate day tag jour dia giorno holiday feiertag",
     "needs": "needs requires benotigt",
     "setup_needs": "needsforsetup setupneeds requiresforsetup",
     "who": "who resources person people operator worker wer",
@@ -77,9 +83,12 @@ _SPELLINGS = {
     "unbroken": "nopause nopauses nonstop uninterrupted unbroken maynotpause ohnepause sanspause sinpausa",
     "calendar": "calendar shiftcalendar shiftpattern shiftplan shiftmodel shift shifts kalender schichtmodell "
     "schichtplan schicht calendrier horaire calendario turno 日历 班次 календарь",
-    "days": "days day weekdays weekday tage tag wochentage wochentag jours jour dias dia giorni 星期 дни",
-    "from": "from start begin starts fromfamily von beginn ab de du debut desde inicio da dal inizio 开始 从 начало",
-    "to": "to end until finish ends tofamily bis ende nach a au vers fin hasta al fine ate para fim 结束 到 до конец",
+    "days": "days day weekdays weekday tage tag wochentage wochentag jours jour dias dia giorni 星期 дни "
+    "workdays workingdays shiftdays arbeitstage",
+    "from": "from start begin starts fromfamily von beginn ab de du debut desde inicio da dal inizio 开始 从 начало "
+    "shiftstart shiftbegin shiftfrom workstart opens schichtbeginn arbeitsbeginn firstday",
+    "to": "to end until finish ends tofamily bis ende nach a au vers fin hasta al fine ate para fim 结束 到 до конец "
+    "shiftend shiftto workend closes schichtende arbeitsende lastday",
     "changeover": "time changeover setup duration zeit dauer rustzeit umrustzeit temps duree tiempo duracion tempo "
     "durata 时间 время",
 }
@@ -127,8 +136,11 @@ def columns_by_role(headers: Mapping[int, str], roles: tuple[str, ...]) -> dict[
         for role in roles
         if spelling in _RANKS[role] and not (role == "weight" and _MASS.search(spaced(header)))
     )
+    literal = {column for _, step, column, _ in fits if step == 0}  # "number of machines" is not "machines"
     found: dict[str, int] = {}
-    for _, _, column, role in fits:
+    for _, step, column, role in fits:
+        if step and column in literal:
+            continue
         if role not in found and column not in found.values():
             found[role] = column
     return found

@@ -18,8 +18,8 @@ from fjsp.cli import main
 from fjsp.formats.json.json_format import as_object, format_json, parse_json
 from fjsp.formats.planner.example import example_workbook
 from fjsp.objective import objective_for
-from tests.planner_shop import TABLES, write_tables
-from tests.shops import ROOT, workbook
+from tests.planner_shop import TABLES, workbook_of, write_tables
+from tests.shops import ROOT
 
 pytestmark = pytest.mark.filterwarnings("error::fjsp.errors.InputWarning")
 HOUR, DAY = 60, 1440
@@ -28,19 +28,6 @@ DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
 
 def read(change=lambda text: text, options=None, **tables):
     return fjsp.read_instance(write_tables("shop", change, **tables), **options or {})
-
-
-def typed(text):
-    """As a spreadsheet would hold it."""
-    for parse in (int, float, date.fromisoformat, datetime.fromisoformat, time.fromisoformat):
-        with contextlib.suppress(ValueError):
-            return parse(text)
-    return text or None
-
-
-def workbook_of(tables, file="shop.xlsx"):
-    rows = {name.capitalize(): csv.reader(text.splitlines()) for name, text in tables.items()}
-    return workbook(file, **{title: [[*map(typed, row)] for row in each] for title, each in rows.items()})
 
 
 def european(text):
