@@ -7,9 +7,21 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fjsp.errors import InputError, quoted, suggestion
-from fjsp.formats.planner.finding import KINDS, REQUIRED
+from fjsp.formats.planner.finding import REQUIRED
 
-TABLES = (*REQUIRED, "machines", "resources", *sorted(set(KINDS) - {*REQUIRED, "machines", "resources"}))
+# With the columns that most shops need.
+TABLES = {
+    "orders": "Order, Product, Quantity, Release, Due, Weight",
+    "routings": "Product, Step, Work centre, Setup (min), Run per piece (min), Wait after (min), Family",
+    "machines": "Machine, Work centre, Calendar",
+    "resources": "Resource, Skills, Count, Calendar",
+    "changeovers": "Machine, From, To, Time (min)",
+    "downtime": "Machine, From, To",
+    "overtime": "Machine, From, To",
+    "pins": "Order, Step, Machine, Start, Not before",
+    "progress": "Order, Step, Machine, Started, Ended, Quantity done",
+    "shifts": "Calendar, Days, From, To",
+}
 
 _DIRECTIVE = re.compile(r"\s*--\s*(table|expect|ignore|assumption)\s*:\s*(.*?)\s*", re.I)
 _TEXT = r'"(?:[^"\\]|\\.)*"'
@@ -75,8 +87,7 @@ def parse_queries(text: str, origin: str) -> QueryFile:
         file.queries.append(Query(table, sql, number))
     for table in REQUIRED:
         if all(table != each.table for each in file.queries):
-            columns = KINDS[table].example
-            raise InputError(f"{origin}: has no query for {table}; below `-- table: {table}`, select {columns}")
+            raise InputError(f"{origin}: has no query for {table}; below `-- table: {table}`, select {TABLES[table]}")
     return file
 
 

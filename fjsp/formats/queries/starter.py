@@ -12,26 +12,14 @@ _OPENING = """\
 -- columns that you lack. Only orders and routings are required. Then run the same `llm4eo import` again, to read back.
 --
 -- A line with `expect` makes it an error if a header moves. Delete the columns there that no query reads."""
-_COLUMNS = {
-    "orders": "Order, Product, Quantity, Release, Due, Weight",
-    "routings": "Product, Step, Work centre, Setup (min), Run per piece (min), Wait after (min), Family",
-    "machines": "Machine, Work centre, Calendar",
-    "resources": "Resource, Skills, Count, Calendar",
-    "changeovers": "Machine, From, To, Time (min)",
-    "downtime": "Machine, From, To",
-    "overtime": "Machine, From, To",
-    "pins": "Order, Step, Machine, Start, Not before",
-    "progress": "Order, Step, Machine, Started, Ended, Quantity done",
-    "shifts": "Calendar, Days, From, To",
-}
 
 
 def starter_queries(tables: list[SourceTable]) -> str:
     """It names each table's headers and guesses nothing, so it cannot be run by mistake."""
     parts = [_OPENING, *map(_described, tables)]
     name, header_row = in_quotes(tables[0].name), tables[0].likely_header_row
-    for table in TABLES:
-        columns = ", ".join(f'? AS "{column}"' for column in _COLUMNS[table].split(", "))
+    for table, usual in TABLES.items():
+        columns = ", ".join(f'? AS "{column}"' for column in usual.split(", "))
         parts.append(f"-- table: {table}\n-- SELECT row, {columns}\n-- FROM {name} WHERE row > {header_row};")
     return "\n\n".join(parts) + "\n"
 
