@@ -8,19 +8,22 @@ from typing import Any
 from fjsp.benchmarks.catalogue import locate
 from fjsp.dates import Clock
 from fjsp.errors import InputError
-from fjsp.formats.file_text import decode, read_bytes
+from fjsp.formats.file_text import read_bytes
 from fjsp.formats.json.json_format import parse_json
 from fjsp.formats.plausibility import check_plausibility
 from fjsp.formats.read_options import ReadOptions
 from fjsp.formats.sheets.delimited import looks_like_table, split_rows
+from fjsp.formats.sheets.folder import without_copies
+from fjsp.formats.sheets.hidden import warn_of_hidden
+from fjsp.formats.sheets.merged_cells import warn_of_merged_totals
 from fjsp.formats.sheets.sheet import Sheet
+from fjsp.formats.sheets.source import read_source
+from fjsp.formats.sheets.table_file import text_of
+from fjsp.formats.sheets.workbook import is_workbook, read_sheets
 from fjsp.formats.text.several_instances import pick_instance
 from fjsp.formats.text.text_format import parse_text
 from fjsp.garbage_collection import without_collecting
 from fjsp.instance import Instance
-
-_ZIP = b"PK\x03\x04"
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
@@ -47,23 +50,24 @@ def read_shop(path: str | PathLike[str], given: ReadOptions, progress: Sheet | N
 # The readers of tables are imported late, since they take longer to load than a small text file takes to read.
 def _read_folder(folder: Path, given: ReadOptions, progress: Sheet | None) -> Instance:
     from fjsp.formats.planner.reading import PlannerTables
-    from fjsp.formats.sheets.folder import read_folder
     from fjsp.formats.tables.matrix_sheets import read_matrix_sheets
 
-    sheets = read_folder(folder, given.encoding)
+    sheets = without_copies(read_source(folder, given.encoding), folder)
     tables = PlannerTables(sheets, folder)
-    if not tables.are_there and (shop := read_matrix_sheets(sheets, folder, given)):
-        return shop
-    return tables.read(given, progress)
+    shop = None if tables.are_there else read_matrix_sheets(sheets, folder, given)
+    shop = shop or tables.read(given, progress)
+    _warn_of_unseen(sheets, folder)
+    return shop
 
 
 def _read(file: Path, given: ReadOptions, progress: Sheet | None) -> Instance:
     data = read_bytes(file, "bytes of JSON" if file.suffix.lower() == ".json" else "bytes")
-    if data.startswith(_OLD_EXCEL):
-        raise InputError(f"{file}: is an old or password-protected workbook; save it as .xlsx or CSV")
-    if data.startswith(_ZIP):
-        return _read_workbook(data, file, given, progress)
-    text = decode(data, file, given.encoding, "set read.encoding")
+    if is_workbook(data):
+        sheets = read_sheets(data, file)
+        shop = _read_workbook(sheets, file, given, progress)
+        _warn_of_unseen(sheets, file)
+        return shop
+    text = text_of(data, file, given.encoding)
     if given.format == "json" or (not given.format and text.lstrip()[:1] in ("{", "[")):
         return replace(parse_json(text, file, is_time_first=given.pairs == "time-machine"), layout="JSON")
     if given.format != "table" and (one := pick_instance(text, file, given.pick)):
@@ -82,12 +86,10 @@ def _read(file: Path, given: ReadOptions, progress: Sheet | None) -> Instance:
         raise
 
 
-def _read_workbook(data: bytes, file: Path, given: ReadOptions, progress: Sheet | None) -> Instance:
+def _read_workbook(sheets: list[Sheet], file: Path, given: ReadOptions, progress: Sheet | None) -> Instance:
     from fjsp.formats.planner.reading import PlannerTables
-    from fjsp.formats.sheets.workbook import read_sheets
     from fjsp.formats.tables.table_format import parse_tables
 
-    sheets = read_sheets(data, file)
     tables = PlannerTables([] if given.sheet or given.columns else sheets, file)
     if tables.are_certain:
         return tables.read(given, progress)
@@ -96,4 +98,12 @@ def _read_workbook(data: bytes, file: Path, given: ReadOptions, progress: Sheet 
     except InputError:
         if not tables.are_there:
             raise
+    for sheet in sheets:
+        sheet.use.roles.clear()  # of the attempt that failed
     return tables.read(given, progress)
+
+
+def _warn_of_unseen(sheets: list[Sheet], path: Path) -> None:
+    """Warn where the shop that was read may differ from the one that a look at its workbook shows."""
+    warn_of_hidden(sheets, path)
+    warn_of_merged_totals(sheets)

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from fjsp.errors import InputError, shortened
@@ -12,7 +13,9 @@ Cell = object
 """A cell is trimmed text, which is empty for a blank, or whatever else a workbook holds."""
 
 UNCALCULATED = "a formula that was saved without its value"
+LAST_COLUMN = 16_383
 _MOST_NAMED = 10
+_TOTALS = {"total", "totals", "sum", "grand total", "summe", "gesamt", "合计", "总计"}
 _BLANKS = {"", "-", "–", "—", "n/a", "N/A"}
 _ERROR = re.compile(r"#(?:N/A|NV|N/D|¡?[A-Z/0]{3,9}[!?])|Err:5\d\d")
 
@@ -36,6 +39,23 @@ class Row(NamedTuple):
         return [self.name(column) for column in range(len(self.cells))]
 
 
+class Merge(NamedTuple):
+    """This is the range of a merged cell, by row numbers and by columns from 0. Both ends are part of it."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
+@dataclass
+class Use:
+    """This records what a reader took from a sheet, for the warnings about its hidden and merged cells."""
+
+    header: int = 0  # the row's number
+    roles: dict[int, str] = field(default_factory=dict)  # by column; empty if the sheet was not used
+
+
 @dataclass(frozen=True)
 class Sheet:
     """A sheet is a grid of cells that can name the place of each in its file."""
@@ -45,6 +65,20 @@ class Sheet:
     rows: list[Row]  # those that hold something
     likely_decimal: str = "point"
     is_hidden: bool = False
+    hidden_rows: frozenset[int] = frozenset()  # by number, with those that a filter hides
+    hidden_columns: frozenset[int] = frozenset()  # from 0
+    merges: tuple[Merge, ...] = ()
+    unfilled_rows: Mapping[int, Row] = field(default_factory=dict)  # by number, before merged cells were filled in
+    use: Use = field(default_factory=Use, compare=False)
+
+    def unfilled(self, row: Row) -> Row:
+        """Return the row with only its own cells, and without those that it got from merged cells."""
+        return self.unfilled_rows.get(row.number, row)
+
+    @cached_property
+    def subtotals(self) -> list[Row]:
+        """Return the rows of totals that lie under a merged cell, with only their own cells."""
+        return [row for row in self.unfilled_rows.values() if is_total(next(filter(None, row.cells), ""))]
 
     def place(self, row: Row, column: int | None = None) -> str:
         """Say where a row or a cell is, for a message."""
@@ -56,6 +90,17 @@ class Sheet:
 
 def is_blank(cell: Cell) -> bool:
     return cell in _BLANKS
+
+
+def is_total(label: object) -> bool:
+    """Say whether the label marks a row of totals."""
+    return str(label).casefold().rstrip(":") in _TOTALS
+
+
+@lru_cache(maxsize=256)
+def shows_hours(number_format: str) -> bool:
+    """Say whether a workbook's format for dates shows the time of day."""
+    return "h" in re.sub(r'\[.*?\]|".*?"', "", number_format).lower()
 
 
 def check_has_value(cell: Cell, place: str) -> None:

@@ -1,110 +1,50 @@
-"""This module reads Excel workbooks into sheets."""
+"""This module tells a workbook's format from its content, and hands it to that format's reader."""
 
 import io
-import re
 import warnings
 import zipfile
-from collections.abc import Iterator
-from datetime import datetime, time
-from itertools import repeat
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
-
-import openpyxl
 
 from fjsp.errors import InputError
-from fjsp.formats.date_cells import Day
-from fjsp.formats.sheets.sheet import UNCALCULATED, Row, Sheet, tidy_row
+from fjsp.formats.sheets.merged_cells import with_merged_cells_filled
+from fjsp.formats.sheets.sheet import Sheet
 from fjsp.limits import check_limit
 
-_NO_VALUE = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
-_ZERO = b"</f><v>0</v>"
-_OTHER_VALUE = re.compile(rb"</f><v>(?=[^<0]|0[^<])")
-_LAST_ROW = 1 << 20
+CURE = "open it in a spreadsheet program and save it as .xlsx or CSV"
+_ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _COMPOUND_FILE))
 
 
 def read_sheets(data: bytes, path: Path) -> list[Sheet]:
-    """Return the workbook's sheets that hold something."""
+    """Return the workbook's sheets that hold something, with their merged cells filled in."""
     try:
         with warnings.catch_warnings(action="ignore"):  # openpyxl remarks on styles and extensions
-            return [sheet for sheet in _sheets(data, path, _scan(data, path)) if sheet.rows]
+            return [with_merged_cells_filled(sheet) for sheet in _sheets(data, path) if sheet.rows]
     except InputError:
         raise
-    except Exception as error:  # zipfile, the XML parser and openpyxl each have their own
-        raise InputError(f"{path}: is not a readable .xlsx workbook ({str(error)[:200]})") from None
+    except Exception as error:  # zipfile, the XML parser and each reader have their own
+        raise InputError(f"{path}: is not a readable workbook ({str(error)[:200]}); {CURE}") from None
 
 
-def _scan(data: bytes, path: Path) -> tuple[object, ...]:
-    """Check the workbook's size before parsing it, and return the stored values that mean "never calculated".
+def _sheets(data: bytes, path: Path) -> Iterable[Sheet]:
+    # The readers are imported late, since they take longer to load than a small text file takes to read.
+    from fjsp.formats.sheets.binary_records import xls_records, xlsb_records
+    from fjsp.formats.sheets.binary_workbook import read_binary
+    from fjsp.formats.sheets.ods import read_ods
 
-    A program that writes formulas stores no result for them, or 0 for each, and leaves the calculation to Excel.
-    """
-    rows = cells = 0
-    lacks_values = has_zeros = has_others = awaits_calculation = False
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_limit("unpacked bytes", sum(entry.file_size for entry in archive.infolist()), path)
-        for entry in archive.infolist():
-            with archive.open(entry) as part:
-                overlap = b""
-                while chunk := part.read(1 << 22):
-                    rows += chunk.count(b"<row")
-                    cells += chunk.count(b"<c ") + chunk.count(b"<c>")
-                    check_limit("rows", rows, path)
-                    check_limit("cells", cells, path)
-                    lacks_values |= bool(_NO_VALUE.search(overlap + chunk))
-                    has_zeros |= _ZERO in overlap + chunk
-                    has_others |= bool(_OTHER_VALUE.search(overlap + chunk))
-                    awaits_calculation |= entry.filename.endswith("workbook.xml") and b"fullCalcOnLoad" in chunk
-                    overlap = chunk[-20:]
-    placeholders: list[object] = [None] if lacks_values else []
-    if has_zeros and awaits_calculation and not has_others:
-        placeholders.append(0)
-    return tuple(placeholders)
+    if data.startswith(_COMPOUND_FILE):
+        return read_binary(data, path, xls_records)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    check_limit("unpacked bytes", sum(entry.file_size for entry in archive.infolist()), path)
+    if "content.xml" in archive.namelist():
+        return read_ods(archive, path)
+    if "xl/workbook.bin" in archive.namelist():
+        return read_binary(data, path, xlsb_records)
+    from fjsp.formats.sheets.xlsx import read_xlsx  # openpyxl is slow to import
 
-
-def _sheets(data: bytes, path: Path, placeholders: tuple[object, ...]) -> Iterator[Sheet]:
-    def load(data_only: bool) -> Any:
-        return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only).worksheets
-
-    for sheet, formulas in zip(load(True), load(False) if placeholders else repeat(None), strict=False):
-        rows = list(_rows(sheet, formulas, placeholders, path))
-        _mark_days(sheet, rows)
-        yield Sheet(str(path), sheet.title, rows, is_hidden=sheet.sheet_state != "visible")
-
-
-def _mark_days(sheet: Any, rows: list[Row]) -> None:
-    """Replace each date that has no time of day by a Day.
-
-    Only its format tells it from a date at midnight, and reading formats is slow, so only such rows are read again.
-    """
-    doubtful = {row.number: row for row in rows if any(map(_is_midnight, row.cells))}
-    for number, cells in enumerate(sheet.iter_rows(max_row=max(doubtful)) if doubtful else (), 1):
-        for column, cell in enumerate(cells if number in doubtful else ()):
-            if _is_midnight(cell.value) and "h" not in re.sub(r'\[.*?\]|".*?"', "", cell.number_format).lower():
-                doubtful[number].cells[column] = Day(cell.value.year, cell.value.month, cell.value.day)
-
-
-def _is_midnight(cell: object) -> bool:
-    return isinstance(cell, datetime) and cell.time() == time() and cell.year > 1904
-
-
-def _rows(sheet: Any, formulas: Any, placeholders: tuple[object, ...], path: Path) -> Iterator[Row]:
-    for each in filter(None, (sheet, formulas)):
-        each.reset_dimensions()  # the stated size is often wrong
-    written = formulas and formulas.iter_rows(values_only=True)
-    cells = 0
-    for number, values in enumerate(sheet.iter_rows(values_only=not formulas), 1):
-        cells += len(values)
-        check_limit("cells", cells, path)
-        if number > _LAST_ROW:
-            raise ValueError("it has more rows than Excel allows")
-        if formulas:
-            # Such a cell reads as blank or 0, which would mean "cannot". A formula that gave "" is typed as text.
-            values = [
-                UNCALCULATED
-                if cell.value in placeholders and formula not in (None, cell.value) and cell.data_type == "n"
-                else cell.value
-                for cell, formula in zip(values, next(written), strict=True)
-            ]
-        if values and (row := tidy_row(number, values)).cells:
-            yield row
+    return read_xlsx(data, path)

@@ -18,7 +18,9 @@ from fjsp.formats.sheets.headers import (
 from fjsp.formats.sheets.roles import role_of
 from fjsp.formats.sheets.sheet import Sheet
 from fjsp.formats.tables.ambiguities import layout_error
+from fjsp.formats.tables.joined_labels import check_no_column_joins_labels
 from fjsp.formats.tables.shop_table import ShopTable, is_number, is_time, means_cannot
+from fjsp.formats.tables.stand_ins import may_stand_in
 
 _NO_COLUMN = (None, "", "null")
 _ROUTINGS = {"routing", "route", "recipe", "project", "model"}
@@ -38,6 +40,7 @@ def find_layout(sheet: Sheet, options: ReadOptions) -> ShopTable:
     _assign_missing_roles(table)
     roles = table.roles
     if "job" not in roles:
+        check_no_column_joins_labels(table)
         raise layout_error(table, "no column is recognised as the job")
     if not table.machines and not {"machine", "time"} & set(roles):
         table.machines = _machine_columns(table)
@@ -153,7 +156,7 @@ def _machine_columns(table: ShopTable) -> list[int]:
     numbered = [column for column in candidates if is_machine_name(table.header.name(column))]
     timed = [c for c in candidates if any(map(is_time, cells[c])) or all(map(means_cannot, cells[c]))]
     has_marks = any(means_cannot(cell) for column in timed for cell in cells[column])
-    has_gaps = has_marks or any(cell in (0, "0") for column in timed for cell in cells[column])
+    has_gaps = has_marks or any(cell in (0, "0") or may_stand_in(cell) for column in timed for cell in cells[column])
     machines = numbered or timed
     is_matrix = "operation" not in table.roles and table.has_a_row_for_each_job
     if unsure := [column for column in timed if column not in machines and any(map(is_time, cells[column]))]:

@@ -60,7 +60,7 @@ def _are_routes(rows: list[list[str]]) -> bool:
 
 def _grid(sheet: Sheet) -> _Grid | None:
     """Return the sheet as a matrix, or None if it is not one."""
-    top = next((at for at, row in enumerate(sheet.rows[:HEADER_ROWS]) if len(row.cells) > 1), None)
+    top = next((at for at, row in enumerate(sheet.rows[:HEADER_ROWS]) if len(sheet.unfilled(row).cells) > 1), None)
     if top is None:
         return None
     first = sheet.rows[top]
@@ -90,6 +90,9 @@ def read_matrix_sheets(sheets: list[Sheet], path: Path, options: ReadOptions) ->
     else:
         return None
     shop = replace(builder.build(path.stem), layout=layout)
+    for grid in used:
+        grid.sheet.use.header = (grid.header or next(iter(grid.rows.values()))).number
+        grid.sheet.use.roles = {0: ""} | dict.fromkeys(grid.columns, "time" if grid is used[-1] else "machine")
     warn_of_unused(path, None, [sheet for sheet in sheets if all(sheet is not grid.sheet for grid in used)], options)
     return shop
 

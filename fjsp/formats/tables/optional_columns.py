@@ -1,27 +1,37 @@
 """This module reads what one table may say beside its times: releases, due dates, weights, quantities and so on.
 
-A column that is not understood is left out with a warning, unless read.columns names it.
+A cell or a column that is not understood is left out with a warning, unless read.columns names the column.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
 from functools import partial
 from typing import Any
 
 from fjsp.dates import Clock, to_precision
-from fjsp.errors import InputError, quoted, warn
+from fjsp.errors import InputError, quoted, shortened, warn
 from fjsp.formats.building.builder import ShopBuilder
 from fjsp.formats.building.keys import JobKeys, OperationKeys
-from fjsp.formats.date_cells import at_its_end, date_order, date_readings, read_date, today
+from fjsp.formats.date_cells import AmbiguousDate, at_its_end, date_order, date_readings, read_date, today
 from fjsp.formats.numerals import Time, TimeReader, exact_time
 from fjsp.formats.read_options import ReadOptions
 from fjsp.formats.sheets.durations import Durations, has_own_unit, is_per_piece, unit_of
 from fjsp.formats.sheets.sheet import Cell, Row, is_blank
 from fjsp.formats.sheets.table import Parser, read_name
-from fjsp.formats.tables.shop_table import ShopTable
+from fjsp.formats.tables.shop_table import ShopTable, is_number
 from fjsp.formats.tables.steps import Step
 
 _OF_THE_JOB = ("release", "due", "weight")
+_MOST_NAMED = 10
+_WITHOUT_IT = {
+    "release": "the job may start at once",
+    "due": "the job has no due date",
+    "weight": "the job has the weight 1",
+    "quantity": "the quantity is 1",
+    "setup": "the step has no setup",
+    "family": "the step has no family",
+}
 
 
 class OptionalColumns:
@@ -43,6 +53,7 @@ class OptionalColumns:
         says_per_piece = {column: is_per_piece(table.label(column)) for column in timed}
         self._per_piece = dict.fromkeys(timed, options.time_per == "piece") if options.time_per else says_per_piece
         self._values = {role: found for role in table.optional if (found := self._read(role)) is not None}
+        self.columns = {role: table.optional[role] for role in self._values}  # those that are understood
         self.as_read = [f"{table.label(table.optional[role])}: the {role}" for role in self._values]
         if "quantity" in self._values and not any(says_per_piece.values()) and not options.time_per:
             header = quoted(table.label(table.optional["quantity"]))
@@ -97,23 +108,44 @@ class OptionalColumns:
         return (row.cell(column) for rows in self._rows.values() for row in rows for column in columns)
 
     def _read(self, role: str) -> dict[int, Any] | None:
-        """Return a column's values by row number, or None with a warning if it is not understood."""
+        """Return a column's values by row number, or None if none is understood. Warn of what is left out."""
         column = self._table.optional[role]
+        header = quoted(self._table.label(column))
         try:
-            parse = self._parser(role, column)
-            found: dict[int, Any] = {}
-            for job, rows in self._rows.items():
-                values = ((row.number, self._table.value(row, column, parse)) for row in rows)
-                own = {number: value for number, value in values if value is not None}
-                if role in _OF_THE_JOB and len(set(own.values())) > 1:
-                    raise InputError(f"{self._table.sheet.place(rows[0], column)}: the rows of job {job} disagree")
-                found |= own
-            return self._filled(role, found)
+            found, problems = self._understood(role, column)
         except InputError as error:
-            if self._options.columns.get(role):
-                raise
-            warn(f"{error}; so the column {quoted(self._table.label(column))} is not scheduled for")
+            found, problems = {}, [str(error)]
+        if problems and self._options.columns.get(role):
+            raise InputError("\n  ".join(shortened(problems, _MOST_NAMED)))
+        if problems and not found:
+            warn(f"{problems[0]}; so the column {header} is not scheduled for")
             return None
+        if problems:
+            effect = _WITHOUT_IT[role] + ("" if role == "setup" else ", unless another of its rows gives one")
+            listing = "; ".join(shortened(problems, _MOST_NAMED))
+            warn(f"{listing}; that was read as blank, so there {effect}. The rest of the column {header} is used")
+        return self._filled(role, found)
+
+    def _understood(self, role: str, column: int) -> tuple[dict[int, Any], list[str]]:
+        """Return the good cells' values by row number, and what is wrong with the others."""
+        parse = self._parser(role, column)
+        found: dict[int, Any] = {}
+        problems = []
+        for job, rows in self._rows.items():
+            own = {}
+            for row in rows:
+                try:
+                    if (value := self._table.value(row, column, parse)) is not None:
+                        own[row.number] = value
+                except AmbiguousDate:
+                    raise  # the doubt is the whole column's
+                except InputError as error:
+                    problems.append(str(error))
+            if role in _OF_THE_JOB and len(set(own.values())) > 1:
+                problems.append(f"{self._table.sheet.place(rows[0], column)}: the rows of job {job} disagree")
+            else:
+                found |= own
+        return found, problems
 
     def _filled(self, role: str, found: dict[int, Any]) -> dict[int, Any]:
         """Copy a value given once to its job's other rows. A setup is its row's alone, and a family its step's."""
@@ -138,15 +170,21 @@ class OptionalColumns:
             return read_name
         if role in ("weight", "quantity"):
             return partial(numbers, what=role)
-        is_dated = role != "setup" and any(map(date_readings, cells))
-        if not self._unit and (is_dated or (role != "setup" and unit_of(header)) or any(map(has_own_unit, cells))):
+        # The most cells decide what the column holds, so that a stray one does not take the others with it.
+        counts = Counter(cells)
+        plain, dates, lengths = (
+            sum(count for cell, count in counts.items() if is_kind(cell))
+            for is_kind in (is_number, date_readings, has_own_unit)
+        )
+        is_dated = role != "setup" and dates >= max(1, plain)
+        if not self._unit and (is_dated or (role != "setup" and unit_of(header)) or lengths >= max(1, plain)):
             raise InputError(f"{self._table.sheet.origin}: the times name no unit, which read.unit would give")
         if is_dated:
             dated = (self._table.optional[each] for each in ("release", "due") if each in self._table.optional)
             order = options.dates or date_order(cells) or date_order(self._cells(*dated))
             return lambda cell, place: read_date(cell, order, place)
         durations = Durations(header, numbers, self._unit, unit_of(header))
-        is_converted = unit_of(header) not in (None, self._unit) or any(map(has_own_unit, cells))
+        is_converted = unit_of(header) not in (None, self._unit) or lengths > 0
         if (unit := self._unit) and is_converted:
             return lambda cell, place: to_precision(durations(cell, place), unit)
         return durations

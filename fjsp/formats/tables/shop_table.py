@@ -24,6 +24,9 @@ class ShopTable(Table):
         self.machines: list[int] = []  # the columns of a wide table
         self.optional: dict[str, int] = {}  # the column of each role that a shop can do without
         self.is_flow = False  # whether a row's machines are its steps, and not a choice
+
+    def _complete_header(self) -> None:
+        """Join a header over two rows by its gaps, which a CSV file has too."""
         self._join_row_below()
         self._join_row_above()
 
@@ -33,7 +36,7 @@ class ShopTable(Table):
         labels = [column for column, name in enumerate(names) if role_of(name)[0] in ("job", "operation")]
         if not (labels and self.rows):
             return
-        below = self.sheet.rows[self.header_index + 1]
+        below = self.sheet.unfilled(self.sheet.rows[self.header_index + 1])
         if any(below.cell(column) != "" for column in labels):
             return
         units = {column: below.name(column) for column, cell in enumerate(below.cells) if not means_cannot(cell)}
@@ -45,12 +48,18 @@ class ShopTable(Table):
     def _join_row_above(self) -> None:
         """Fill the header's gaps from the row above, where merged cells have their text. A title is no such row."""
         if self.header_index:
-            above = self.sheet.rows[self.header_index - 1]
+            above = self.sheet.unfilled(self.sheet.rows[self.header_index - 1])
             if len([cell for cell in above.cells if cell != ""]) > 1:
                 self.header = _with_gaps_filled(self.header, above)
 
     def used_columns(self) -> set[int]:
         return {*self.roles.values(), *self.machines, *self.optional.values()}
+
+    def note_use(self, optional: Mapping[str, int]) -> None:
+        """Record in the sheet which columns were read: those of the layout, and these optional ones."""
+        named = {column: role for role, column in {**self.roles, **optional}.items()}
+        self.sheet.use.header = self.header.number
+        self.sheet.use.roles = named | dict.fromkeys(self.machines, "machines")
 
     def distinct_cells(self, column: int) -> set[Cell]:
         return {row.cell(column) for row in self.rows}

@@ -2,21 +2,18 @@
 
 import re
 import unicodedata
-from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import groupby
 
 from fjsp.errors import InputError, counted, quoted, warn
 from fjsp.formats.read_options import ReadOptions
-from fjsp.formats.sheets.sheet import Row, Sheet
+from fjsp.formats.sheets.sheet import Row, Sheet, is_total
 from fjsp.formats.similar_names import Spellings
+from fjsp.formats.tables.repeats import Entries, with_repeats
 from fjsp.formats.tables.shop_table import ShopTable, is_number
 
 _AMOUNT = re.compile(r"\d+(?:\.\d+)?(?:[eE][+-]?\d+)?")
-Entries = list[tuple[tuple[str, str], Row]]
-"""These are a job's rows, each with its operation's name and position."""
-_TOTALS = {"total", "totals", "sum", "grand total", "summe", "gesamt", "合计", "总计"}
 
 
 @dataclass
@@ -35,11 +32,6 @@ def natural_key(name: str) -> tuple[tuple[int, str], ...]:
         (len(part.lstrip("0")), part.lstrip("0")) if part.isdigit() else (0, part)
         for part in re.split(r"(\d+)", unicodedata.normalize("NFKC", name))
     )
-
-
-def is_total(label: object) -> bool:
-    """Say whether the label marks a row of totals."""
-    return str(label).casefold().rstrip(":") in _TOTALS
 
 
 def group_steps(table: ShopTable, options: ReadOptions) -> dict[str, list[Step]]:
@@ -85,40 +77,11 @@ def group_steps(table: ShopTable, options: ReadOptions) -> dict[str, list[Step]]
         if table.repeated_headers:
             listed.append(f"{table.repeated_headers} like the header")
         warn(f"{sheet.origin}: {counted(count, 'row')} read as totals, units or remarks: {', '.join(listed)}")
-    jobs = _with_repeats(table, jobs, options)
+    jobs = with_repeats(table, jobs, options)
     for job, entries in jobs.items():
         if not entries:
             raise InputError(f"{sheet.origin}: job {quoted(job)} has no operation")
     return {job: in_running_order(sheet, job, entries) for job, entries in jobs.items()}
-
-
-def _with_repeats(table: ShopTable, jobs: dict[str, Entries], options: ReadOptions) -> dict[str, Entries]:
-    """Treat rows that say the same again as one row, or as further jobs of the same kind if read.repeats says so."""
-    read = table.machines or [table.roles["machine"], table.roles["time"]]
-    copies: dict[tuple[str, int], Entries] = {}
-    for job, entries in jobs.items():
-        if len({label for label, _ in entries}) == len(entries):
-            copies[job, 1] = entries
-            continue
-        seen = Counter[tuple[object, ...]]()
-        for label, row in entries:
-            content = (label, *map(row.cell, read))
-            seen[content] += 1
-            copies.setdefault((job, seen[content]), []).append((label, row))
-    repeats = [(job, row) for (job, copy), entries in copies.items() if copy > 1 for _, row in entries]
-    if options.repeats == "jobs":
-        named = {job if copy == 1 else f"{job} ({copy})": entries for (job, copy), entries in copies.items()}
-        if len(named) < len(copies):
-            raise InputError(
-                f"{table.sheet.origin}: a repeated job would get a name such as 'door (2)', which another has"
-            )
-        return named
-    if repeats and not options.repeats:
-        job, row = repeats[0]
-        count = f"{len(repeats):,} repeated rows were" if len(repeats) > 1 else "1 repeated row was"
-        advice = "if each repeat is one more job, set read.repeats to jobs, or else to drop"
-        warn(f"{table.sheet.place(row)}: {count} dropped, starting with this one of job {quoted(job)}; {advice}")
-    return jobs
 
 
 @lru_cache(maxsize=4096)  # most jobs number their steps alike

@@ -1,6 +1,8 @@
 """This module reads a shop from a single table, long or wide, or from sheets of matrices."""
 
+import contextlib
 import re
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,10 +13,12 @@ from fjsp.formats.read_options import ReadOptions
 from fjsp.formats.sheets.headers import is_machine_name, same_header
 from fjsp.formats.sheets.sheet import Row, Sheet, check_have_values
 from fjsp.formats.tables.ambiguities import LayoutError
+from fjsp.formats.tables.joined_labels import check_labels_are_jobs
 from fjsp.formats.tables.layouts import find_layout
 from fjsp.formats.tables.matrix_sheets import check_is_no_route, read_matrix_sheets
 from fjsp.formats.tables.optional_columns import OptionalColumns
 from fjsp.formats.tables.shop_table import ShopTable, means_cannot
+from fjsp.formats.tables.stand_ins import mark_stand_ins
 from fjsp.formats.tables.steps import Step, group_steps, natural_key
 from fjsp.formats.tables.unused_columns import warn_of_unused
 from fjsp.instance import Instance
@@ -31,17 +35,36 @@ def parse_tables(sheets: list[Sheet], path: Path, options: ReadOptions) -> Insta
     table = _choose_table(sheets, path, options)
     check_have_values(table.sheet, table.rows, [*table.roles.values(), *table.machines])
     jobs = group_steps(table, options)
+    if mark_stand_ins(table, jobs, options) and not options.times:
+        table.is_flow = False  # it has gaps after all
+    check_labels_are_jobs(table, jobs, options)
     try:
-        instance = _OperationReader(table, jobs, options).build(path.stem)
+        reader = _OperationReader(table, jobs, options)
+        instance = reader.build(path.stem)
     except InputError as error:
-        if not (guessed := [role for role in table.optional if role not in options.columns]):
+        if not (causes := _drop_causes(table, jobs, options)):
             raise
-        for role in guessed:
-            del table.optional[role]
-        instance = _OperationReader(table, jobs, options).build(path.stem)  # which raises if they were not the cause
-        warn(f"{error}, if the columns for {', '.join(guessed)} are used")
+        reader = _OperationReader(table, jobs, options)
+        instance = reader.build(path.stem)
+        warn(f"{error}, if the columns for {', '.join(causes)} are used")
+    table.note_use(reader.optional_columns)
     warn_of_unused(path, table, [other for other in sheets if other is not table.sheet], options)
     return instance
+
+
+def _drop_causes(table: ShopTable, jobs: dict[str, list[Step]], options: ReadOptions) -> list[str]:
+    """Take away the optional columns that keep the table from being read, or just one, and return their roles."""
+    optional = table.optional
+    guessed = [role for role in optional if role not in options.columns]
+    attempts = [[role] for role in ("setup", "quantity") if role in guessed and len(guessed) > 1]
+    if guessed:
+        attempts.append(guessed)
+    for causes in attempts:
+        table.optional = {role: column for role, column in optional.items() if role not in causes}
+        with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
+            _OperationReader(table, jobs, options).build("")
+            return causes
+    return []
 
 
 def _choose_table(sheets: list[Sheet], path: Path, options: ReadOptions) -> ShopTable:
@@ -80,6 +103,7 @@ class _OperationReader:
             if problem := table.surplus_cells(row):
                 raise InputError(f"{problem}; is a decimal comma not quoted?")
         self._optional = OptionalColumns(table, jobs, options)
+        self.optional_columns = self._optional.columns
 
     def build(self, name: str) -> Instance:
         table = self._table

@@ -48,7 +48,7 @@ def test_a_time_is_multiplied_only_if_it_is_said_to_be_for_one_piece():
         ("due", ("5", "6"), "the rows of job A disagree"),
         ("due", ("2027-01-04", ""), r"read\.unit"),
         ("weight", ("-1", ""), "negative"),
-        ("setup", ("#REF!", "1"), "holds the error"),
+        ("setup", ("#REF!", ""), "holds the error"),
         ("weight (kg)", ("4", "4"), "not used"),
     ],
 )
