@@ -56,7 +56,7 @@ def _drop_causes(table: ShopTable, jobs: dict[str, list[Step]], options: ReadOpt
     """Take away the optional columns that keep the table from being read, or just one, and return their roles."""
     optional = table.optional
     guessed = [role for role in optional if role not in options.columns]
-    attempts = [[role] for role in ("setup", "quantity") if role in guessed and len(guessed) > 1]
+    attempts: list[list[str]] = [[role] for role in ("setup", "quantity") if role in guessed and len(guessed) > 1]
     if guessed:
         attempts.append(guessed)
     for causes in attempts:
