@@ -54,13 +54,13 @@ class DateColumns:
         has_unit = unit_of(table.header_of(role)) not in (None, "days")  # so many days could only be a date
         if any(date_readings(cell) and not (has_unit and number_in_date_format(cell)) for cell in cells):
             return True
-        numbers = [cell for cell in cells if is_number(cell) and not self._is_time_of_day(role, cell)]
+        numbers = [cell for cell in cells if self._is_amount(cell)]
         dates = [moment for cell in numbers if (moment := self._unformatted(cell))]
         if has_unit or not numbers or len(dates) < len(numbers):
             return False
         if all(any(abs(moment - known) < _NEAR for known in self._known) for moment in (min(dates), max(dates))):
             return True
-        beside = [cell for cell in table.filled_cells(*table.kind.moments) if is_number(cell)]
+        beside = [cell for cell in table.filled_cells(*table.kind.moments) if self._is_amount(cell)]
         are_dates = max(dates) - min(dates) < _WIDEST and all(map(self._unformatted, beside))
         as_date = f"the date {date_text(dates[0]).removesuffix(' 00:00')}"
         as_time = f"{self._options.unit or 'minutes'} from the start"
@@ -71,9 +71,9 @@ class DateColumns:
         )
         return are_dates
 
-    def _is_time_of_day(self, role: str, cell: Cell) -> bool:
-        """Say whether the cell could be the end of a span, as a time cell that has lost its format."""
-        return role in ("to", "ended") and 0 < self._days(cell) < 1
+    def _is_amount(self, cell: Cell) -> bool:
+        """Say whether the cell is a number, other than the fraction that a time of day becomes without its format."""
+        return is_number(cell) and not 0 < self._days(cell) < 1
 
     def _days(self, cell: Cell) -> Decimal:
         try:

@@ -62,7 +62,7 @@ class Machines:
                 table.note_mistake(row, "machine", "the cell is empty")
         for name, machines in machines_by_name(table, rows, self._parsers).items():
             self.weeks |= dict.fromkeys(machines, calendars.of(table, rows[name]))
-            groups = [table.name(row, "centre") for row in rows[name]]
+            groups = [table.group(row, "centre") if table.has(row, "machine") else name for row in rows[name]]
             if len(machines) > 1:  # the row's name stands for them all
                 groups.append(name)
             for group in filter(None, dict.fromkeys(groups)):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 
 from fjsp.formats.planner.planner_table import PlannerTable
 from fjsp.formats.sheets.sheet import Row
@@ -27,6 +28,8 @@ class NameIndex:
     def find(self, name: str) -> str | None:
         if name in self._known:
             return name
+        if re.fullmatch(r"\d(?:\.\d{1,14})?[eE]\+0?\d", name):  # a number in scientific format
+            name = f"{Decimal(name):f}"
         return self._by_normalised.get(normalised(name)) or self._by_number.get(as_number(name))
 
     def in_cell(self, table: PlannerTable, row: Row, role: str, is_list: bool = True) -> list[str]:

@@ -1,21 +1,24 @@
 """This module reads one of a planner's tables. It notes a bad cell and goes on, so that all are listed at once."""
 
+from collections import defaultdict
 from collections.abc import Collection
 from datetime import datetime
 from typing import NamedTuple
 
 from fjsp.dates import date_text
-from fjsp.errors import InputError, quoted, shortened, suggestion
+from fjsp.errors import InputError, quoted, shortened, suggestion, warn
 from fjsp.formats.date_cells import AmbiguousDate, number_in_date_format
 from fjsp.formats.sheets.durations import PER_PIECE, is_per_piece, unit_of
 from fjsp.formats.sheets.roles import columns_by_role
 from fjsp.formats.sheets.sheet import Cell, Row, Sheet, is_blank
 from fjsp.formats.sheets.table import Parser, Table, Value, read_name
 from fjsp.formats.similar_names import Spellings
+from fjsp.formats.tables.shop_table import is_number
+from fjsp.formats.tables.steps import is_total
 
 _MOST_LISTED = 50
-_NAMES = ("order", "product", "step", "centre", "machine", "from", "to")
-_AMOUNTS = ("quantity", "weight", "lot", "setup", "run", "lag", "changeover")
+_NAMES = ("order", "product", "step", "centre", "machine", "resource", "from", "to")
+_AMOUNTS = ("quantity", "weight", "lot", "setup", "run", "lag", "changeover", "count", "units")
 
 
 class TableKind(NamedTuple):
@@ -62,7 +65,11 @@ class PlannerTable(Table):
         if "quantity" in kind.roles:  # a lot size with no quantity beside it is the quantity
             self.roles |= self.match_roles(("lot",))
         self.spellings: Spellings | None = None  # if similar names are to be merged
-        if self.rows and {"product", "changeover"} & set(kind.roles) and self._holds_units(self.rows[0]):
+        self.groups_spellings = True  # whether one group may be spelt in several ways
+        self._groups: dict[str, Spellings] = defaultdict(Spellings)
+        self._respelt: set[str] = set()
+        self.rows = [row for row in self.rows if row.cells != ["```"]]  # as copied from a chat
+        if self.rows and set(_AMOUNTS) & set(kind.roles) and self._holds_units(self.rows[0]):
             self.join_units({column: unit for column, unit in enumerate(self.rows[0].names()) if unit})
 
     def _holds_units(self, row: Row) -> bool:
@@ -72,7 +79,16 @@ class PlannerTable(Table):
         amounts = [row.name(self.roles[role]) for role in _AMOUNTS if role in self.roles]
         if any(self.has(row, role) for role in _NAMES):
             return is_blank(row.cell(0)) and any(unit_of(f"({each})") or is_per_piece(f"/{each}") for each in amounts)
-        return is_blank(row.cell(0)) or 0 in self.used_columns()
+        has_amount = any(amounts) or "product" in self.kind.roles
+        return has_amount and (is_blank(row.cell(0)) or 0 in self.used_columns())
+
+    def drop_totals(self) -> None:
+        """Leave out the rows that hold only a word such as Total and numbers, with a warning."""
+        filled = {row.number: [cell for cell in row.cells if cell != ""] for row in self.rows}
+        totals = {at for at, cells in filled.items() if cells and is_total(cells[0]) and all(map(is_number, cells[1:]))}
+        if totals:
+            warn(f"{self.places([row for row in self.rows if row.number in totals])}: read as a total, and not used")
+            self.rows = [row for row in self.rows if row.number not in totals]
 
     def missing(self) -> list[tuple[str, ...]]:
         """Return each group of roles of which the table needs one and has none."""
@@ -112,6 +128,16 @@ class PlannerTable(Table):
         """Return the name in a cell, which is empty for a blank."""
         name = self.read(row, role, _read_name) or ""
         return self.spellings.first(name) if self.spellings else name
+
+    def group(self, row: Row, role: str) -> str:
+        """Return the name of a work centre, a calendar or a crew, as the first of its rows spells it."""
+        name = self.name(row, role)
+        first = self._groups[role].first(name) if self.groups_spellings else name
+        if first != name and name not in self._respelt:
+            self._respelt.add(name)
+            advice = "to keep them apart, set read.names to keep"
+            warn(f"{self.place_of(row, role)}: {quoted(name)} was read as {quoted(first)}; {advice}")
+        return first
 
     def text(self, row: Row, role: str) -> str:
         """Return a cell that is only for people, whatever it holds."""

@@ -66,8 +66,10 @@ class PlannerTables:
             if name not in tables:
                 raise InputError(f"{self._path}: has no table of {name}, such as {name}.csv with {KINDS[name].example}")
         spellings = Spellings() if options.names == "merge" else None
-        for table in tables.values():
-            table.spellings = spellings
+        for name, table in tables.items():
+            table.spellings, table.groups_spellings = spellings, options.names != "keep"
+            if name not in REQUIRED:  # which have their own ways with totals and remarks
+                table.drop_totals()
             table.check_shape()
         if any(table.missing() for table in tables.values()):
             mistakes.raise_any(self._path)

@@ -47,7 +47,7 @@ class Resources:
 
     def _read(self, table: PlannerTable, calendars: Calendars) -> None:
         for row in table.rows:
-            if not (name := table.name(row, "resource")) or "+" in name:
+            if not (name := table.group(row, "resource")) or "+" in name:
                 table.note_mistake(row, "resource", "a name may not contain +" if name else "the cell is empty")
                 continue
             self.crews[name].append((count_in(table, row, "count", self._parsers) or 1, calendars.of(table, [row])))

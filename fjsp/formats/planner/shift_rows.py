@@ -60,17 +60,19 @@ class ShiftRows:
         return _Shift(row, days, since, self._times.end(row, since, until))
 
     def _without_closed_days(self, shifts: list[_Shift]) -> list[_Shift]:
-        """00:00 to 00:00 is all day, unless it is the exception in a week of other hours. Either way it is in doubt."""
-        zeros = [each for each in shifts if each.since == each.until == 0]
-        others = [each for each in shifts if each not in zeros]
-        if not zeros or not others:
+        """A shift that ends as it starts takes all day. 00:00 to 00:00 is closed if most days have other hours."""
+        equal = [each for each in shifts if each.since == each.until]
+        others = [each for each in shifts if each.since != each.until]
+        if not equal or not others:
             return shifts
-        zero_days, other_days = ({day for each in group for day in each.days} for group in (zeros, others))
+        equal_days, other_days = ({day for each in group for day in each.days} for group in (equal, others))
         has_midnight = any(each.since == 0 or each.until % DAY == 0 for each in others)
-        are_closed = len(zero_days) < len(other_days) or (_SUNDAY in zero_days and not has_midnight)
+        is_exception = len(equal_days) < len(other_days) or (_SUNDAY in equal_days and not has_midnight)
+        are_closed = is_exception and all(each.since == 0 for each in equal)
         warn(
-            f"{self._table.places([each.row for each in zeros])}: 00:00 to 00:00 may mean closed or all day, and was "
-            f"read as {'closed' if are_closed else 'all day'}; write 00:00 to 24:00 for all day, and no row for closed"
+            f"{self._table.places([each.row for each in equal])}: a shift that ends as it starts may mean closed or "
+            f"all day, and was read as {'closed' if are_closed else 'all day'}; write 00:00 to 24:00 for all day, "
+            "and no row for closed"
         )
         return others if are_closed else shifts
 
@@ -115,7 +117,7 @@ def _by_calendar(table: PlannerTable) -> dict[str, list[Row]]:
     rows: dict[str, list[Row]] = defaultdict(list)
     name = ""
     for row in table.rows:
-        if name := table.name(row, "calendar") or name:  # a merged cell covers the rows below
+        if name := table.group(row, "calendar") or name:  # a merged cell covers the rows below
             rows[name].append(row)
         else:
             table.note_mistake(row, "calendar", "the cell is empty")

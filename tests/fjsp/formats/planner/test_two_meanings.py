@@ -242,6 +242,15 @@ def test_a_column_that_would_change_the_plan_has_a_warning_of_its_own(read, tabl
     assert f"is not used, so the plan ignores {message}" in read(**tables)[1]
 
 
+def test_one_group_may_be_spelt_in_two_ways_and_a_total_is_no_machine(read):
+    shop, said = read(
+        machines="Machine,Work centre,Calendar,Count\nS1,Saw,Day,1\nS2,SAW,Day,1\nTotal,,,2\n",
+        shifts="Calendar,Days,From,To\nDay,Mon-Thu,06:00,14:00\nday.,Fri,06:00,12:00\n",
+    )
+    assert (hours_a_week(shop), len(shop.operations[0].options)) == ([38, 38], 2)
+    assert "'SAW' was read as 'Saw'" in said and "read as a total" in said
+
+
 def with_formats(header, cells, quantity=(1, "General")):
     """Read a workbook whose quantity and run times are these values, in these number formats."""
     rows = [["Product", "Machine", header], *(["P", "Saw", value] for value, _ in cells)]
