@@ -23,12 +23,13 @@ def link_steps_to_orders(orders: PlannerTable, routings: PlannerTable) -> bool:
     found = [(row, named.find(name)) for row in orders.rows if (name := row.name(orders.roles["order"]))]
     if not any(name for _, name in found):
         return False
-    if "product" in orders.roles and "product" in routings.roles:
+    if "product" in routings.roles:
         # A column Order may also number each product's steps. Then it does not go with the orders' products.
         pairs = {(row.name(column), row.name(routings.roles["product"])) for row in routings.rows}
-        listed = {(name, row.name(orders.roles["product"])) for row, name in found if orders.has(row, "product")}
+        listed = {(name, row.name(orders.roles.get("product"))) for row, name in found if orders.has(row, "product")}
         filled = [name for name, product in pairs if name and product]
-        if not listed <= pairs or len(filled) > len(set(filled)):
+        may_be_steps = "step" not in routings.roles and all(map(str.isdecimal, filled))
+        if may_be_steps or not listed <= pairs or len(filled) > len(set(filled)):
             return False
     for table, key in ((orders, orders.roles["order"]), (routings, column)):
         if "product" in table.roles:

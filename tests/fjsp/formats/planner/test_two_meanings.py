@@ -242,6 +242,13 @@ def test_a_column_that_would_change_the_plan_has_a_warning_of_its_own(read, tabl
     assert f"is not used, so the plan ignores {message}" in read(**tables)[1]
 
 
+def test_a_column_order_that_numbers_each_products_steps_names_no_orders():
+    routings = "Product,Order,Machine,Run per piece (min)\nP,1,Saw,5\nP,2,Mill,7\nQ,1,Saw,9\n"
+    assert times(from_csv(orders="Order,Product\n1,P\n2,P\n", routings=routings)[0]) == [5, 7, 5, 7]
+    with pytest.raises(fjsp.InputError, match="no column is recognised as `product`"):
+        from_csv(orders="Order,Quantity\n1,4\n2,4\n", routings=routings)
+
+
 def test_one_group_may_be_spelt_in_two_ways_and_a_total_is_no_machine(read):
     shop, said = read(
         machines="Machine,Work centre,Calendar,Count\nS1,Saw,Day,1\nS2,SAW,Day,1\nTotal,,,2\n",
