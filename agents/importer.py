@@ -11,7 +11,7 @@ IMPORTER = "importer"
 
 _BLOCK = re.compile(r"^[ \t]*(`{3,}|~{3,})[^\n`]*\n(.*?)(?:^[ \t]*\1[ \t]*$|\Z)", re.S | re.M)
 _TABLE = re.compile(r"^[ \t]*--\s*table\s*:", re.I | re.M)
-_DIRECTIVE = re.compile(r"^[ \t]*--\s*(?:table|expect|ignore|assumption)\s*:", re.I | re.M)
+_DIRECTIVE = re.compile(r"^[ \t]*--\s*(?:table|expect|ignore|assumption|read\.\w+)\s*:", re.I | re.M)
 _MISSING = re.compile(r"^[\s*_#>-]*MISSING[*_]*:[*_]*[ \t]*(\S.*)$", re.M)
 _BULLET = re.compile(r"(?:[-*•]|\d+[.)])\s+")
 _HEADING = re.compile(r"#.*|[*_]*[^.]{0,40}:[*_]*|[*_]*assumptions[*_]*", re.I)

@@ -1,5 +1,8 @@
 """This module reads an instance from any file or folder that holds one. The format is told from the content."""
 
+import contextlib
+import shlex
+from collections.abc import Iterator
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -39,7 +42,8 @@ def read_shop(path: str | PathLike[str], given: ReadOptions, progress: Sheet | N
     file = locate(path)
     start = given.start_date
     with without_collecting():
-        shop = check_plausibility((_read_folder if file.is_dir() else _read)(file, given, progress), file, given)
+        read = _read_queried if given.queries else _read_folder if file.is_dir() else _read
+        shop = check_plausibility(read(file, given, progress), file, given)
     if start and not shop.clock:
         if not given.unit:
             raise InputError(f"{file}: its times name no unit, so read.start needs read.unit as well")
@@ -47,15 +51,36 @@ def read_shop(path: str | PathLike[str], given: ReadOptions, progress: Sheet | N
     return shop
 
 
+@contextlib.contextmanager
+def _pointing_to_queries(path: Path) -> Iterator[None]:
+    """Add to each refusal of a table the cure for any layout."""
+    try:
+        yield
+    except InputError as error:
+        command = f"llm4eo import {shlex.quote(str(path))} --out FOLDER"
+        lines = str(error).split("\n")
+        ends_with_keys_to_paste = "" in lines
+        pointer = f"Any other layout is read by queries: `{command}` writes an import.sql."
+        lines.insert(1 if ends_with_keys_to_paste else len(lines), pointer)
+        raise InputError("\n".join(lines)) from None
+
+
 # The readers of tables are imported late, since they take longer to load than a small text file takes to read.
+def _read_queried(path: Path, given: ReadOptions, progress: Sheet | None) -> Instance:
+    from fjsp.formats.queries.reading import read_through_queries
+
+    return read_through_queries(path, given, progress)
+
+
 def _read_folder(folder: Path, given: ReadOptions, progress: Sheet | None) -> Instance:
     from fjsp.formats.planner.reading import PlannerTables
     from fjsp.formats.tables.matrix_sheets import read_matrix_sheets
 
     sheets = without_copies(read_source(folder, given.encoding), folder)
     tables = PlannerTables(sheets, folder)
-    shop = None if tables.are_there else read_matrix_sheets(sheets, folder, given)
-    shop = shop or tables.read(given, progress)
+    with _pointing_to_queries(folder):
+        shop = None if tables.are_there else read_matrix_sheets(sheets, folder, given)
+        shop = shop or tables.read(given, progress)
     _warn_of_unseen(sheets, folder)
     return shop
 
@@ -64,7 +89,8 @@ def _read(file: Path, given: ReadOptions, progress: Sheet | None) -> Instance:
     data = read_bytes(file, "bytes of JSON" if file.suffix.lower() == ".json" else "bytes")
     if is_workbook(data):
         sheets = read_sheets(data, file)
-        shop = _read_workbook(sheets, file, given, progress)
+        with _pointing_to_queries(file):
+            shop = _read_workbook(sheets, file, given, progress)
         _warn_of_unseen(sheets, file)
         return shop
     text = text_of(data, file, given.encoding)
@@ -76,7 +102,8 @@ def _read(file: Path, given: ReadOptions, progress: Sheet | None) -> Instance:
         if given.format == "table" or (not given.format and (given.columns or looks_like_table(text, file))):
             from fjsp.formats.tables.table_format import parse_tables
 
-            return parse_tables([split_rows(text, file)], file, given)
+            with _pointing_to_queries(file):
+                return parse_tables([split_rows(text, file)], file, given)
         return parse_text(text, file, given)
     except InputError:
         if not given.format and '"jobs":' in text and "{" in text:

@@ -139,7 +139,7 @@ class Conversation:
                     results.append(hide(result, self.cast.secrets))
             self._messages += (ToolUse(reply, tuple(results)),)
 
-    async def _on_record(self, get_reply: Callable[[], Any], **more: object) -> Reply:
+    async def _on_record(self, get_reply: Callable[[], Any], **more: Any) -> Reply:
         return await on_record(get_reply, partial(self.log, **more), self.cast.secrets, self.cast.warn)
 
     def _log_tool_call(self, tool: str, arguments: object, result: str, has_failed: bool, began: float) -> None:

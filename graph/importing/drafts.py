@@ -25,7 +25,8 @@ class TriedQueries(NamedTuple):
 
 def read_back_of(text: str, origin: str, inputs: ImportInputs) -> Sections:
     """Raise InputError if the queries give no shop."""
-    with running(parse_queries(text, origin), inputs.tables) as run:
+    file = parse_queries(text, origin)
+    with running(file, inputs.tables_for(file)) as run:
         return _read_back(run, inputs)
 
 
@@ -34,7 +35,7 @@ def try_answer(answer: ImportAnswer, author: str, inputs: ImportInputs) -> Tried
     assumptions = assumption_lines(answer.assumptions)
     file = parse_queries(answer.queries, QUERIES)  # by itself, so that an error's line is one that its author knows
     file.assumptions[:0] = answer.assumptions
-    with running(file, inputs.tables) as run:
+    with running(file, inputs.tables_for(file)) as run:
         for result in run.results:
             if result.query.table in REQUIRED and not any(result.reads.values()):
                 raise InputError(f"{file.place(result.query)}: reads no cell of the files, so its data is invented")
@@ -52,6 +53,7 @@ def try_answer(answer: ImportAnswer, author: str, inputs: ImportInputs) -> Tried
 def _read_back(run: QueryRun, inputs: ImportInputs) -> Sections:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
-        shop = check_plausibility(run.shop(inputs.source, inputs.options), inputs.source, inputs.options)
+        options = run.file.applied_to(inputs.options)
+        shop = check_plausibility(run.shop(inputs.source, options), inputs.source, options)
     doubts = dict.fromkeys(str(each.message) for each in caught if issubclass(each.category, InputWarning))
     return read_back(run, shop) | {"Warnings": list(doubts)}

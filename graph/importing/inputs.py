@@ -14,6 +14,7 @@ from agents.llm.connection import proxy_password
 from agents.llm.endpoint import endpoint_of
 from agents.llm.settings import LlmSettings, ModelSettings, Section
 from agents.prompting import PROMPTS
+from fjsp.formats.queries.query_file import QueryFile
 from fjsp.formats.queries.sample import sample_of
 from fjsp.formats.queries.source_tables import SourceTable, source_tables
 from fjsp.formats.read_options import ReadOptions
@@ -70,6 +71,11 @@ class ImportInputs:
     @cached_property
     def tables(self) -> list[SourceTable]:
         return source_tables(self.source, self.options)
+
+    def tables_for(self, file: QueryFile) -> list[SourceTable]:
+        """The queries may say how numbers and dates are written."""
+        options = file.applied_to(self.options)
+        return self.tables if options == self.options else source_tables(self.source, options)
 
     @property
     def role(self) -> ImporterSpec:

@@ -221,3 +221,15 @@ def test_new_overwrites_nothing(capsys):
         2,
         "mine",
     ) and "is there already" in capsys.readouterr().err
+
+
+def test_a_last_step_that_takes_no_time_ends_with_the_shift():
+    tables = {
+        "orders": "Order,Product,Release,Due\nA1,P1,2027-03-05 06:00,2027-03-05\n",
+        "routings": "Product,Step,Machine,Run per piece (min)\nP1,10,Saw,480\nP1,20,Desk,0\n",
+        "machines": "Machine,Calendar\nSaw,Day\nDesk,Day\n",
+        "shifts": "Calendar,Days,From,To\nDay,Mon-Fri,06:00,14:00\n",
+    }
+    folder = write_tables(**tables, downtime=None, changeovers=None)
+    result = graph.solve({"instance": folder, "objective": "tardiness", **BRIEF})
+    assert (result.makespan, result.objective) == (480, 0)

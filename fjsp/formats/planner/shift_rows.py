@@ -19,6 +19,8 @@ _SUNDAY = 6
 
 
 class _Shift(NamedTuple):
+    """This is one row's shift, as it is written."""
+
     row: Row
     days: set[int]
     since: int

@@ -14,6 +14,8 @@ _SURELY_SUMMER = (4, 1), (10, 24)
 
 
 class _Stamp(NamedTuple):
+    """This is a date with an offset from UTC, and where it stands."""
+
     moment: datetime
     offset: timedelta
     role: str

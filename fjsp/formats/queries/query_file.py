@@ -3,11 +3,12 @@
 import json
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from fjsp.errors import InputError, quoted, suggestion
 from fjsp.formats.planner.finding import REQUIRED
+from fjsp.formats.read_options import ReadOptions
 
 # With the columns that most shops need.
 TABLES = {
@@ -23,7 +24,7 @@ TABLES = {
     "shifts": "Calendar, Days, From, To",
 }
 
-_DIRECTIVE = re.compile(r"\s*--\s*(table|expect|ignore|assumption)\s*:\s*(.*?)\s*", re.I)
+_DIRECTIVE = re.compile(r"\s*--\s*(table|expect|ignore|assumption|read\.decimal|read\.dates)\s*:\s*(.*?)\s*", re.I)
 _TEXT = r'"(?:[^"\\]|\\.)*"'
 _CELL = rf"([A-Z]{{1,3}})\s*=\s*({_TEXT})"
 _EXPECT = re.compile(rf"({_TEXT})\s*,?\s*row\s+(\d{{1,7}})\s*:\s*((?:{_CELL}\s*,?\s*)+)")
@@ -60,6 +61,11 @@ class QueryFile:
     expectations: list[Expectation] = field(default_factory=list)
     ignored: list[tuple[str, str | None]] = field(default_factory=list)  # a sheet, and a header or None for all
     assumptions: list[str] = field(default_factory=list)
+    read_keys: dict[str, Any] = field(default_factory=dict)
+
+    def applied_to(self, options: ReadOptions) -> ReadOptions:
+        """Return the options with the file's `read` keys, but for those that the user has set."""
+        return replace(options, **{key: value for key, value in self.read_keys.items() if not getattr(options, key)})
 
     def place(self, query: Query) -> str:
         return f"{self.origin}, line {query.line}, query {query.table}"
@@ -100,6 +106,13 @@ def _table_named(given: str, place: str) -> str:
 def _add_directive(file: QueryFile, kind: str, text: str, line: int) -> None:
     if kind == "assumption":
         file.assumptions.append(text)
+        return
+    if kind.startswith("read."):
+        file.read_keys[kind.removeprefix("read.")] = text
+        try:
+            file.applied_to(ReadOptions())
+        except InputError as error:
+            raise InputError(f"{file.origin}, line {line}: {error}") from None
         return
     problem = InputError(f"{file.origin}, line {line}: should look like -- {kind}: {_EXAMPLES[kind]}")
     if not (found := (_EXPECT if kind == "expect" else _IGNORE).fullmatch(text)):

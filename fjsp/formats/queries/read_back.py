@@ -12,9 +12,10 @@ from fjsp.formats.queries.reading import QueryRun
 from fjsp.formats.queries.source_rows import SourceRow, SourceRows
 from fjsp.formats.queries.source_tables import SourceTable
 from fjsp.formats.queries.unused_rows import SECONDS, unused_rows
-from fjsp.formats.queries.values import Value
+from fjsp.formats.queries.values import ISO_DATE, Value
 from fjsp.formats.queries.worker import QueryResult
 from fjsp.formats.sheets.roles import columns_by_role
+from fjsp.formats.sheets.sheet import ranges
 from fjsp.formats.sheets.table import read_name
 from fjsp.instance import Instance
 
@@ -27,8 +28,9 @@ _MOST_TRACED = 25  # rows
 
 def read_back(run: QueryRun, shop: Instance) -> Sections:
     """All but the assumptions is worked out from the files and the shop, whatever the queries' author says."""
+    assumptions = [*run.file.assumptions, *(f"read.{key}: {value}" for key, value in run.file.read_keys.items())]
     return {
-        "Assumptions, in the words of the queries' author": run.file.assumptions or ["none are stated"],
+        "Assumptions, in the words of the queries' author": assumptions or ["none are stated"],
         "Counts": [*_counts(run, shop)],
         "One order, from its source rows to its steps": [*_trace(run, shop)],
         "The same in every row, and in no cell that was read": [*_constants(run)],
@@ -130,10 +132,11 @@ def _unused_columns(run: QueryRun) -> Iterator[str]:
 def _unused_rows(run: QueryRun) -> Iterator[str]:
     for table, (rows, untested) in unused_rows(run).items():
         if rows:
-            yield f"{quoted(table.name)}, {counted(len(rows), 'row')} of {len(table.positions):,}: {_ranges(rows)}"
+            share = f"{counted(len(rows), 'row')} of {len(table.positions):,}"
+            yield f"{quoted(table.name)}, {share}: {', '.join(ranges(rows))}"
             yield from (f"  {line}" for line in _what_marks(run, table, rows))
         if untested:
-            yield f"{quoted(table.name)}: {SECONDS} s were too few to test the rows {_ranges(untested)}"
+            yield f"{quoted(table.name)}: {SECONDS} s were too few to test the rows {', '.join(ranges(untested))}"
 
 
 def _what_marks(run: QueryRun, table: SourceTable, rows: list[int]) -> Iterator[str]:
@@ -151,12 +154,8 @@ def _what_marks(run: QueryRun, table: SourceTable, rows: list[int]) -> Iterator[
                 own[value] += 1
             else:
                 others.add(value)
-        marks = [(value, count) for value, count in own.most_common() if isinstance(value, str) and value not in others]
+        texts = (each for each in own.most_common() if isinstance(each[0], str) and not ISO_DATE.match(each[0]))
+        marks = [(value, count) for value, count in texts if value not in others]
         if 0 < len(marks) <= _FEW_VALUES and len(own) + len(others) < len(table.positions) / 2:
             listing = ", ".join(f"{quoted(value)} ({count:,})" for value, count in marks)
             yield f"only these have {headers[column][1] if column in headers else column}: {listing}"
-
-
-def _ranges(rows: list[int]) -> str:
-    runs = ([row for _, row in own] for _, own in groupby(enumerate(rows), key=lambda each: each[1] - each[0]))
-    return ", ".join(str(own[0]) if len(own) == 1 else f"{own[0]}-{own[-1]}" for own in runs)

@@ -2,7 +2,7 @@
 
 import contextlib
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -15,8 +15,11 @@ from fjsp.formats.queries.headers import Reads, check_expectations, header_rows,
 from fjsp.formats.queries.query_file import QueryFile, parse_queries
 from fjsp.formats.queries.source_rows import SourceRows
 from fjsp.formats.queries.source_tables import SourceTable, source_tables
+from fjsp.formats.queries.values import Value
 from fjsp.formats.queries.worker import QueryResult, QueryWorker
 from fjsp.formats.read_options import ReadOptions
+from fjsp.formats.sheets.hidden import warn_of_hidden
+from fjsp.formats.sheets.merged_cells import warn_of_merged_totals
 from fjsp.formats.sheets.sheet import Row, Sheet, is_blank, tidy_row
 from fjsp.instance import Instance
 
@@ -56,7 +59,9 @@ class QueryRun:
         """Read the results as a planner's tables."""
         for table, columns in self.reads.items():
             for column in sorted(columns & set(table.doubts)):
-                raise InputError(table.doubts[column])
+                raise InputError(
+                    f"{table.doubts[column]}. A line such as `-- read.KEY: VALUE` among the queries does that"
+                )
         for result in self.results:
             if result.query.table in REQUIRED and not result.rows:
                 raise InputError(f"{self.file.place(result.query)}: gives no row")
@@ -69,15 +74,19 @@ class QueryRun:
             raise
         for table, columns in self.reads.items():
             self._warn_of_text_among_numbers(table, columns)
-            _warn_of_hidden_rows(table)
+            # What a query makes of a column is not known, so any merged number in it may be a total.
+            table.sheet.use.roles = {index: "time" for index, column in enumerate(table.columns) if column in columns}
+            table.sheet.use.header = header_rows(table, self.file)[0]
+        warn_of_hidden([table.sheet for table in self.reads], path)
+        warn_of_merged_totals([table.sheet for table in self.reads])
         return replace(shop, layout="a planner's tables, through queries")
 
     def _sheets(self, names_sources: bool) -> list[Sheet]:
         sheets: list[Sheet] = []
         for result in self.results:
             sources = SourceRows(result)
-            every = enumerate([result.columns, *result.rows])
-            rows = (tidy_row(number, (values[index] for index in sources.data_columns)) for number, values in every)
+            every: list[Sequence[Value]] = [result.columns, *result.rows]
+            rows = (tidy_row(number, (own[at] for at in sources.data_columns)) for number, own in enumerate(every))
             origin, title = f"{self.file.origin}, query {result.query.table}", result.query.table
             if filled := [row for row in rows if row.cells]:
                 known = sources if names_sources else None
@@ -110,14 +119,6 @@ class QueryRun:
             warn(f"{self.file.origin}: no query reads {', '.join(shortened(listing, 30))}; {advice}")
 
 
-def _warn_of_hidden_rows(table: SourceTable) -> None:
-    if table.sheet.is_hidden:
-        warn(f"{table.sheet.origin}: the sheet {quoted(table.name)} is hidden, and the queries read it")
-    elif hidden := [str(row) for row in table.positions if row in table.sheet.hidden_rows]:
-        rows = ", ".join(shortened(hidden, 10))
-        warn(f"{table.sheet.origin}: the queries see the hidden rows of {quoted(table.name)} like any other: {rows}")
-
-
 @contextlib.contextmanager
 def running(file: QueryFile, tables: list[SourceTable]) -> Iterator[QueryRun]:
     """Check the headers and run the queries. Raises InputError."""
@@ -127,8 +128,9 @@ def running(file: QueryFile, tables: list[SourceTable]) -> Iterator[QueryRun]:
 
 
 def read_through_queries(path: Path, options: ReadOptions, progress: Sheet | None) -> Instance:
-    file = Path(str(options.queries))
-    with running(parse_queries(read_text(file), str(file)), source_tables(path, options)) as run:
+    file = parse_queries(read_text(Path(str(options.queries))), str(options.queries))
+    options = file.applied_to(options)
+    with running(file, source_tables(path, options)) as run:
         shop = run.shop(path, options, progress)
         run.warn_of_unused()
     return shop

@@ -24,6 +24,8 @@ def sample_of(table: SourceTable) -> str:
     for row in rows:
         cells = [f"{column}={_literal(value)}" for column, value in table.filled(row).items()]
         lines.append(f"row {row}: {' '.join(shortened(cells, _MOST_COLUMNS))}")
+    if table.doubts:
+        lines.append(f"columns with a number or date that has two readings, shown as text: {', '.join(table.doubts)}")
     if len(rows) < len(table.positions):
         below = table.positions[table.likely_header_row] + 1
         lines.append(f"what all rows below row {table.likely_header_row} hold:")

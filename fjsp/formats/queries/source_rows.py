@@ -59,7 +59,7 @@ class SourceRows:
 def _only_row_with(values: list[Value], rows_with: dict[Value, set[int]]) -> int | None:
     """A row must have all the texts that its table has anywhere. A number may be computed, so it only breaks ties."""
     known = sorted({value for value in values if value in rows_with}, key=lambda value: len(rows_with[value]))
-    required = [value for value in known if isinstance(value, str)]
+    required: list[Value] = [value for value in known if isinstance(value, str)]
     if not required:
         required = known if len(known) > 1 else []
     if not required:

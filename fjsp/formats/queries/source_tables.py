@@ -112,8 +112,8 @@ def _names(sheets: list[Sheet]) -> list[tuple[str, ...]]:
         wanted.append({tidy.casefold(): tidy for name in reversed(own) if (tidy := _tidy_name(name))})
     claims = Counter(key for own in wanted for key in own)
     found = []
-    for number, (sheet, own) in enumerate(zip(sheets, wanted, strict=True), 1):
-        names = sorted((name for key, name in own.items() if claims[key] == 1), key=lambda name: _rank(name, sheet))
+    for number, (sheet, by_key) in enumerate(zip(sheets, wanted, strict=True), 1):
+        names = sorted((name for key, name in by_key.items() if claims[key] == 1), key=lambda name: _rank(name, sheet))
         found.append(tuple(names) or (f"sheet {number}",))
     return found
 

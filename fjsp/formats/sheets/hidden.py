@@ -1,11 +1,10 @@
 """This module names what a workbook hides, since whoever looks at it does not see all that was read."""
 
 from collections.abc import Iterator
-from itertools import groupby
 from pathlib import Path
 
 from fjsp.errors import quoted, shortened, warn
-from fjsp.formats.sheets.sheet import Sheet, column_letters
+from fjsp.formats.sheets.sheet import Sheet, column_letters, ranges
 
 _MOST_NAMED = 20
 
@@ -38,7 +37,8 @@ def _hidden_in(sheet: Sheet, path: Path) -> Iterator[tuple[str, bool]]:
     columns = [c for c in sorted(sheet.hidden_columns) if c < width and any(row.cell(c) != "" for row in sheet.rows)]
     for is_used in (True, False):
         if numbers := [each for each in rows if is_used == (bool(use.roles) and each >= use.header)]:
-            yield f"{'rows' if len(numbers) > 1 else 'row'} {_runs(numbers)} of {title}", is_used
+            listing = ", ".join(shortened(ranges(numbers), _MOST_NAMED))
+            yield f"{'rows' if len(numbers) > 1 else 'row'} {listing} of {title}", is_used
         if labels := [_label(sheet, each) for each in columns if is_used == (each in use.roles)]:
             listing = ", ".join(shortened(labels, _MOST_NAMED))
             yield f"{'columns' if len(labels) > 1 else 'column'} {listing} of {title}", is_used
@@ -47,9 +47,3 @@ def _hidden_in(sheet: Sheet, path: Path) -> Iterator[tuple[str, bool]]:
 def _label(sheet: Sheet, column: int) -> str:
     header = next((row.name(column) for row in sheet.rows if row.number >= sheet.use.header), "")
     return column_letters(column) + (f" ({quoted(header)})" if header else "")
-
-
-def _runs(numbers: list[int]) -> str:
-    """List rising numbers in the manner of "3, 7-9"."""
-    runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
-    return ", ".join(shortened([f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs], _MOST_NAMED))

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
 from fjsp.errors import InputError, shortened
@@ -133,6 +134,12 @@ def check_have_values(sheet: Sheet, rows: list[Row], columns: Iterable[int]) -> 
 def column_letters(column: int) -> str:
     """Return a spreadsheet's name for a column: A for 0, and AA for 26."""
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def ranges(rows: list[int]) -> list[str]:
+    """Return rising numbers of rows in the manner of "3" and "7-9"."""
+    runs = [[row for _, row in run] for _, run in groupby(enumerate(rows), lambda pair: pair[1] - pair[0])]
+    return [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
 
 
 def tidy_row(number: int, values: Iterable[object]) -> Row:

@@ -49,7 +49,10 @@ class OptionalColumns:
             self._unit = "minutes"
         self._known: dict[tuple[int, Cell], Time] = {}
         self._is_converted = self._unit != header_unit
-        self._times = {column: Durations(table.label(column), numbers, self._unit, header_unit) for column in timed}
+        self._times = {
+            column: Durations(table.label(column), numbers, self._unit, header_unit, set(self._cells(column)))
+            for column in timed
+        }
         says_per_piece = {column: is_per_piece(table.label(column)) for column in timed}
         self._per_piece = dict.fromkeys(timed, options.time_per == "piece") if options.time_per else says_per_piece
         self._values = {role: found for role in table.optional if (found := self._read(role)) is not None}
@@ -183,7 +186,7 @@ class OptionalColumns:
             dated = (self._table.optional[each] for each in ("release", "due") if each in self._table.optional)
             order = options.dates or date_order(cells) or date_order(self._cells(*dated))
             return lambda cell, place: read_date(cell, order, place)
-        durations = Durations(header, numbers, self._unit, unit_of(header))
+        durations = Durations(header, numbers, self._unit, unit_of(header), set(cells))
         is_converted = unit_of(header) not in (None, self._unit) or lengths > 0
         if (unit := self._unit) and is_converted:
             return lambda cell, place: to_precision(durations(cell, place), unit)

@@ -92,6 +92,7 @@ def test_a_date_with_two_readings_is_an_error_only_where_it_is_read():
     with pytest.raises(fjsp.InputError, match=r"jobs.csv, line 2, column 5: '05/03/2027' could be 5 March or 3 May"):
         read(jobs=jobs)
     assert read(jobs=jobs, dates="day-first").jobs[0].due == 5 * 1440
+    assert read(f"-- read.dates: day-first\n{QUERIES}", jobs).jobs[0].due == 5 * 1440
     assert read(QUERIES.replace(', E AS "Due"', ""), jobs).jobs[0].due is None
 
 
@@ -132,6 +133,7 @@ def test_text_among_numbers_gets_a_warning():
         (with_orders("-- SELECT"), "has no query for orders"),
         (QUERIES + ROUTINGS, "a second query for routings"),
         (QUERIES + "-- table: shift\n", "'shift' .did you mean 'shifts'"),
+        ("-- read.dates: German\n" + QUERIES, "line 1: read.dates should be one of"),
         ("SELECT 1;\n" + QUERIES, "begins with SQL"),
         ("-- expect: jobs A\n" + QUERIES, "line 1: should look like"),
     ],
