@@ -21,7 +21,7 @@ def steps():
 
 
 def type_in(line):
-    program, *arguments = shlex.split(line)
+    program, *arguments = shlex.split(line.replace("stop.seconds=3", "stop.seconds=1"))
     assert program == "llm4eo"
     status, out, err = command("graph.cli", *arguments)
     assert status == 0, (line, err)

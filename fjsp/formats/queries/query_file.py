@@ -78,7 +78,7 @@ def parse_queries(text: str, origin: str) -> QueryFile:
     for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
         place = f"{origin}, line {number}"
         if not (directive := _DIRECTIVE.fullmatch(line)):
-            sections[-1][2].append(line)
+            sections[-1][2].append(line.replace("\xa0", " "))  # as from a web page; no cell or name has one
         elif directive[1].lower() == "table":
             sections.append((_table_named(directive[2], place), number, []))
         else:

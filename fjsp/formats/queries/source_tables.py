@@ -1,5 +1,6 @@
 """This module makes a table for queries of each sheet: it has a name, and the columns `row`, `A`, `B` and so on."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -123,5 +124,5 @@ def _rank(name: str, sheet: Sheet) -> tuple[bool, int]:
 
 
 def _tidy_name(name: str) -> str:
-    tidy = printable(name.replace("\n", " "))
+    tidy = printable(re.sub("[\n\xa0]", " ", name))
     return f"_{tidy}" if tidy.lower().startswith("sqlite_") else tidy  # SQLite keeps those names for itself

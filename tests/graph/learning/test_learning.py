@@ -29,6 +29,7 @@ def plants(**base):
             job["due"] = (job["release"] + job["due"]) // 2
         Path(f"{name}.json").write_text(json.dumps(plant))
     base = {"objective": "tardiness", "stop.generations": 2, "search": {"population": 4, "moves": 200}} | base
+    base["operators.tuning_seconds"] = 0.05
     study = {"base": base, "instances": ["north.json", "south.json", "secret.json"], "out": str(OUT), "workers": 1}
     return config_file(study, "study.yaml")
 

@@ -44,7 +44,8 @@ class Waiting:
 @pytest.fixture
 def study(config):
     variants = {"GA": {"operators.designer": "uniform"}, ODD: {}}
-    return {"base": config_file(config), "instances": [str(SHOP)], "seeds": 3, "variants": variants, "out": "study"}
+    runs = {"instances": [str(SHOP)], "seeds": 3, "variants": variants}
+    return {"base": config_file(config), **runs, "out": "study", "workers": 1}  # each takes seconds to start
 
 
 def rows(name="runs.csv"):

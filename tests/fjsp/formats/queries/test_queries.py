@@ -2,6 +2,7 @@
 
 import re
 import sys
+from ctypes.util import find_library
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
@@ -158,6 +159,16 @@ def test_a_query_can_only_read(sql, tmp_path):
     with pytest.raises(fjsp.InputError, match="query orders: may only read"):
         read(with_orders(sql.replace("FOLDER", str(tmp_path))))
     assert not list(tmp_path.glob("made*"))
+
+
+@pytest.mark.skipif(not find_library("seccomp"), reason="the kernel confines a worker only on Linux, with libseccomp")
+def test_the_worker_is_confined_and_has_no_keys(monkeypatch):
+    monkeypatch.setenv("OPENAI_API_KEY", "sk-not-for-queries")
+    with running(parse_queries(QUERIES, ""), source_tables(write_export(), ReadOptions())) as run:
+        process = Path("/proc", str(run.worker._process.pid))
+        assert re.search(r"Seccomp:\s+2", (process / "status").read_text())
+        assert re.search(r"Max file size\s+0 ", (process / "limits").read_text())
+        assert b"sk-not" not in (process / "environ").read_bytes()
 
 
 ENDLESS = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) "
