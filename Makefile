@@ -2,15 +2,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 SERVER := .venv/test-server
+# These tests run no search, so they can use the second core while the kernels compile.
+WITHOUT_KERNELS := $(addprefix tests/fjsp/,formats/json formats/queries formats/sheets formats/text) \
+	$(addprefix tests/fjsp/,test_bounds.py test_breakdown.py test_rich_feasibility.py)
 
-.PHONY: run test test-server lint kernels
+.PHONY: run test test-without-kernels test-server lint kernels
 
 run: .venv/.run
 	$(BIN)/llm4eo run config.yaml
 
 test: .venv/.dev
-	$(MAKE) --no-print-directory -j2 lint kernels
-	$(BIN)/python -m pytest -n 3 --dist loadfile
+	$(MAKE) --no-print-directory -j2 kernels lint test-without-kernels
+	$(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder $(addprefix --ignore=,$(WITHOUT_KERNELS))
+
+test-without-kernels: .venv/.dev
+	$(BIN)/python -m pytest $(WITHOUT_KERNELS)
 
 test-server: .venv/.dev $(SERVER)/llama/bin/llama-server $(SERVER)/model.gguf
 	LLM4EO_TEST_SERVER=$(abspath $(SERVER)) $(BIN)/python -m pytest tests/real_server

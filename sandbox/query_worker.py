@@ -1,7 +1,7 @@
 """A process of its own runs SQLite queries over tables that it is sent. docs/safety.md says what they cannot do.
 
 Each request and each reply is one line of JSON. The first request has the tables, the queries and the limits, and gets
-the results. Each later one names some rows of a table, and is told whether any result changes without them.
+the results. Each later one names some rows or a column of a table, and is told whether a result changes without them.
 """
 
 import json
@@ -98,10 +98,14 @@ class _Database:
             return _NOT_A_QUERY
         return str(error)
 
-    def changes_without(self, table: str, rows: list[int], known: dict[str, dict[str, Any]]) -> bool:
+    def changes_without(
+        self, table: str, rows: list[int], column: str | None, known: dict[str, dict[str, Any]]
+    ) -> bool:
         """Say whether any of the queries, whose results are known, gives other rows without these."""
         self._connection.execute("BEGIN")
         self._connection.executemany(f"DELETE FROM {_identifier(table)} WHERE row = ?", zip(rows))
+        if column:
+            self._connection.execute(f"UPDATE {_identifier(table)} SET {_identifier(column)} = NULL")
         try:
             readers = ((sql, result) for sql, result in known.items() if table in result["reads"])
             return any(Counter(self.run(sql)["rows"]) != Counter(result["rows"]) for sql, result in readers)

@@ -16,6 +16,7 @@ settings.register_profile(
     "quick", max_examples=60, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+SLOW = ("test_tutorial", "tests/graph/", "tests/released_api/", "test_a_week", "test_resources", "test_real_shops")
 DATA = os.environ.get("FJSP_DATA")
 DATA_FOLDER = Path(DATA or ".").absolute()
 DATA_FOLDER = DATA_FOLDER.parent if DATA_FOLDER.name == "fjsplib" else DATA_FOLDER
@@ -70,3 +71,8 @@ def config(tmp_path):
 @pytest.fixture
 def llm_config(config, server):
     return config | {"llm": {"model": "scripted", "base_url": server.url}}
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files go first, or one process would still be at them when the others have long finished."""
+    items.sort(key=lambda item: not any(part in item.nodeid for part in SLOW))

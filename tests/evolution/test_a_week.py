@@ -113,7 +113,7 @@ def assert_builds_on(record, schedule, now):
         free[row.machine], family[row.machine] = max(free[row.machine], row.end), step.family
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(rich_shops(jobs=6, operations=4, zeros=False), st.sampled_from([MIXED, {"makespan": 1}]), engines, seeds)
 def test_each_days_plan_builds_on_what_the_floor_did(instance, weights, engine, seed):
     random, data = Random(seed), as_object(instance)

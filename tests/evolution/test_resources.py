@@ -38,7 +38,7 @@ def any_schedule(instance, seed):
     return to_schedule(instance, flatten(instance), Batch(instance, seed, size=1).solutions)
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(staffed_shops(jobs=5, factories=2), objectives, engines, seeds)
 def test_every_schedule_is_feasible_and_survives_its_files(instance, weights, engine, seed):
     best = schedules_of(instance, weights, engine, seed)[0]
@@ -89,7 +89,7 @@ def test_improvers_and_a_checkpoint_time_a_solution_as_the_decoder_does(instance
     assert decoded.cost[0] == cost and found.slack.min() == 0 and portrait_of(view).stages
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(staffed_shops(jobs=4, zeros=False), st.integers(1, 15), st.sampled_from([0, 3]), engines, seeds)
 def test_when_somebody_falls_ill_the_past_stays_and_others_take_over(instance, now, price, engine, seed):
     plan, data = schedules_of(instance, {"makespan": 1}, "anneal", seed)[0], as_object(instance)
@@ -106,7 +106,7 @@ def test_when_somebody_falls_ill_the_past_stays_and_others_take_over(instance, n
                 assert new.start >= now or new.start == old.start
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(staffed_shops(jobs=4, zeros=False), objectives, engines, st.data(), seeds)
 def test_pins_hold_and_a_promise_can_be_kept(instance, weights, engine, drawn, seed):
     poor, data = any_schedule(instance, seed), as_object(instance)

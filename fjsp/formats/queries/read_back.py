@@ -11,7 +11,7 @@ from fjsp.formats.queries.headers import headers_of, unused
 from fjsp.formats.queries.reading import QueryRun
 from fjsp.formats.queries.source_rows import SourceRow, SourceRows
 from fjsp.formats.queries.source_tables import SourceTable
-from fjsp.formats.queries.unused_rows import SECONDS, unused_rows
+from fjsp.formats.queries.unused_cells import SECONDS, unused_rows, used_columns
 from fjsp.formats.queries.values import ISO_DATE, Value
 from fjsp.formats.queries.worker import QueryResult
 from fjsp.formats.sheets.roles import columns_by_role
@@ -117,12 +117,14 @@ def _constants(run: QueryRun) -> Iterator[str]:
         for index, header in enumerate(result.columns):
             values = {row[index] for row in result.rows}
             if len(result.rows) > 1 and len(values) == 1 and not values & (cells | {None, 0}):
-                yield f"{result.query.table}, {header}: {_shown(values.pop())}"
+                value = values.pop()
+                if not (isinstance(value, str) and any(value in cell for cell in cells if isinstance(cell, str))):
+                    yield f"{result.query.table}, {header}: {_shown(value)}"
 
 
 def _unused_columns(run: QueryRun) -> Iterator[str]:
     rows_in = {table.name: len(table.positions) for table in run.tables}
-    for sheet, own in groupby(unused(run.file, run.tables, run.reads), key=lambda each: each[0]):
+    for sheet, own in groupby(unused(run.file, run.tables, used_columns(run)), key=lambda each: each[0]):
         if headers := [quoted(header) for _, header in own if header]:
             yield f"{quoted(sheet)}, {counted(len(headers), 'column')}: {', '.join(headers)}"
         else:

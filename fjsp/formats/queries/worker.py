@@ -32,7 +32,7 @@ class QueryResult(NamedTuple):
 
 
 class QueryWorker:
-    """This runs a file's queries once, and can then tell whether their results depend on some rows."""
+    """This runs a file's queries once, and can then tell whether their results depend on some cells."""
 
     def __init__(self, file: QueryFile, tables: list[SourceTable]) -> None:
         self._file, self._tables = file, tables
@@ -64,9 +64,9 @@ class QueryWorker:
         self._send({"tables": tables, "queries": [query.sql for query in self._file.queries], **limits})
         return [self._result_of(query) for query in self._file.queries]
 
-    def changes_without(self, table: SourceTable, rows: list[int]) -> bool:
+    def changes_without(self, table: SourceTable, rows: list[int], column: str | None = None) -> bool:
         for name in (name for name, sent in self._sent.items() if sent is table):
-            self._send({"table": name, "rows": rows})
+            self._send({"table": name, "rows": rows, "column": column})
             if self._receive() is not False:
                 return True
         return False

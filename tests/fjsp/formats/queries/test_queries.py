@@ -17,7 +17,7 @@ from fjsp.formats.queries import worker
 from fjsp.formats.queries.query_file import Expectation, expect_lines, ignore_lines, parse_queries
 from fjsp.formats.queries.reading import running
 from fjsp.formats.queries.source_tables import source_tables
-from fjsp.formats.queries.unused_rows import unused_rows
+from fjsp.formats.queries.unused_cells import unused_rows, used_columns
 from fjsp.formats.read_options import ReadOptions
 from tests.export import JOBS, ORDERS, QUERIES, ROUTINGS, write_export
 from tests.shops import ROOT
@@ -196,6 +196,12 @@ def test_no_header_can_break_out_of_its_comment(sheet, header, row):
     file = parse_queries("\n".join([*lines, QUERIES]), "")
     assert (file.expectations, file.ignored) == ([(sheet, row, "AB", header, 1)], [(sheet, header), (sheet, None)])
     assert [query.sql.strip() for query in file.queries] == [ORDERS, ROUTINGS.split("\n", 1)[1].strip()]
+
+
+def test_a_column_that_is_only_swept_up_by_a_star_is_not_used():
+    queries = with_orders(ORDERS.replace("FROM jobs", "FROM (SELECT * FROM jobs)"))
+    with running(parse_queries(queries, ""), source_tables(write_export(), ReadOptions())) as run:
+        assert [sorted(columns) for columns in used_columns(run).values()] == [[*"ABCDE"], [*"ABCD"]]
 
 
 @settings(max_examples=8)

@@ -1,15 +1,18 @@
-"""This module finds the rows of the sheets that change no result, by running the queries without them."""
+"""This module finds the rows and columns that change no result, by running the queries without them."""
 
+import re
 import time
 from collections import defaultdict, deque
 from typing import NamedTuple
 
-from fjsp.formats.queries.headers import header_rows
+from fjsp.formats.queries.headers import Reads, header_rows
 from fjsp.formats.queries.reading import QueryRun
 from fjsp.formats.queries.source_rows import SourceRows
 from fjsp.formats.queries.source_tables import SourceTable
 
 SECONDS = 15
+
+_SELECTS_ALL = re.compile(r"(?:\bselect|\bdistinct|[,.])\s*\*", re.I)
 
 
 class UnusedRows(NamedTuple):
@@ -17,6 +20,23 @@ class UnusedRows(NamedTuple):
 
     unused: list[int]
     untested: list[int]
+
+
+def used_columns(run: QueryRun) -> Reads:
+    """`SELECT *` reads every column, so there only those count without which a result changes."""
+    used: Reads = {table: set() for table in run.reads}
+    doubtful = []
+    for result in run.results:
+        for table, columns in result.reads.items():
+            if _SELECTS_ALL.search(result.query.sql):
+                doubtful += [(table, column) for column in sorted(columns)]
+            else:
+                used[table] |= columns
+    deadline = time.monotonic() + SECONDS
+    for table, column in dict.fromkeys(doubtful):
+        if column in used[table] or time.monotonic() > deadline or run.worker.changes_without(table, [], column):
+            used[table].add(column)
+    return used
 
 
 def unused_rows(run: QueryRun) -> dict[SourceTable, UnusedRows]:
