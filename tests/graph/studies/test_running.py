@@ -43,7 +43,6 @@ class Waiting:
 
 @pytest.fixture
 def study(config):
-    config["stop"]["generations"] = 15
     variants = {"GA": {"operators.designer": "uniform"}, ODD: {}}
     runs = {"instances": [str(SHOP)], "seeds": 3, "variants": variants}
     return {"base": config_file(config), **runs, "out": "study", "workers": 1}  # each takes seconds to start
@@ -103,7 +102,7 @@ def test_an_interrupted_study_goes_on_and_a_killed_worker_spoils_one_run_only(st
     Path("hold").touch()
     study["variants"][ODD] = {"roles.analyst.class": "waiting.py:Waiting"}
     file = config_file(study | {"seeds": 6, "workers": 2}, "study.yaml")
-    process = start("graph.study", file, "--set=stop.generations=30")
+    process = start("graph.study", file, "--set=stop.generations=60")
     wait_until(finished)
     next(each for each in psutil.Process(process.pid).children() if "spawn_main" in " ".join(each.cmdline())).kill()
     wait_until(lambda: len(finished()) >= 5)
@@ -112,7 +111,7 @@ def test_an_interrupted_study_goes_on_and_a_killed_worker_spoils_one_run_only(st
     Path("hold").unlink()
     statuses = [run["status"] for run in rows()]
     assert statuses.count("failed") <= 1 and 4 <= statuses.count("done") < 12
-    status, out, _ = command("graph.study", file, "--set=stop.generations=30")
+    status, out, _ = command("graph.study", file, "--set=stop.generations=60")
     assert status == 0 and f"of which {statuses.count('done')} are done" in out and len(rows()) == 12
 
 
