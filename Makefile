@@ -13,7 +13,7 @@ run: .venv/.run
 
 test: .venv/.dev
 	$(MAKE) --no-print-directory -j2 kernels lint test-without-kernels
-	$(BIN)/python -m pytest -n 4 --dist loadfile --no-loadscope-reorder $(addprefix --ignore=,$(WITHOUT_KERNELS))
+	$(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder $(addprefix --ignore=,$(WITHOUT_KERNELS))
 
 test-without-kernels: .venv/.dev
 	$(BIN)/python -m pytest $(WITHOUT_KERNELS)

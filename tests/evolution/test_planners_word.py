@@ -58,7 +58,7 @@ def assert_obeys(data, schedule):
                 assert start >= end_by_ticks(shop.availability(machine), free, lot["setup"][row.machine])
 
 
-@settings(max_examples=70)
+@settings(max_examples=100)
 @given(worded_shops(), objectives, engines, seeds)
 def test_every_engine_and_rule_obeys(drawn, weights, engine, seed):
     data, instance = drawn
@@ -68,7 +68,7 @@ def test_every_engine_and_rule_obeys(drawn, weights, engine, seed):
     assert fjsp.lower_bound(instance) <= schedules[0].makespan
 
 
-@settings(max_examples=70)
+@settings(max_examples=100)
 @given(worded_shops(), objectives, seeds)
 def test_whatever_order_an_improver_returns_the_schedule_obeys(drawn, weights, seed):
     data, instance = drawn

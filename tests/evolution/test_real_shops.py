@@ -45,7 +45,7 @@ def searched(instance, objective, engine, generations, **given):
     return shop, state
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(
     rich_shops(jobs=5, operations=4, factories=2),
     st.sampled_from([MIXED, {"makespan": 1}, *({term: 1} for term in OF_ONE_PLAN)]),

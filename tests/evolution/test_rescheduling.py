@@ -70,7 +70,7 @@ def test_a_repeating_calendar_agrees_with_counting_ticks(instance, start, work):
     assert sum(until - since for since, until in stretches) == work == sum(calendar.working_time(*s) for s in stretches)
 
 
-@settings(max_examples=70)
+@settings(max_examples=100)
 @given(repeating_shops(), st.sampled_from([MIXED, {"makespan": 1}]), engines, seeds)
 def test_schedules_keep_to_repeating_calendars(instance, weights, engine, seed):
     assert fjsp.lower_bound(instance) <= schedules_of(instance, weights, engine, seed)[0].makespan

@@ -50,7 +50,7 @@ def test_every_schedule_is_feasible_and_survives_its_files(instance, weights, en
         assert sum(cause.length for cause in causes) == best.job_ends()[job] - instance.jobs[job].release
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(staffed_shops(zeros=False), seeds, st.data())
 def test_the_check_agrees_with_counting_ticks(instance, seed, data):
     schedule = any_schedule(instance, seed)

@@ -14,7 +14,7 @@ from tests.oracle import optimum
 from tests.shops import shop_of, shops
 
 
-@settings(max_examples=100)
+@settings(max_examples=120)
 @given(shops(jobs=3, operations=2, machines=3, factories=2))
 def test_the_lower_bound_never_exceeds_the_optimum(instance):
     assert fjsp.lower_bound(instance) <= optimum(instance)

@@ -20,7 +20,7 @@ def test_the_worked_example_breaks_down_as_on_paper():
     assert lost_time(GOOD) == (70, 20, 10)
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(rich_shops(zeros=False))
 def test_a_setup_fills_the_last_working_ticks_before_its_operation(instance):
     schedule, setup_time = next(schedules(instance))
@@ -40,7 +40,7 @@ def test_the_critical_path_begins_where_an_operation_waits_for_nothing():
     assert [placed.start for placed in critical_path(moved(coat=(200, 220)))] == [200]
 
 
-@settings(max_examples=140)
+@settings(max_examples=200)
 @given(rich_shops(factories=2, zeros=False))
 def test_the_critical_path_leads_back_to_an_operation_that_nothing_holds_up(instance):
     schedule, _ = next(schedules(instance))
@@ -55,7 +55,7 @@ def test_the_critical_path_leads_back_to_an_operation_that_nothing_holds_up(inst
             assert first.start in (instance.jobs[first.job].release, setup)
 
 
-@settings(max_examples=140)
+@settings(max_examples=200)
 @given(shops(jobs=3, operations=3, machines=2))
 def test_operations_of_length_0_leave_no_gap_in_the_critical_path(instance):
     for schedule, _ in islice(schedules(instance), 10):

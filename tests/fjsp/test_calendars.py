@@ -27,7 +27,7 @@ def ticks_of(spans):
     return [tick for since, until in spans for tick in range(since, until)]
 
 
-@settings(max_examples=140)
+@settings(max_examples=200)
 @given(availabilities(), st.integers(0, 160), st.integers(0, 40))
 def test_working_time_is_that_of_counting_ticks(availability, start, work):
     calendar = Calendar(*availability)
@@ -39,7 +39,7 @@ def test_working_time_is_that_of_counting_ticks(availability, start, work):
     assert ticks_of(calendar.stretches_before(end, work)) == working[len(working) - work :]
 
 
-@settings(max_examples=140)
+@settings(max_examples=200)
 @given(availabilities(), st.integers(0, 160), st.integers(0, 4))
 def test_the_spans_and_the_earliest_start_are_those_of_counting_ticks(availability, ready, unbroken):
     calendar = Calendar(*availability)

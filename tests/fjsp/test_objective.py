@@ -27,7 +27,7 @@ def test_the_worked_example_has_these_terms():
     }
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(rich_shops(factories=2, zeros=False))
 def test_each_term_is_what_enumeration_counts(instance):
     for schedule, setup_time in islice(schedules(instance), 5):

@@ -19,7 +19,7 @@ from tests.shops import seeds
 pytestmark = pytest.mark.filterwarnings("ignore::fjsp.errors.InputWarning")
 
 
-@settings(max_examples=100)
+@settings(max_examples=120)
 @given(worded_shops(), st.sampled_from([None, 3, 11]), st.data(), seeds)
 def test_both_dates_come_with_a_feasible_plan_and_the_safe_one_harms_nobody(drawn, now, data, seed):
     _, instance = drawn

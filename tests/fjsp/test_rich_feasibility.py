@@ -53,14 +53,14 @@ def test_a_job_may_wait_for_one_in_another_factory_whose_machines_are_its_own():
     assert elsewhere(moved(pack=(94, 99))) == ["job kit starts before job door ends"]
 
 
-@settings(max_examples=140)
+@settings(max_examples=200)
 @given(rich_shops(factories=2))
 def test_every_enumerated_schedule_is_feasible(instance):
     for schedule, _ in islice(schedules(instance), 20):
         assert fjsp.check(schedule) == []
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(rich_shops(factories=2, zeros=False))
 def test_no_operation_of_an_earliest_schedule_can_start_a_tick_earlier(instance):
     placements = next(schedules(instance))[0].placements
@@ -77,7 +77,7 @@ def instants(families, starts, setups, unavailable=()):
     return fjsp.Schedule(replace(shop, setups=tuple(setups), unavailable=unavailable), placements)
 
 
-@settings(max_examples=140)
+@settings(max_examples=200)
 @given(
     st.lists(st.tuples(st.sampled_from(["a", "b", "c", None]), st.sampled_from([1, 4])), min_size=2, max_size=5),
     st.lists(st.sampled_from([0, 0, 1, 2, 3]), min_size=12, max_size=12),
@@ -103,7 +103,7 @@ def test_only_a_huge_tie_has_its_setups_waived(size, is_refused):
     assert bool(fjsp.check(instants(families, [5] * size, [Setup(family, 1) for family in families]))) == is_refused
 
 
-@settings(max_examples=140)
+@settings(max_examples=200)
 @given(rich_shops(jobs=2, operations=2, machines=2, factories=2) | rich_shops(jobs=4, operations=1, machines=2))
 def test_the_lower_bound_never_exceeds_the_optimum(instance):
     assert fjsp.lower_bound(instance) <= optimum(instance, MAKESPAN)[1]

@@ -154,7 +154,7 @@ def grown(smaller):
     return st.builds(str.format, st.sampled_from(forms), smaller, smaller, smaller)
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(
     st.recursive(st.sampled_from(["p", "s", "d", "w", "0", "1", "3", "0.25", "K", "len(p)"]), grown, max_leaves=20),
     st.lists(st.floats(0.3, 3), min_size=1, max_size=5),

@@ -23,7 +23,7 @@ from tests.rich_shops import rich_shops
 from tests.shops import seeds, shop_of, shops
 
 
-@settings(max_examples=70)
+@settings(max_examples=100)
 @given(
     st.one_of(shops(), rich_shops(jobs=5, operations=4, factories=2)),
     st.sampled_from([MIXED, *({term: 1} for term in MIXED)]),

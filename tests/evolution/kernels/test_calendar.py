@@ -26,7 +26,7 @@ def in_two_factories(machines):
     return calendar_of(replace(shop, factories=2, unavailable=spans, periods=periods, downtime=downtime))
 
 
-@settings(max_examples=140)
+@settings(max_examples=200)
 @given(pairs, st.integers(0, 3), st.integers(0, 160), st.integers(0, 40))
 def test_work_ends_and_the_next_span_starts_where_counting_ticks_says(machines, machine, time, work):
     availability = machines[machine % 2]

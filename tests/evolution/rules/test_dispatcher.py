@@ -47,7 +47,7 @@ def assert_sound(instance, objective, shop, schedule, cost):
         assert shop.value_of(cost) == pytest.approx(objective.measure(schedule)[0], rel=1e-12)
 
 
-@settings(max_examples=70)
+@settings(max_examples=100)
 @given(rich_shops(jobs=5, operations=4, factories=2) | shops(factories=2), st.booleans(), st.data())
 def test_whole_schedules_and_rebuilt_stretches_are_feasible_and_cost_what_the_checker_says(instance, is_mixed, data):
     objective = objective_on(instance, MIXED) if is_mixed else MAKESPAN

@@ -32,7 +32,7 @@ def ends(shop, sequence, choice, durations):
     return end
 
 
-@settings(max_examples=70)
+@settings(max_examples=100)
 @given(shops(jobs=6, operations=5, factories=2), seeds, st.integers(1, 6), st.sampled_from([0, 1, 50]), st.booleans())
 def test_a_walk_leaves_a_valid_solution_at_any_heat(instance, seed, laps, temperature, is_soft):
     batch = Batch(instance, seed)
@@ -45,7 +45,7 @@ def test_a_walk_leaves_a_valid_solution_at_any_heat(instance, seed, laps, temper
     )
 
 
-@settings(max_examples=70)
+@settings(max_examples=100)
 @given(shops(jobs=6, operations=5), seeds, st.integers(0, 4))
 def test_without_softness_the_lengths_are_those_of_the_schedule(instance, seed, laps):
     batch = Batch(instance, seed)
@@ -55,7 +55,7 @@ def test_without_softness_the_lengths_are_those_of_the_schedule(instance, seed, 
         assert chains.machine_before[BACKWARDS, chains.machine_before[FORWARDS, operation]] == operation
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(shops(jobs=6, operations=5), seeds)
 def test_moves_are_judged_exactly_so_a_cold_walk_never_gets_longer(instance, seed):
     batch = Batch(instance, seed)

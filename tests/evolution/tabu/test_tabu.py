@@ -62,7 +62,7 @@ def recomputed(graph, shop):
     return end, tail
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(shops(jobs=6, operations=5, factories=2), seeds, st.sampled_from([3, 10**9]))
 def test_after_every_move_the_graph_is_acyclic_and_heads_and_tails_equal_recomputed_ones(instance, seed, patience):
     for moves in range(25):  # a walk is repeatable, so each length shows one more move

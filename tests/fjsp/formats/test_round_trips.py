@@ -88,7 +88,7 @@ def writers(draw, kind, count, jobs):
         yield lambda: save_text([*size, 1, 2, 3], ["processing times :"], *(row[1:] for row in turned))
 
 
-@settings(max_examples=140)
+@settings(max_examples=200)
 @given(shops(), st.data())
 def test_a_shop_reads_back_equal(shop, data):
     choices = list(writers(data.draw, *shop))

@@ -38,7 +38,7 @@ def changed(path, value):
     return shop
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(rich_shops())
 def test_json_round_trips(instance):
     text = format_json(instance)

@@ -122,7 +122,7 @@ JUNK = st.sampled_from(
 )
 
 
-@settings(max_examples=800)
+@settings(max_examples=1500)
 @given(
     st.sampled_from(SAMPLES),
     st.lists(st.tuples(st.integers(0, 300), st.integers(0, 6), JUNK), max_size=4),
