@@ -20,7 +20,7 @@ from agents.role_modules import new_finder
 from fjsp.errors import InputError, warn
 from graph.config.team_inputs import as_bad_input
 from graph.cycle.reply_record import on_record
-from graph.importing.drafts import TriedQueries, try_answer
+from graph.importing.drafts import QUERIES, TriedQueries, try_answer
 from graph.importing.inputs import ImportInputs
 from traces.command import RunError
 from traces.writing import hide
@@ -80,7 +80,7 @@ class ImportConversation:
         except InputError as error:
             self.rejected = answer.queries
             raise Unusable("refused", self._without_folder(str(error))) from None
-        self._log("validation", accepted=True, draft=False, operator="import.sql")
+        self._log("validation", accepted=True, draft=False, operator=QUERIES)
         return tried
 
     def _without_folder(self, message: str) -> str:

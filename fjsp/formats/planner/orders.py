@@ -15,8 +15,7 @@ from fjsp.formats.planner.order_steps import MOST_LOTS, Order, OrderSteps
 from fjsp.formats.planner.planner_table import PlannerTable, cell_text
 from fjsp.formats.planner.routings import Routings, RoutingStep
 from fjsp.formats.planner.step_rows import Pins, Progress
-from fjsp.formats.sheets.sheet import Row
-from fjsp.formats.tables.steps import is_total
+from fjsp.formats.sheets.sheet import Row, is_total
 
 _MOST_CARRIED = 12  # further columns that the plan shows
 _IS_OVER = re.compile(

@@ -10,11 +10,10 @@ from fjsp.errors import InputError, quoted, shortened, suggestion, warn
 from fjsp.formats.date_cells import AmbiguousDate, number_in_date_format
 from fjsp.formats.sheets.durations import PER_PIECE, is_per_piece, unit_of
 from fjsp.formats.sheets.roles import columns_by_role
-from fjsp.formats.sheets.sheet import Cell, Row, Sheet, is_blank
+from fjsp.formats.sheets.sheet import Cell, Row, Sheet, is_blank, is_total
 from fjsp.formats.sheets.table import Parser, Table, Value, read_name
 from fjsp.formats.similar_names import Spellings
 from fjsp.formats.tables.shop_table import is_number
-from fjsp.formats.tables.steps import is_total
 
 _MOST_LISTED = 50
 _NAMES = ("order", "product", "step", "centre", "machine", "resource", "from", "to")

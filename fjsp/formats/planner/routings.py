@@ -16,9 +16,9 @@ from fjsp.formats.planner.machines import Machines
 from fjsp.formats.planner.planner_table import PlannerTable, cell_text
 from fjsp.formats.sheets.durations import is_per_piece
 from fjsp.formats.sheets.headers import spaced
-from fjsp.formats.sheets.sheet import Cell, Row
+from fjsp.formats.sheets.sheet import Cell, Row, is_total
 from fjsp.formats.similar_names import normalised
-from fjsp.formats.tables.steps import Step, in_running_order, is_total
+from fjsp.formats.tables.steps import Step, in_running_order
 
 _MOST_DOUBTS = 10
 _DESCRIBES = re.compile(

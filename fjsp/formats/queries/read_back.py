@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from fjsp.analysis.description import dated_facts, extra_counts, job_lines
-from fjsp.dates import SECONDS_IN
 from fjsp.errors import counted, quoted, shortened
 from fjsp.formats.queries.headers import headers_of, unused
 from fjsp.formats.queries.reading import QueryRun
@@ -45,8 +44,7 @@ def _counts(run: QueryRun, shop: Instance) -> Iterator[str]:
     yield ", ".join(counted(size, noun) for noun, size in sizes.items())
     if extras := extra_counts(shop):
         yield ", ".join(f"{name.replace('_', ' ')}: {count:,}" for name, count in extras.items())
-    hours_a_tick = SECONDS_IN[shop.clock.unit] / 3600 / 10**shop.decimals
-    times = [step.min_duration * hours_a_tick for step in shop.operations]
+    times = [shop.clock.hours(step.min_duration, shop.decimals) for step in shop.operations]
     yield f"{sum(times):,.1f} hours of work in all; the steps take from {min(times):,.2f} to {max(times):,.2f} hours"
     facts = dated_facts(shop, shop.clock)
     yield from (f"{name}: {facts[name]}" for name in ("start", "released", "due") if name in facts)
@@ -59,26 +57,23 @@ def _counts(run: QueryRun, shop: Instance) -> Iterator[str]:
 def _trace(run: QueryRun, shop: Instance) -> Iterator[str]:
     """The order is the first of those with the most steps, since it shows the most."""
     job = max(shop.jobs, key=lambda each: len(each.operations))
-    results = {each.query.table: each for each in run.results}
-    orders = _rows_where(results["orders"], "order", {job.name})
-    at = _column_of(results["orders"], "product")
-    products = {job.name} if at is None else {read_name(row[at], "") for row in orders}
-    steps = _rows_where(results["routings"], "product", products) or _rows_where(
-        results["routings"], "order", {job.name}
-    )
+    orders, routings = run.source_rows["orders"], run.source_rows["routings"]
+    order_rows = _rows_where(orders.result, "order", {job.name})
+    at = _column_of(orders.result, "product")
+    products = {job.name} if at is None else {read_name(row[at], "") for row in order_rows}
+    steps = _rows_where(routings.result, "product", products) or _rows_where(routings.result, "order", {job.name})
+    traced = ((orders, order_rows), (routings, steps))
     sources: dict[SourceRow, None] = {}
-    for result, rows in ((results["orders"], orders), (results["routings"], steps)):
-        finder = SourceRows(result)
+    for finder, rows in traced:
         sources |= dict.fromkeys(source for row in rows for source in finder.of(row))
     for table, columns in run.reads.items():  # the rows that only name the order, as those of a sum do
         for column in columns if not any(table is other for other, _ in sources) else ():
-            cells = zip(table.positions, table.columns[column], strict=True)
             sources |= dict.fromkeys(
-                (table, row) for row, value in cells if isinstance(value, str) and value == job.name
+                (table, row) for row, value in table.cells(column) if isinstance(value, str) and value == job.name
             )
     yield from shortened([_source_line(run, *each) for each in sources], _MOST_TRACED) or ["no source row is known"]
-    for result, rows in ((results["orders"], orders), (results["routings"], steps)):
-        yield from shortened([_result_line(result, row) for row in rows], _MOST_TRACED)
+    for finder, rows in traced:
+        yield from shortened([_result_line(finder, row) for row in rows], _MOST_TRACED)
     yield from (f"=> {line}" for line in job_lines(shop, job, _MOST_TRACED))
 
 
@@ -98,8 +93,9 @@ def _source_line(run: QueryRun, table: SourceTable, row: int) -> str:
     return f"{quoted(table.name)} row {row}: {listing}"
 
 
-def _result_line(result: QueryResult, row: list[Value]) -> str:
-    filled = (index for index in SourceRows(result).data_columns if row[index] is not None)
+def _result_line(finder: SourceRows, row: list[Value]) -> str:
+    result = finder.result
+    filled = (index for index in finder.data_columns if row[index] is not None)
     return f"-> {result.query.table}: " + "; ".join(f"{result.columns[at]}: {_shown(row[at])}" for at in filled)
 
 
@@ -151,7 +147,7 @@ def _what_marks(run: QueryRun, table: SourceTable, rows: list[int]) -> Iterator[
     for column in (each for each in table.columns if each in run.reads[table]):
         own: Counter[Value] = Counter()
         others = set()
-        for row, value in zip(table.positions, table.columns[column], strict=True):
+        for row, value in table.cells(column):
             if row in left_out:
                 own[value] += 1
             else:

@@ -30,13 +30,12 @@ _MOSTLY = 0.7  # the share of numbers in a column from which on any text there i
 class _ResultSheet(Sheet):
     """This is a query's result, whose rows count from 1 below a header in row 0."""
 
-    result: QueryResult | None = None
     source_rows: SourceRows | None = None
 
     def place(self, row: Row, column: int | None = None) -> str:
         if not row.number:
             return self.origin
-        sources = self.source_rows.of(self.result.rows[row.number - 1]) if self.source_rows and self.result else []
+        sources = self.source_rows.of(self.source_rows.result.rows[row.number - 1]) if self.source_rows else []
         origins = " and ".join(f"row {number} of {quoted(table.name)}" for table, number in sources)
         return f"{self.origin}, result {row.number}" + (f", from {origins}" if origins else "")
 
@@ -55,12 +54,17 @@ class QueryRun:
         read = (table for table in self.tables if any(table in result.reads for result in self.results))
         return {table: {each for result in self.results for each in result.reads.get(table, ())} for table in read}
 
+    @cached_property
+    def source_rows(self) -> dict[str, SourceRows]:
+        """By the table that a query gives. They are kept, since each indexes the cells that its query reads."""
+        return {result.query.table: SourceRows(result) for result in self.results}
+
     def shop(self, path: Path, options: ReadOptions, progress: Sheet | None = None) -> Instance:
         """Read the results as a planner's tables."""
         for table, columns in self.reads.items():
-            for column in sorted(columns & set(table.doubts)):
+            if doubtful := columns & set(table.doubts):
                 raise InputError(
-                    f"{table.doubts[column]}. A line such as `-- read.KEY: VALUE` among the queries does that"
+                    f"{table.doubts[min(doubtful)]}. A line such as `-- read.KEY: VALUE` among the queries does that"
                 )
         for result in self.results:
             if result.query.table in REQUIRED and not result.rows:
@@ -84,21 +88,20 @@ class QueryRun:
     def _sheets(self, names_sources: bool) -> list[Sheet]:
         sheets: list[Sheet] = []
         for result in self.results:
-            sources = SourceRows(result)
+            sources = self.source_rows[result.query.table]
             every: list[Sequence[Value]] = [result.columns, *result.rows]
             rows = (tidy_row(number, (own[at] for at in sources.data_columns)) for number, own in enumerate(every))
             origin, title = f"{self.file.origin}, query {result.query.table}", result.query.table
             if filled := [row for row in rows if row.cells]:
                 known = sources if names_sources else None
-                sheets.append(_ResultSheet(origin, title, filled, result=result, source_rows=known))
+                sheets.append(_ResultSheet(origin, title, filled, source_rows=known))
         return sheets
 
     def _warn_of_text_among_numbers(self, table: SourceTable, columns: set[str]) -> None:
         headers = header_rows(table, self.file)
         for column in (each for each in table.columns if each in columns):
             known = {None, *(table.value(row, column) for row in headers)}
-            cells = zip(table.positions, table.columns[column], strict=True)
-            filled = [(row, value) for row, value in cells if row > headers[0] and value not in known]
+            filled = [(row, value) for row, value in table.cells(column) if row > headers[0] and value not in known]
             texts = [(row, value) for row, value in filled if isinstance(value, str) and not is_blank(value)]
             numbers = sum(not isinstance(value, str) for _, value in filled)
             if texts and numbers >= _MOSTLY * (numbers + len(texts)):

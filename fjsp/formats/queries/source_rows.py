@@ -17,7 +17,7 @@ class SourceRows:
     """A result may state them, in a column `row` or `row of SHEET`. Otherwise its values may tell."""
 
     def __init__(self, result: QueryResult) -> None:
-        self._result = result
+        self.result = result
         self._stated: dict[SourceTable, list[int]] = defaultdict(list)  # by table: the columns that state its row
         self.data_columns = []
         for index, header in enumerate(result.columns):
@@ -45,11 +45,11 @@ class SourceRows:
     @cached_property
     def _rows_by_value(self) -> dict[SourceTable, dict[Value, set[int]]]:
         found = {}
-        for table, columns in self._result.reads.items():
+        for table, columns in self.result.reads.items():
             if table not in self._stated:
                 rows_with: dict[Value, set[int]] = defaultdict(set)
                 for column in columns:
-                    for row, value in zip(table.positions, table.columns[column], strict=True):
+                    for row, value in table.cells(column):
                         rows_with[value].add(row)
                 rows_with.pop(None, None)
                 found[table] = rows_with

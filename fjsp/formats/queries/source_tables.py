@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
@@ -41,12 +42,15 @@ class SourceTable:
     def value(self, row: int, column: str) -> Value:
         return self.columns[column][self.positions[row]] if row in self.positions and column in self.columns else None
 
+    def cells(self, column: str) -> Iterator[tuple[int, Value]]:
+        """Yield each row's number with its value in the column."""
+        return zip(self.positions, self.columns[column], strict=True)
+
     def filled(self, row: int) -> dict[str, Value]:
         return {column: value for column in self.columns if (value := self.value(row, column)) is not None}
 
-    def place(self, row: int, column: str | None = None) -> str:
-        index = None if column is None else list(self.columns).index(column)
-        return self.sheet.place(self.sheet.rows[self.positions[row]], index)
+    def place(self, row: int, column: str) -> str:
+        return self.sheet.place(self.sheet.rows[self.positions[row]], list(self.columns).index(column))
 
     @cached_property
     def likely_header_row(self) -> int:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from fjsp.formats.queries.headers import Reads, header_rows
 from fjsp.formats.queries.reading import QueryRun
-from fjsp.formats.queries.source_rows import SourceRows
 from fjsp.formats.queries.source_tables import SourceTable
 
 SECONDS = 15
@@ -42,9 +41,8 @@ def used_columns(run: QueryRun) -> Reads:
 def unused_rows(run: QueryRun) -> dict[SourceTable, UnusedRows]:
     """A row is used if a result comes from it. The others are left out together, and by halves if that matters."""
     used: dict[SourceTable, set[int]] = defaultdict(set)
-    for result in run.results:
-        sources = SourceRows(result)
-        for values in result.rows:
+    for sources in run.source_rows.values():
+        for values in sources.result.rows:
             for table, row in sources.of(values):
                 used[table].add(row)
     groups: deque[tuple[SourceTable, list[int]]] = deque()

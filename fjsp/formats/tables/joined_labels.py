@@ -6,9 +6,10 @@ from collections import defaultdict
 
 from fjsp.errors import InputError, quoted, warn
 from fjsp.formats.read_options import ReadOptions
+from fjsp.formats.sheets.sheet import is_total
 from fjsp.formats.tables.ambiguities import LayoutError
 from fjsp.formats.tables.shop_table import ShopTable
-from fjsp.formats.tables.steps import Step, is_total
+from fjsp.formats.tables.steps import Step
 
 _QUERY = 'split them with the query in docs/importing.md, section "One label for job and step"'
 _SEPARATED = re.compile(r"(.*[^\W_])[\W_]+(?:[^\W\d_]+[\W_]*)?(\d{1,4})[)\]}]?")  # J2-3, Job 2 Op 3, O(2,3)

@@ -12,6 +12,7 @@ from fjsp.formats.numerals import TimeReader
 from fjsp.formats.read_options import ReadOptions
 from fjsp.formats.sheets.durations import Durations, has_own_unit, unit_of
 from fjsp.formats.sheets.sheet import Cell, Row
+from fjsp.formats.sheets.table import read_name
 from fjsp.formats.tables.shop_table import ShopTable, means_cannot
 from fjsp.formats.tables.steps import Step
 
@@ -29,7 +30,7 @@ _Value = TypeVar("_Value")
 
 def may_stand_in(cell: Cell) -> bool:
     """Say whether the cell looks like a stand-in, whatever the other times are."""
-    text = Row(0, [cell]).name(0).casefold()
+    text = read_name(cell, "").casefold()
     return bool(_MARK.fullmatch(text) or (len(text) > 3 and _NINES.fullmatch(text)))
 
 
